@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+VERSION := 0.1.0
+
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+CLANG ?= clang
+BPFTOOL ?= $(firstword $(shell command -v bpftool) /usr/sbin/bpftool)
+PKG_CONFIG ?= pkg-config
+PYTHON ?= /usr/bin/python3
+
+LIBRARIES := libbpf libevent_core libmnl inih jansson libcap
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+	-Wformat=2 -Wvla $(WERROR)
+USER_FLAGS := -std=c11 -D_GNU_SOURCE -DSEAM6_VERSION='"$(VERSION)"' \
+	-Iinclude -Iuser -isystem build $(WARNINGS) \
+	$(shell $(PKG_CONFIG) --cflags $(LIBRARIES))
+USER_LIBS := $(shell $(PKG_CONFIG) --libs $(LIBRARIES))
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+# BPF takes the byte order and the kernel headers of the machine that CC is for.
+BIG_ENDIAN := $(shell echo __BYTE_ORDER__ | $(CC) -E -P - | grep 4321)
+BPF_FLAGS := -std=gnu11 -target $(if $(BIG_ENDIAN),bpfeb,bpfel) -mcpu=v3 -O2 -g \
+	-ffreestanding -Iinclude -Wall -Wextra -Wno-unused-parameter $(WERROR) \
+	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
+
+SOURCES := $(wildcard user/*/*.c user/proto/*/*.c)
+BPF_SOURCES := $(wildcard bpf/*.bpf.c)
+
+all: build/seam6
+
+build/seam6: $(SOURCES:%.c=build/%.o)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(USER_LIBS)
+
+build/%.bpf.o: %.bpf.c
+	@mkdir -p $(@D)
+	$(CLANG) $(BPF_FLAGS) -MMD -MP -c -o $@ $<
+
+build/seam6.skel.h: $(BPF_SOURCES:%.c=build/%.o)
+	$(BPFTOOL) gen object build/seam6.linked.o $^
+	$(BPFTOOL) gen skeleton build/seam6.linked.o name seam6_bpf >$@
+
+build/%.o: %.c | build/seam6.skel.h
+	@mkdir -p $(@D)
+	$(CC) $(USER_FLAGS) $(CPPFLAGS) $(CFLAGS) -MD -MP -c -o $@ $<
+
+clean:
+	rm -rf build
+
+include tests/tests.mk
+-include $(shell find build -name '*.d' 2>/dev/null)
+
+.PHONY: all clean
+.DELETE_ON_ERROR:
+.SECONDARY:

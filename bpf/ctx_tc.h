@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The context layer for TC: all that the shared logic knows of its hook. */
+#pragma once
+
+#include "tables.h"
+
+#define HOOK_IS_XDP 0
+
+typedef struct __sk_buff ctx_t;
+
+static __always_inline __u32 ctx_ifindex(const ctx_t *ctx)
+{
+	return ctx->ifindex;
+}
+
+static __always_inline __u32 ctx_len(const ctx_t *ctx)
+{
+	return ctx->len;
+}
+
+static __always_inline bool ctx_is_gso(const ctx_t *ctx)
+{
+	return ctx->gso_size;
+}
+
+/* Whether each segment of a GSO packet fits the interface's MTU. */
+static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
+{
+	__u32 mtu = 0;
+
+	return ctx_is_gso(ctx) &&
+	       !bpf_check_mtu(ctx, ifindex, &mtu, 0, BPF_MTU_CHK_SEGS);
+}
+
+static __always_inline long ctx_load(ctx_t *ctx, __u32 off, void *to, __u32 len)
+{
+	return bpf_skb_load_bytes(ctx, off, to, len);
+}
+
+/*
+ * skb->csum needs no care: it leaves out the Ethernet header, and every other
+ * change is balanced by a change of the ICMPv6 checksum.
+ */
+static __always_inline long ctx_store(ctx_t *ctx, __u32 off, void *from,
+				      __u32 len)
+{
+	return bpf_skb_store_bytes(ctx, off, from, len, 0);
+}
+
+static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)
+{
+	return bpf_skb_change_tail(ctx, len, 0);
+}
+
+/* Makes room for an Ethernet header. The kernel takes it off where unwanted. */
+static __always_inline long ctx_push_eth(ctx_t *ctx)
+{
+	return bpf_skb_change_head(ctx, ETH_LEN, 0);
+}
+
+/*
+ * Leaves a note for our program on the interface that the frame goes to next.
+ * skb->cb starts out with whatever the last layer left, hence magic and
+ * ifindex.
+ */
+static __always_inline void ctx_tag(ctx_t *ctx, __u32 ifindex, __u32 tag)
+{
+	ctx->cb[0] = TAG_MAGIC | tag;
+	ctx->cb[1] = TAG_MAGIC ^ ifindex;
+}
+
+/* Removes the note, lest it follow the frame through a veth to another seam6.
+ */
+static __always_inline __u32 ctx_take_tag(ctx_t *ctx)
+{
+	__u32 tag = ctx->cb[0];
+
+	if ((tag & ~TAG_MASK) != TAG_MAGIC ||
+	    ctx->cb[1] != (TAG_MAGIC ^ ctx->ifindex))
+		return 0;
+	ctx->cb[0] = 0;
+	return tag & TAG_MASK;
+}
+
+static __always_inline long ctx_copy_to(ctx_t *ctx, __u32 ifindex, __u32 tag)
+{
+	long err;
+
+	ctx_tag(ctx, ifindex, tag);
+	err = bpf_clone_redirect(ctx, ifindex,
+				 tag & TAG_TO_BOX ? BPF_F_INGRESS : 0);
+	ctx->cb[0] = 0;
+	return err;
+}

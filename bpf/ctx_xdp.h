@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The context layer for XDP. ctx_tc.h has the same names and says what they do.
+ */
+#pragma once
+
+#include "tables.h"
+
+#define HOOK_IS_XDP 1
+
+typedef struct xdp_md ctx_t;
+
+static __always_inline __u32 ctx_ifindex(const ctx_t *ctx)
+{
+	return ctx->ingress_ifindex;
+}
+
+/* Of the first buffer only: a frame that has more looks short, and goes to TC.
+ */
+static __always_inline __u32 ctx_len(const ctx_t *ctx)
+{
+	__u64 len = (void *)(long)ctx->data_end - (void *)(long)ctx->data;
+
+	barrier_var(len); /* the verifier refuses 32-bit pointer arithmetic */
+	return len;
+}
+
+static __always_inline bool ctx_is_gso(const ctx_t *ctx)
+{
+	return false;
+}
+
+static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
+{
+	return false;
+}
+
+static __always_inline long ctx_load(ctx_t *ctx, __u32 off, void *to, __u32 len)
+{
+	return bpf_xdp_load_bytes(ctx, off, to, len);
+}
+
+static __always_inline long ctx_store(ctx_t *ctx, __u32 off, void *from,
+				      __u32 len)
+{
+	return bpf_xdp_store_bytes(ctx, off, from, len);
+}
+
+static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)
+{
+	return bpf_xdp_adjust_tail(ctx, (int)(len - bpf_xdp_get_buff_len(ctx)));
+}
+
+/* XDP leaves to TC every frame that needs one of the following. */
+
+static __always_inline long ctx_push_eth(ctx_t *ctx)
+{
+	return -1;
+}
+
+static __always_inline void ctx_tag(ctx_t *ctx, __u32 ifindex, __u32 tag)
+{
+}
+
+static __always_inline long ctx_copy_to(ctx_t *ctx, __u32 ifindex, __u32 tag)
+{
+	return -1;
+}

@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Telling the controller, within each port's budgets. */
+#pragma once
+
+#include "packet.h"
+
+static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
+{
+	switch (type) {
+	case EVENT_MISS:
+	case EVENT_CONTESTED:
+		*limit = MISS_EVENTS_PER_SECOND;
+		return BUDGET_MISS;
+	case EVENT_TOO_BIG:
+		*limit = TOO_BIG_EVENTS_PER_SECOND;
+		return BUDGET_TOO_BIG;
+	case EVENT_RA:
+	case EVENT_RA_GUARDED:
+		*limit = RA_EVENTS_PER_SECOND;
+		return BUDGET_RA;
+	case EVENT_HELD:
+	case EVENT_LOOP:
+		*limit = LOOP_EVENTS_PER_SECOND;
+		return BUDGET_LOOP;
+	default:
+		*limit = NEIGHBOR_EVENTS_PER_SECOND;
+		return BUDGET_NEIGHBOR;
+	}
+}
+
+/* The controller reads this count whenever it has emptied the ring. */
+static __always_inline void event_lost(__u8 type)
+{
+	struct dp_shared *state = slot(&shared, 0);
+
+	count(EVENT_SUPPRESSED);
+	if (state && (type == EVENT_NEIGHBOR || type == EVENT_HELD))
+		__sync_fetch_and_add(&state->lost_events, 1);
+}
+
+/* CPUs race on a budget, which can only let a few events more through. */
+static __noinline bool event_allowed(struct dp_port *port, __u8 type)
+{
+	struct dp_event wake = { .type = EVENT_LOST, .port = port->id };
+	__u32 second = now_ms() / 1000, limit;
+	struct dp_budget *budget = &port->budgets[event_budget(type, &limit)];
+
+	if (budget->second != second)
+		*budget = (struct dp_budget){ .second = second };
+	if (budget->spent < limit) {
+		budget->spent++;
+		return true;
+	}
+	event_lost(type);
+	if (budget->spent == limit) {
+		budget->spent++;
+		bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
+	}
+	return false;
+}
+
+/* Starts an event about `port`, or returns NULL if it may not be sent. */
+static __noinline struct packet_event *event_begin(const struct packet *p,
+						   struct dp_port *port,
+						   __u8 type,
+						   const struct ip6 *address)
+{
+	struct packet_event *e;
+
+	if (!event_allowed(port, type))
+		return NULL;
+	e = slot(&event_scratch, 0);
+	if (e)
+		e->event = (struct dp_event){
+			.type = type,
+			.port = port->id,
+			.address = *address,
+			.lladdr = p->eth.src,
+			.from_box = p->from_box,
+		};
+	return e;
+}
+
+/* Sends the event with the first `len` octets of the packet, if they fit. */
+static __noinline bool event_send(const struct packet *p,
+				  struct packet_event *e, __u64 len)
+{
+	/* Linux 6.1 learns no lower bound from a comparison with zero. */
+	__u64 last = len - 1, size = sizeof(e->event);
+
+	barrier_var(last);
+	if (last < DP_PACKET_MAX) {
+		if (ctx_load(p->ctx, p->l3, e->packet, last + 1))
+			return false;
+		e->event.len = last + 1;
+		size += last + 1;
+	}
+	if (bpf_ringbuf_output(&events, e, size, 0)) {
+		event_lost(e->event.type);
+		return false;
+	}
+	return true;
+}
+
+static __always_inline bool event_report(const struct packet *p, __u8 type,
+					 const struct ip6 *address, __u32 len)
+{
+	struct packet_event *e = event_begin(p, p->port, type, address);
+
+	return e && event_send(p, e, len);
+}

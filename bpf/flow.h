@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The flow cache: a direct-mapped array, one for each CPU, of the unicast
+ * decisions made lately. A hit costs no hash-map or trie look-up and no write
+ * to shared memory.
+ *
+ * An entry is good while its stamp is current. The stamp moves on when a table
+ * changes in a way that matters, and also every 128 jiffies, so that each flow
+ * visits the tables often enough to keep its neighbours marked as in use.
+ */
+#pragma once
+
+#include "packet.h"
+
+enum { FLOW_JIFFIES_SHIFT = 7 };
+
+static __always_inline __u32 flow_stamp(void)
+{
+	const struct dp_shared *state = slot(&shared, 0);
+
+	if (!state)
+		return 0;
+	return state->generation + (bpf_jiffies64() >> FLOW_JIFFIES_SHIFT);
+}
+
+static __always_inline void flow_invalidate(void)
+{
+	struct dp_shared *state = slot(&shared, 0);
+
+	if (state)
+		__sync_fetch_and_add(&state->generation, 1);
+}
+
+/* XDP must not follow a decision of TC's, which can reach more ports. */
+static __always_inline __u32 flow_arrival(const ctx_t *ctx)
+{
+	return ctx_ifindex(ctx) << 1 | HOOK_IS_XDP;
+}
+
+/* Anything else may be ND, and needs a closer look. */
+static __always_inline bool flow_is_plain(const struct ip6_header *ip)
+{
+	return ip->next != NEXT_ICMP && !ip6_is_extension(ip->next);
+}
+
+static __always_inline __u32 hash_mix(__u32 hash, __u32 word)
+{
+	hash = (hash ^ word) * 0x9e3779b1; /* 2^32 over the golden ratio */
+	return hash ^ hash >> 15;
+}
+
+static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
+{
+	__u32 src = ip6_word(&ip->src, 1) + ip6_word(&ip->src, 2);
+	__u32 dst = ip6_word(&ip->dst, 1) + ip6_word(&ip->dst, 2);
+
+	return hash_mix(hash_mix(src, ip6_word(&ip->src, 3)) + dst,
+			ip6_word(&ip->dst, 3));
+}
+
+static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
+{
+	return slot(&flows, hash_addresses(ip) >> (32 - DP_FLOW_BITS));
+}
+
+static __noinline void flow_store(const struct packet *p,
+				  const struct dp_port *out,
+				  const struct mac *next_hop)
+{
+	struct dp_flow *flow;
+
+	if (p->from_box || port_is_headerless(p->port) ||
+	    !flow_is_plain(&p->ip))
+		return;
+	flow = flow_slot(&p->ip);
+	if (!flow)
+		return;
+	flow->src = p->ip.src;
+	flow->dst = p->ip.dst;
+	flow->arrival = flow_arrival(p->ctx);
+	flow->stamp = p->stamp;
+	flow->out_ifindex = out->ifindex;
+	flow->in_lladdr = p->port->lladdr;
+	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
+	flow->next_hop = *next_hop;
+	flow->out_lladdr = out->lladdr;
+}
+
+/* On a hit, readdresses the frame and returns the ifindex to send it to. */
+static __always_inline __u32 flow_forward(ctx_t *ctx)
+{
+	struct eth_header *eth = (void *)(long)ctx->data;
+	const struct ip6_header *ip = (void *)(eth + 1);
+	const struct dp_flow *flow;
+	__u32 len;
+
+	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
+	    eth->type != bpf_htons(ETH_TYPE_IP6) || !flow_is_plain(ip))
+		return 0;
+	flow = flow_slot(ip);
+	if (!flow || flow->arrival != flow_arrival(ctx) ||
+	    flow->stamp != flow_stamp() || !ip6_equal(&flow->dst, &ip->dst) ||
+	    !ip6_equal(&flow->src, &ip->src) ||
+	    !mac_equal(&flow->in_lladdr, &eth->dst))
+		return 0;
+
+	len = IP6_LEN + bpf_ntohs(ip->payload_len);
+	if ((ip->version & 0xf0) != IP6_VERSION ||
+	    mac_is_multicast(&eth->src) || ETH_LEN + len != ctx_len(ctx))
+		return 0;
+	if (len > flow->mtu && !ctx_segments_fit(ctx, flow->out_ifindex))
+		return 0;
+
+	eth->dst = flow->next_hop;
+	eth->src = flow->out_lladdr;
+	return flow->out_ifindex;
+}

@@ -1,0 +1,193 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The way of a frame through a port: the logic that XDP and TC share. Each step
+ * returns REASON_NONE to go on, or the reason that ends the frame's handling.
+ */
+#pragma once
+
+#include "answer.h"
+#include "loop.h"
+#include "multicast.h"
+#include "unicast.h"
+
+/*
+ * The headerless port behind which the target of a solicitation sits without
+ * ever having answered one. Many gateways on such links never do.
+ */
+static __noinline const struct dp_port *link_mute_peer(const struct packet *p)
+{
+	const struct dp_port *port;
+	struct dp_neighbor *n;
+
+	if (!packet_is(p, ND_NS) || packet_is_dad(p) ||
+	    port_is_headerless(p->port))
+		return NULL;
+	n = neighbor_find(p->port->link, &p->target);
+	if (!n) {
+		port = unicast_peer(p->port->link, &p->target);
+		return port && port_forwards(port) ? port : NULL;
+	}
+	port = port_get(n->port);
+	if (!port || !port_is_headerless(port) || n->confirmed)
+		return NULL;
+	neighbor_use(p, &p->target, n);
+	return port;
+}
+
+/* The solicitation is relayed too, so that a peer that can answer does. */
+static __always_inline enum reason
+link_answer_for_peer(struct packet *p, const struct dp_port *peer)
+{
+	if (HOOK_IS_XDP)
+		return PASS_TO_TC;
+	if (packet_is_multicast(p))
+		multicast_flood(p, 0);
+	else
+		multicast_copy(p, peer, output_tag(p));
+	if (!answer_send(p, peer->flags & PORT_UPSTREAM ? NA_ROUTER : 0))
+		return DROP_REWRITE_FAILED;
+	return ANSWER_PEER;
+}
+
+/* The forwarding port that has this address of the box, unless it is p's. */
+static __always_inline const struct dp_port *
+link_other_owner(const struct packet *p, const struct dp_local *local)
+{
+	const struct dp_port *owner = port_get(local->port);
+
+	if (!owner || owner->id == p->port->id || !port_forwards(owner))
+		return NULL;
+	return owner;
+}
+
+static __always_inline enum reason link_multicast(struct packet *p)
+{
+	enum reason reason = multicast_flood(p, 0);
+	const struct dp_local *local;
+	const struct dp_port *owner;
+
+	if (reason != FORWARD_ND ||
+	    !(packet_is(p, ND_NS) || packet_is(p, ND_NA)))
+		return reason;
+
+	/* The kernel answers for an address, and defends it, on its port only.
+	 */
+	local = local_find(p->port, &p->target);
+	owner = local ? link_other_owner(p, local) : NULL;
+	if (owner)
+		multicast_copy(p, owner, output_tag(p) | TAG_TO_BOX);
+	return reason;
+}
+
+static __always_inline enum reason link_to_box(struct packet *p,
+					       const struct dp_local *local)
+{
+	const struct dp_port *owner = link_other_owner(p, local);
+
+	/* The answer to our own solicitation is news for every segment. */
+	if (packet_is(p, ND_RA))
+		return multicast_flood(p, TAG_ALL_NODES);
+	if (owner && (p->is_nd || ip6_is_link_local(&p->ip.dst)))
+		return output_to_box(p, owner);
+	return PASS_LOCAL;
+}
+
+static __always_inline enum reason link_unicast(struct packet *p)
+{
+	const struct dp_local *local = local_find(p->port, &p->ip.dst);
+
+	if (local && !local->tentative)
+		return link_to_box(p, local);
+	if (ip6_is_reserved(&p->ip.dst))
+		return PASS_SCOPE;
+	return unicast_forward(p, neighbor_find(p->port->link, &p->ip.dst));
+}
+
+/* Decides whether the frame may change state and be forwarded. */
+static __always_inline enum reason link_admit(struct packet *p)
+{
+	enum reason reason = REASON_NONE;
+
+	/* These need copies, or go to the box in any case. */
+	if (HOOK_IS_XDP && (packet_is_multicast(p) || packet_is(p, ND_RA)))
+		return PASS_TO_TC;
+	if (p->is_nd)
+		reason = nd_check(p);
+	if (reason)
+		return reason;
+	if (loop_is_own_frame(p))
+		return DROP_OWN_FRAME;
+	if (packet_is(p, ND_RA))
+		reason = loop_check_ra(p);
+	if (reason)
+		return reason;
+	if (!port_forwards(p->port))
+		return PASS_NOT_FORWARDING;
+	if (packet_is_multicast(p) && loop_is_echo(p))
+		return DROP_LOOP;
+	return REASON_NONE;
+}
+
+static __always_inline enum reason link_proxy(struct packet *p)
+{
+	enum reason reason = link_admit(p);
+	const struct dp_port *peer;
+
+	if (reason)
+		return reason;
+	neighbor_learn(p);
+	if (packet_is(p, ND_RA))
+		event_report(p, EVENT_RA, &p->ip.src, p->len);
+	peer = link_mute_peer(p);
+	if (peer)
+		return link_answer_for_peer(p, peer);
+	return packet_is_multicast(p) ? link_multicast(p) : link_unicast(p);
+}
+
+static __always_inline enum reason link_ingress(struct packet *p)
+{
+	enum reason reason = parse_link(p);
+	bool to_group = mac_is_multicast(&p->eth.dst);
+
+	if (reason)
+		return reason;
+	if (!port_is_headerless(p->port) && !to_group &&
+	    !mac_equal(&p->eth.dst, &p->port->lladdr))
+		return PASS_OTHER_HOST;
+	p->stamp = flow_stamp();
+	reason = parse_ip(p);
+	if (p->port->flags & PORT_ANSWER)
+		return reason ? PASS_NOT_PROXIED : answer_ingress(p);
+	if (reason)
+		return reason;
+	if (to_group && !packet_is_multicast(p))
+		return PASS_OTHER_HOST;
+	return link_proxy(p);
+}
+
+/*
+ * What the box itself sends follows the same rules (RFC 4389 4.2). The kernel
+ * addresses a node on another segment by the port's own link-layer address.
+ */
+static __always_inline enum reason link_egress(struct packet *p)
+{
+	bool headerless = port_is_headerless(p->port);
+	struct dp_neighbor *n;
+
+	p->from_box = true;
+	if (!(p->port->flags & PORT_PROXY) || !port_forwards(p->port) ||
+	    parse_link(p))
+		return PASS_FROM_BOX;
+	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr))
+		return PASS_OTHER_HOST;
+	/* An RA of the box's is for the segment that it was sent on. */
+	if (parse_ip(p) || packet_is(p, ND_RA) || (p->is_nd && nd_check(p)))
+		return PASS_FROM_BOX;
+	if (packet_is_multicast(p))
+		return multicast_flood(p, 0);
+
+	n = neighbor_find(p->port->link, &p->ip.dst);
+	if (!n && !headerless && !mac_equal(&p->eth.dst, &p->port->lladdr))
+		return PASS_FROM_BOX;
+	return unicast_forward(p, n);
+}

@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Copying a packet to every other port of its link (RFC 4389 4.1). */
+#pragma once
+
+#include "output.h"
+
+struct flood {
+	struct packet *p;
+	__u32 tag;
+	__u32 next;
+};
+
+static __always_inline void multicast_copy(const struct packet *p,
+					   const struct dp_port *out, __u32 tag)
+{
+	if (ctx_copy_to(p->ctx, out->ifindex, tag))
+		count(COPY_FAILED);
+}
+
+static long multicast_step(__u32 index, struct flood *flood)
+{
+	const struct dp_port *out = port_get(flood->next);
+	const struct packet *p = flood->p;
+
+	if (!out || out->id == p->port->id)
+		return 1;
+	flood->next = out->next;
+	if (!port_forwards(out))
+		return 0;
+	if (!output_fits(p, out)) {
+		count(COPY_TOO_BIG);
+		return 0;
+	}
+	multicast_copy(p, out, flood->tag);
+
+	/*
+	 * Linux joins no solicited-node group on a headerless link, but it does
+	 * answer a solicitation that is sent to the target itself.
+	 */
+	if (port_is_headerless(out) && packet_is(p, ND_NS) && !packet_is_dad(p))
+		multicast_copy(p, out, flood->tag | TAG_TO_TARGET);
+	return 0;
+}
+
+/*
+ * Copies need an Ethernet header, and one that was pushed cannot be taken off
+ * again. So a copy takes the place of a headerless original.
+ */
+static __always_inline bool multicast_prepare(struct packet *p)
+{
+	if (!port_is_headerless(p->port))
+		return true;
+	multicast_copy(p, p->port, TAG_OURS | (p->from_box ? 0 : TAG_TO_BOX));
+	p->spent = true;
+	p->eth.dst = mac_of_group(&p->ip.dst);
+	return output_header(p, &p->eth.dst, &p->eth.src);
+}
+
+/* The original goes on its way too: up to the box, or out on the wire. */
+static __noinline enum reason multicast_flood(struct packet *p, __u32 tag)
+{
+	struct flood flood = { p, output_tag(p) | tag, p->port->next };
+
+	if (HOOK_IS_XDP)
+		return PASS_TO_TC;
+	if (packet_is_multicast(p) &&
+	    ip6_multicast_scope(&p->ip.dst) < IP6_SCOPE_LINK)
+		return PASS_SCOPE;
+	if (!multicast_prepare(p))
+		return DROP_REWRITE_FAILED;
+	bpf_loop(DP_MAX_PORTS, multicast_step, &flood, 0);
+	return p->is_nd ? FORWARD_ND : FORWARD_MULTICAST;
+}

@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Sending a packet to one other port.
+ *
+ * Under TC, what depends on the outgoing port and is more than a header is left
+ * to our program on that port, by a tag. Copies for many ports then need no
+ * rewriting in between, and the original stays as it came for the box itself.
+ */
+#pragma once
+
+#include "nd_rewrite.h"
+
+/* Gives the frame an Ethernet header, whether it had one or not. */
+static __noinline bool output_header(struct packet *p, const struct mac *dst,
+				     const struct mac *src)
+{
+	struct eth_header eth = { *dst, *src, bpf_htons(ETH_TYPE_IP6) };
+
+	if (!p->l3) {
+		if (ctx_push_eth(p->ctx))
+			return false;
+		p->l3 += ETH_LEN;
+		p->l4 += ETH_LEN;
+	}
+	return !ctx_store(p->ctx, 0, &eth, sizeof(eth));
+}
+
+/* The tag for a frame that the outgoing port has to finish. */
+static __always_inline __u32 output_tag(const struct packet *p)
+{
+	return TAG_OURS | TAG_FINISH |
+	       (port_is_headerless(p->port) ? TAG_ADD_LLADDR : 0);
+}
+
+/* RFC 4389 4.1.1. The controller writes the Packet Too Big. */
+static __noinline bool output_fits(const struct packet *p,
+				   const struct dp_port *out)
+{
+	struct packet_event *e;
+
+	if (p->len <= out->mtu || ctx_segments_fit(p->ctx, out->ifindex))
+		return true;
+	e = event_begin(p, p->port, EVENT_TOO_BIG, &p->ip.src);
+	if (e) {
+		e->event.mtu = out->mtu;
+		event_send(p, e, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
+	}
+	return false;
+}
+
+static __noinline enum reason output_unicast(struct packet *p,
+					     const struct dp_port *out,
+					     const struct mac *next_hop)
+{
+	if (out->id == p->port->id)
+		return DROP_SAME_PORT;
+	if (!port_forwards(out))
+		return DROP_PORT_DOWN;
+	if (HOOK_IS_XDP && !(out->flags & PORT_XDP))
+		return PASS_TO_TC;
+	if (!output_fits(p, out))
+		return DROP_TOO_BIG;
+	if (!output_header(p, next_hop, &out->lladdr))
+		return DROP_REWRITE_FAILED;
+	if (HOOK_IS_XDP && p->is_nd && !nd_rewrite(p, out, 0))
+		return DROP_REWRITE_FAILED;
+
+	flow_store(p, out, next_hop);
+	ctx_tag(p->ctx, out->ifindex, p->is_nd ? output_tag(p) : TAG_OURS);
+	p->redirect = out->ifindex;
+	return p->is_nd ? FORWARD_ND : FORWARD_UNICAST;
+}
+
+/*
+ * Hands a packet to the kernel as if it had come in on `owner`, the port that
+ * has the address. ND is rewritten as for a node on that segment, so the kernel
+ * learns the port's own link-layer address for nodes on the other segments.
+ */
+static __always_inline enum reason output_to_box(struct packet *p,
+						 const struct dp_port *owner)
+{
+	if (HOOK_IS_XDP)
+		return PASS_TO_TC;
+	if (!output_header(p, &owner->lladdr, &owner->lladdr))
+		return DROP_REWRITE_FAILED;
+	ctx_tag(p->ctx, owner->ifindex, output_tag(p) | TAG_TO_BOX);
+	p->redirect = owner->ifindex;
+	p->to_box = true;
+	return FORWARD_TO_BOX;
+}
+
+/* The other half: a tagged frame has reached p->port. */
+static __always_inline bool output_finish(struct packet *p, __u32 tag)
+{
+	if (parse_link(p) || parse_ip(p))
+		return false;
+	if (p->is_nd && !nd_rewrite(p, p->port, tag))
+		return false;
+	if (port_is_headerless(p->port))
+		return true;
+	if (packet_is_multicast(p))
+		p->eth.dst = mac_of_group(&p->ip.dst);
+	return output_header(p, &p->eth.dst, &p->port->lladdr);
+}

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The parser. It copies the headers out of the frame, so that nothing after it
+ * holds a pointer that a helper could make void. A context layer comes first.
+ */
+#pragma once
+
+#include "tables.h"
+
+enum { MAX_EXTENSION_HEADERS = 8 };
+
+struct packet {
+	ctx_t *ctx;
+	struct dp_port *port; /* where it arrived, or where the box sent it */
+	struct ip6_header ip;
+	struct eth_header eth; /* zero on a headerless port */
+	bool from_box;
+	bool is_nd;
+
+	__u32 l3; /* offsets into the frame */
+	__u32 l4;
+	__u32 len; /* from the IPv6 header on */
+	__u32 stamp; /* of the flow cache, from before any look-up */
+	struct icmp_header icmp; /* if ICMPv6, else zero */
+
+	/* Filled in by nd_check(). */
+	struct ip6 target;
+	struct mac lladdr; /* from the option, else the frame's source */
+	bool has_lladdr;
+
+	/* What the hook is to do, other than pass or drop. */
+	bool spent; /* copies have done all there was to do */
+	bool to_box;
+	__u32 redirect;
+};
+
+static __always_inline bool packet_is_multicast(const struct packet *p)
+{
+	return ip6_is_multicast(&p->ip.dst);
+}
+
+static __always_inline bool packet_is(const struct packet *p, __u8 icmp_type)
+{
+	return p->icmp.type == icmp_type;
+}
+
+/* RFC 4862 5.4.2 */
+static __always_inline bool packet_is_dad(const struct packet *p)
+{
+	return packet_is(p, ND_NS) && ip6_is_unspecified(&p->ip.src);
+}
+
+static __always_inline __u32 packet_end(const struct packet *p)
+{
+	return p->l3 + p->len;
+}
+
+static __always_inline enum reason parse_link(struct packet *p)
+{
+	if (port_is_headerless(p->port))
+		return REASON_NONE;
+	if (ctx_load(p->ctx, 0, &p->eth, ETH_LEN) ||
+	    p->eth.type != bpf_htons(ETH_TYPE_IP6))
+		return PASS_NOT_IPV6;
+	p->l3 = ETH_LEN;
+	return REASON_NONE;
+}
+
+/*
+ * Finds the upper-layer header. A chain that hides it, by its length or by
+ * going on in another fragment, could hide an RA (RFC 7112, RFC 7113).
+ */
+static __always_inline enum reason parse_chain(struct packet *p)
+{
+	bool fragmented = false;
+	__u8 next = p->ip.next;
+
+	p->l4 = p->l3 + IP6_LEN;
+#pragma unroll /* Linux 6.1 refuses this loop as clang lays it out */
+	for (int i = 0; i < MAX_EXTENSION_HEADERS; i++) {
+		struct {
+			__u8 next;
+			__u8 len;
+			__be16 fragment;
+		} ext;
+
+		if (!ip6_is_extension(next))
+			break;
+		if (ctx_load(p->ctx, p->l4, &ext, sizeof(ext)))
+			return DROP_HEADER_CHAIN;
+		p->l4 += ip6_extension_len(next, ext.len);
+		if (p->l4 > packet_end(p))
+			return DROP_HEADER_CHAIN;
+		if (next == NEXT_FRAGMENT) {
+			if (ext.fragment & bpf_htons(IP6_FRAGMENT_OFFSET))
+				return REASON_NONE;
+			fragmented = true;
+		}
+		next = ext.next;
+	}
+	if (next != NEXT_ICMP)
+		return ip6_is_extension(next) ? DROP_HEADER_CHAIN : REASON_NONE;
+
+	if (p->l4 + offsetof(struct icmp_header, mtu) > packet_end(p) ||
+	    ctx_load(p->ctx, p->l4, &p->icmp,
+		     offsetof(struct icmp_header, mtu)))
+		return DROP_HEADER_CHAIN;
+	p->is_nd = icmp_is_nd(p->icmp.type);
+	return p->is_nd && fragmented ? DROP_ND_FRAGMENT : /* RFC 6980 */
+					REASON_NONE;
+}
+
+static __noinline enum reason parse_ip(struct packet *p)
+{
+	__u32 room = ctx_len(p->ctx) - p->l3;
+
+	if (ctx_load(p->ctx, p->l3, &p->ip, IP6_LEN) ||
+	    (p->ip.version & 0xf0) != IP6_VERSION)
+		return DROP_MALFORMED;
+	p->len = IP6_LEN + bpf_ntohs(p->ip.payload_len);
+	if (ctx_is_gso(p->ctx)) /* above 64 KiB the length field is zero */
+		p->len = room;
+	if (p->len > room)
+		return HOOK_IS_XDP ? PASS_TO_TC : DROP_MALFORMED;
+	if (ip6_is_multicast(&p->ip.src) || mac_is_multicast(&p->eth.src))
+		return DROP_BAD_SOURCE;
+	return parse_chain(p);
+}

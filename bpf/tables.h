@@ -1,0 +1,184 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The maps, and plain look-ups in them. The definitions are weak because the
+ * XDP and the TC object are linked into one and share them.
+ */
+#pragma once
+
+#include <linux/bpf.h>
+
+#include <bpf/bpf_endian.h>
+#include <bpf/bpf_helpers.h>
+
+#include "maps.h"
+#include "reasons.h"
+
+struct packet_event {
+	struct dp_event event;
+	__u8 packet[DP_PACKET_MAX];
+};
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, __u32);
+	__type(value, struct dp_port);
+} ports __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, __u32);
+	__type(value, __u32);
+} port_by_ifindex __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, struct dp_mac_key);
+	__type(value, __u32);
+} port_by_lladdr __weak SEC(".maps");
+
+/* Not an LRU hash: a flood must not push out live neighbours. */
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(max_entries, 1); /* set at load */
+	__type(key, struct dp_neighbor_key);
+	__type(value, struct dp_neighbor);
+} neighbors __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_LOCALS);
+	__type(key, struct dp_local_key);
+	__type(value, struct dp_local);
+} locals __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_ROUTES);
+	__type(key, struct dp_prefix_key);
+	__type(value, struct dp_route);
+} routes __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_ANSWERS);
+	__type(key, struct dp_prefix_key);
+	__type(value, bool);
+} answers __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, 1 << DP_FLOW_BITS);
+	__type(key, __u32);
+	__type(value, struct dp_flow);
+} flows __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(max_entries, 1 << DP_ECHO_BITS);
+	__type(key, __u32);
+	__type(value, struct dp_echo);
+} echoes __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct dp_shared);
+} shared __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, REASON_COUNT);
+	__type(key, __u32);
+	__type(value, __u64);
+} counters __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_RINGBUF);
+	__uint(max_entries, DP_RING_BYTES);
+} events __weak SEC(".maps");
+
+/* Where an event is put together; too large for the stack. */
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct packet_event);
+} event_scratch __weak SEC(".maps");
+
+static __always_inline void *slot(void *map, __u32 index)
+{
+	return bpf_map_lookup_elem(map, &index);
+}
+
+static __always_inline void count(enum reason reason)
+{
+	__u64 *counter = slot(&counters, reason);
+
+	if (counter)
+		++*counter;
+}
+
+static __always_inline __u64 now_ms(void)
+{
+	return bpf_ktime_get_coarse_ns() / 1000000;
+}
+
+static __always_inline struct dp_port *port_get(__u32 id)
+{
+	return slot(&ports, id);
+}
+
+static __always_inline struct dp_port *port_of_ifindex(__u32 ifindex)
+{
+	const __u32 *id = slot(&port_by_ifindex, ifindex);
+
+	return id ? port_get(*id) : NULL;
+}
+
+static __always_inline bool port_forwards(const struct dp_port *port)
+{
+	return port->forwarding && !port->hold.until;
+}
+
+static __always_inline bool port_is_headerless(const struct dp_port *port)
+{
+	return port->flags & PORT_HEADERLESS;
+}
+
+static __noinline void *longest_match(void *trie, __u32 scope,
+				      const struct ip6 *address)
+{
+	struct dp_prefix_key key = { DP_SCOPE_BITS + 128, scope, *address };
+
+	return bpf_map_lookup_elem(trie, &key);
+}
+
+static __always_inline const struct dp_route *
+route_find(__u32 link, const struct ip6 *address)
+{
+	return longest_match(&routes, link, address);
+}
+
+/* Finds an address of the box, preferring the copy on `port` if it has one. */
+static __noinline const struct dp_local *local_find(const struct dp_port *port,
+						    const struct ip6 *address)
+{
+	struct dp_local_key key = { port->link, DP_ANY_PORT, *address };
+	const struct dp_local *anywhere, *here;
+
+	anywhere = bpf_map_lookup_elem(&locals, &key);
+	if (!anywhere || anywhere->port == port->id)
+		return anywhere;
+	key.port = port->id;
+	here = bpf_map_lookup_elem(&locals, &key);
+	return here ? here : anywhere;
+}

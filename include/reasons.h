@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Every way out of the data plane. A frame is counted once under the reason
+ * that ended its handling. The names are public: docs/reference.md.
+ */
+#pragma once
+
+/* clang-format off */
+#define REASONS(X) \
+	X(FORWARD_UNICAST,	"forward-unicast") \
+	X(FORWARD_MULTICAST,	"forward-multicast") \
+	X(FORWARD_ND,		"forward-nd") \
+	X(FORWARD_TO_BOX,	"forward-to-box") \
+	X(ANSWER_PREFIX,	"answer-prefix") \
+	X(ANSWER_PEER,		"answer-peer") \
+	X(PASS_TO_TC,		"pass-to-tc") \
+	X(PASS_NOT_IPV6,	"pass-not-ipv6") \
+	X(PASS_VLAN,		"pass-vlan") \
+	X(PASS_OTHER_HOST,	"pass-other-host") \
+	X(PASS_NOT_PROXIED,	"pass-not-proxied") \
+	X(PASS_NOT_FORWARDING,	"pass-not-forwarding") \
+	X(PASS_LOCAL,		"pass-local") \
+	X(PASS_FROM_BOX,	"pass-from-box") \
+	X(PASS_KERNEL_ROUTE,	"pass-kernel-route") \
+	X(PASS_SCOPE,		"pass-scope") \
+	X(PASS_HOLD_DOWN,	"pass-hold-down") \
+	X(QUEUE_MISS,		"queue-miss") \
+	X(DROP_MALFORMED,	"drop-malformed") \
+	X(DROP_BAD_SOURCE,	"drop-bad-source") \
+	X(DROP_HEADER_CHAIN,	"drop-header-chain") \
+	X(DROP_ND_FRAGMENT,	"drop-nd-fragment") \
+	X(DROP_ND_HOP_LIMIT,	"drop-nd-hop-limit") \
+	X(DROP_ND_CODE,		"drop-nd-code") \
+	X(DROP_ND_LENGTH,	"drop-nd-length") \
+	X(DROP_ND_CHECKSUM,	"drop-nd-checksum") \
+	X(DROP_ND_OPTION,	"drop-nd-option") \
+	X(DROP_ND_SOURCE,	"drop-nd-source") \
+	X(DROP_ND_DESTINATION,	"drop-nd-destination") \
+	X(DROP_ND_TARGET,	"drop-nd-target") \
+	X(DROP_RA_GUARD,	"drop-ra-guard") \
+	X(DROP_OWN_FRAME,	"drop-own-frame") \
+	X(DROP_LOOP,		"drop-loop") \
+	X(DROP_SAME_PORT,	"drop-same-port") \
+	X(DROP_PORT_DOWN,	"drop-port-down") \
+	X(DROP_TOO_BIG,		"drop-too-big") \
+	X(DROP_MISS,		"drop-miss") \
+	X(DROP_REWRITE_FAILED,	"drop-rewrite-failed") \
+	/* Counted on the way, beside the frame's own reason. */ \
+	X(COPY_TOO_BIG,		"copy-too-big") \
+	X(COPY_FAILED,		"copy-failed") \
+	X(NEIGHBOR_TABLE_FULL,	"neighbor-table-full") \
+	X(EVENT_SUPPRESSED,	"event-suppressed") \
+	/* Counted by the controller. */ \
+	X(QUEUE_RELEASED,	"queue-released") \
+	X(QUEUE_UNANSWERED,	"queue-unanswered") \
+	X(QUEUE_FULL,		"queue-full") \
+	X(SENT_NS,		"sent-ns") \
+	X(SENT_NA,		"sent-na") \
+	X(SENT_RS,		"sent-rs") \
+	X(SENT_RA,		"sent-ra") \
+	X(SENT_TOO_BIG,		"sent-too-big") \
+	X(SEND_LIMITED,		"send-limited") \
+	X(SEND_FAILED,		"send-failed") \
+	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
+	X(ROUTE_TABLE_FULL,	"route-table-full")
+
+enum reason {
+	REASON_NONE, /* no decision yet */
+#define X(id, name) id,
+	REASONS(X)
+#undef X
+	REASON_COUNT,
+
+	FIRST_PASS = PASS_TO_TC,
+	FIRST_TAKEN = QUEUE_MISS, /* from here on the frame goes no further */
+	FIRST_DROP = DROP_MALFORMED,
+};
+/* clang-format on */
