@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+# The test programs. They and the code under test are built with sanitizers.
+
+TEST_FLAGS = $(USER_FLAGS) -Itests $(SANITIZE)
+TEST_LIBS = $(USER_LIBS) $(shell $(PKG_CONFIG) --libs criterion)
+
+PURE_SOURCES := $(wildcard user/lib/*.c user/config/*.c user/proto/*/*.c)
+UNIT_SOURCES := $(wildcard tests/unit/*.c tests/unit/*/*.c)
+
+build/sanitized/%.o: %.c | build/seam6.skel.h
+	@mkdir -p $(@D)
+	$(CC) $(TEST_FLAGS) -MD -MP -c -o $@ $<
+
+build/test-unit: $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(UNIT_SOURCES))
+	$(CC) $(SANITIZE) -o $@ $^ $(TEST_LIBS)
+
+build/sanitized/seam6: $(SOURCES:%.c=build/sanitized/%.o)
+	$(CC) $(SANITIZE) -o $@ $^ $(USER_LIBS)

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Allocation that cannot fail. Every table has a limit, so a machine that runs
+ * out of memory within them ends the controller; the data plane carries on.
+ */
+#pragma once
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#define ARRAY_LEN(a) (sizeof(a) / sizeof((a)[0]))
+#define CONTAINER_OF(ptr, type, member) \
+	((type *)(void *)((char *)(ptr)-offsetof(type, member)))
+
+/* Visits each of the `len` elements of `array` through the pointer `p`. */
+#define FOR_EACH(p, array, len)                     \
+	for (__typeof__ (&(array)[0])(p) = (array); \
+	     (len) && (p) < (array) + (len); (p)++)
+
+void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
+void *xreallocarray(void *array, size_t count, size_t size)
+	__attribute__((returns_nonnull));
+char *xstrdup(const char *text) __attribute__((returns_nonnull));

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Text that came from outside, and durations as text. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "lib/timer.h"
+
+enum { TEXT_ESCAPE_GROWTH = 4 };
+
+/*
+ * Copies `from`, writing \xNN for each octet of a control character or of
+ * broken UTF-8. The result is safe for a terminal, a log and a JSON string.
+ */
+void text_escape(char *to, size_t size, const char *from);
+
+/* Of the words in `choices`, which end with NULL, the one most like `word`. */
+const char *text_nearest(const char *word, const char *const *choices);
+
+struct duration_text {
+	char s[24];
+};
+
+/* In the largest unit that keeps it exact: 1500ms, 90s, 60m. */
+struct duration_text duration_text(msec_t duration);
+bool duration_parse(const char *text, msec_t *duration);
