@@ -16,6 +16,13 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 	__u64 sum = sum_address(&p->target);
 	__u32 off;
 
+	/* A probe has no sender to answer to (RFC 4861 7.2.4). */
+	if (packet_is_dad(p)) {
+		p->ip.src = IP6_ALL_NODES;
+		p->lladdr = mac_of_group(&p->ip.src);
+	} else {
+		flags |= NA_SOLICITED;
+	}
 	if (!output_header(p, &p->lladdr, &port->lladdr))
 		return false;
 	p->ip = (struct ip6_header){
@@ -26,7 +33,7 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 		.dst = p->ip.src,
 	};
 	p->icmp = (struct icmp_header){ .type = ND_NA };
-	p->icmp.na_flags = NA_SOLICITED | flags;
+	p->icmp.na_flags = flags;
 	p->l4 = p->l3 + IP6_LEN;
 	p->len = IP6_LEN + nd_fixed_len(ND_NA);
 	off = packet_end(p);
@@ -45,7 +52,9 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 	if (!nd_seal(p, sum))
 		return false;
 
-	ctx_tag(p->ctx, port->ifindex, TAG_OURS);
+	ctx_tag(p->ctx, port->ifindex,
+		TAG_OURS | (p->from_box ? TAG_TO_BOX : 0));
+	p->to_box = p->from_box;
 	p->redirect = port->ifindex;
 	return true;
 }

@@ -19,7 +19,6 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 		*limit = RA_EVENTS_PER_SECOND;
 		return BUDGET_RA;
 	case EVENT_HELD:
-	case EVENT_LOOP:
 		*limit = LOOP_EVENTS_PER_SECOND;
 		return BUDGET_LOOP;
 	default:

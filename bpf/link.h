@@ -40,6 +40,8 @@ link_answer_for_peer(struct packet *p, const struct dp_port *peer)
 {
 	if (HOOK_IS_XDP)
 		return PASS_TO_TC;
+	if (p->from_box && packet_is_multicast(p))
+		multicast_copy(p, p->port, TAG_OURS);
 	if (packet_is_multicast(p))
 		multicast_flood(p, 0);
 	else
@@ -60,9 +62,21 @@ link_other_owner(const struct packet *p, const struct dp_local *local)
 	return owner;
 }
 
+/* Notes a DAD probe of the box's, or finds the note for a message's target. */
+static __noinline const struct dp_local *link_box_probe(const struct packet *p)
+{
+	struct dp_neighbor_key key = { p->port->link, p->target };
+	struct dp_local local = { .port = p->port->id, .tentative = true };
+
+	if (p->from_box)
+		bpf_map_update_elem(&box_probes, &key, &local, BPF_ANY);
+	return bpf_map_lookup_elem(&box_probes, &key);
+}
+
 static __always_inline enum reason link_multicast(struct packet *p)
 {
 	enum reason reason = multicast_flood(p, 0);
+	__u32 tag = output_tag(p) | TAG_TO_BOX;
 	const struct dp_local *local;
 	const struct dp_port *owner;
 
@@ -73,9 +87,21 @@ static __always_inline enum reason link_multicast(struct packet *p)
 	/* The kernel answers for an address, and defends it, on its port only.
 	 */
 	local = local_find(p->port, &p->target);
+	if (!local)
+		local = link_box_probe(p);
 	owner = local ? link_other_owner(p, local) : NULL;
-	if (owner)
-		multicast_copy(p, owner, output_tag(p) | TAG_TO_BOX);
+	if (!owner)
+		return reason;
+	if (port_is_headerless(owner) && packet_is(p, ND_NS)) {
+		/* There it joins no solicited-node group, and hears no probe.
+		 */
+		if (packet_is_dad(p) && !local->tentative)
+			return answer_send(p, NA_OVERRIDE) ?
+				       ANSWER_PEER :
+				       DROP_REWRITE_FAILED;
+		tag |= TAG_TO_TARGET;
+	}
+	multicast_copy(p, owner, tag);
 	return reason;
 }
 
@@ -160,7 +186,9 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		return reason ? PASS_NOT_PROXIED : answer_ingress(p);
 	if (reason)
 		return reason;
-	if (to_group && !packet_is_multicast(p))
+	/* As in the kernel: such a frame is heard, but is not for forwarding.
+	 */
+	if (to_group && !packet_is_multicast(p) && !p->is_nd)
 		return PASS_OTHER_HOST;
 	return link_proxy(p);
 }
@@ -172,6 +200,7 @@ static __always_inline enum reason link_ingress(struct packet *p)
 static __always_inline enum reason link_egress(struct packet *p)
 {
 	bool headerless = port_is_headerless(p->port);
+	const struct dp_port *peer;
 	struct dp_neighbor *n;
 
 	p->from_box = true;
@@ -183,6 +212,11 @@ static __always_inline enum reason link_egress(struct packet *p)
 	/* An RA of the box's is for the segment that it was sent on. */
 	if (parse_ip(p) || packet_is(p, ND_RA) || (p->is_nd && nd_check(p)))
 		return PASS_FROM_BOX;
+	if (packet_is_dad(p))
+		link_box_probe(p);
+	peer = link_mute_peer(p);
+	if (peer)
+		return link_answer_for_peer(p, peer);
 	if (packet_is_multicast(p))
 		return multicast_flood(p, 0);
 

@@ -25,7 +25,8 @@ static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
 	port->hold.sender = p->ip.src;
 	port->hold.lladdr = p->eth.src;
 	port->hold.cause = cause;
-	port->hold.until = now_ms() + port->hold_down;
+	port->hold.until = now_ms() +
+			   (cause == HOLD_ECHO ? ECHO_WINDOW : port->hold_down);
 	if (!news)
 		return;
 	flow_invalidate();
@@ -89,12 +90,15 @@ static __always_inline __u32 loop_fingerprint(const struct packet *p)
 
 /*
  * With two proxies side by side, each multicast packet circles both ways, and
- * arrives on our two ports in turn.
+ * arrives on our two ports in turn. What is learnt from it would make unicast
+ * circle too. That is no proof of a loop, so the port only pauses; when it
+ * starts again, RAs settle the matter.
  */
 static __noinline bool loop_is_echo(const struct packet *p)
 {
 	__u32 hash = loop_fingerprint(p);
 	struct dp_echo *echo = slot(&echoes, hash >> (32 - DP_ECHO_BITS));
+	struct dp_port *downstream;
 	__u64 now = now_ms();
 
 	if (!echo)
@@ -103,10 +107,14 @@ static __noinline bool loop_is_echo(const struct packet *p)
 		*echo = (struct dp_echo){ now, hash, p->port->id, 0 };
 		return false;
 	}
-	if (echo->turns < ECHO_TURNS && echo->port != p->port->id) {
-		echo->port = p->port->id;
-		if (++echo->turns == ECHO_TURNS)
-			event_report(p, EVENT_LOOP, &p->ip.src, 0);
-	}
-	return echo->turns >= ECHO_TURNS;
+	if (echo->port == p->port->id)
+		return false;
+	downstream = p->port->flags & PORT_UPSTREAM ? port_get(echo->port) :
+						      p->port;
+	echo->port = p->port->id;
+	if (++echo->turns < ECHO_TURNS || !downstream)
+		return false;
+	if (port_forwards(downstream))
+		loop_hold(p, downstream, HOLD_ECHO);
+	return true;
 }

@@ -56,6 +56,14 @@ struct {
 	__type(value, struct dp_local);
 } locals __weak SEC(".maps");
 
+/* Addresses that the box has probed for. Netlink tells of them too late. */
+struct {
+	__uint(type, BPF_MAP_TYPE_LRU_HASH);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, struct dp_neighbor_key);
+	__type(value, struct dp_local);
+} box_probes __weak SEC(".maps");
+
 struct {
 	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
 	__uint(map_flags, BPF_F_NO_PREALLOC);

@@ -12,7 +12,6 @@ enum dp_event_type {
 	EVENT_RA, /* valid, from upstream; has the packet */
 	EVENT_RA_GUARDED, /* ra-guard dropped an RA from `address` */
 	EVENT_HELD, /* the port's hold-down began */
-	EVENT_LOOP, /* a multicast packet keeps coming back */
 	EVENT_LOST, /* a budget ran out: read the maps instead */
 };
 

@@ -40,6 +40,7 @@ enum dp_hold_cause {
 	HOLD_DOWNSTREAM_RA = 1,
 	HOLD_PROXY_RA,
 	HOLD_OWN_FRAME,
+	HOLD_ECHO, /* only for a moment */
 };
 
 struct dp_hold {

@@ -16,3 +16,7 @@ build/test-unit: $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(UNIT_SOURC
 
 build/sanitized/seam6: $(SOURCES:%.c=build/sanitized/%.o)
 	$(CC) $(SANITIZE) -o $@ $^ $(USER_LIBS)
+
+test-programs: build/test-unit build/sanitized/seam6
+
+.PHONY: test-programs

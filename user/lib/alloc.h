@@ -13,8 +13,8 @@
 	((type *)(void *)((char *)(ptr)-offsetof(type, member)))
 
 /* Visits each of the `len` elements of `array` through the pointer `p`. */
-#define FOR_EACH(p, array, len)                     \
-	for (__typeof__ (&(array)[0])(p) = (array); \
+#define FOR_EACH(p, array, len)                   \
+	for (__typeof__(*(array)) *(p) = (array); \
 	     (len) && (p) < (array) + (len); (p)++)
 
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+# `make lint` checks all code, the tests too. `make format` lays out the C.
+
+C_FILES := $(shell find bpf include user tests -name '*.[ch]')
+SHELL_FILES = $(shell grep -rlE '^\#!/bin/(ba)?sh' .ci scripts tests)
+
+lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
+	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck $(SHELL_FILES)
+	$(PYTHON) -m flake8 scripts tests
+	$(PYTHON) -m mypy --strict --no-error-summary --cache-dir=build/mypy scripts
+
+build/tidy/%.ok: % $(filter %.h,$(C_FILES)) .clang-tidy | build/seam6.skel.h
+	@mkdir -p $(@D)
+	clang-tidy --quiet $< -- -fno-caret-diagnostics \
+		$(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(USER_FLAGS) -Itests)
+	@touch $@
+
+format:
+	clang-format -i $(C_FILES)
+
+.PHONY: lint format

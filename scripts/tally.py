@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Adds up JUnit reports, and fails on a skip that has no known cause."""
+
+import argparse
+import collections
+import pathlib
+import sys
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+CAPTURES = pathlib.Path(__file__).resolve().parents[2] / "shared/captures"
+
+
+def outcome(case: ElementTree.Element) -> str:
+    if case.find("failure") is not None or case.find("error") is not None:
+        return "failed"
+    if case.find("skipped") is None:
+        return "passed"
+    if "capture" in case.get("name", "") and not CAPTURES.is_dir():
+        return "skipped"
+    print(f"unexpected skip: {case.get('name')}")
+    return "failed"
+
+
+def outcomes(report: pathlib.Path) -> Iterator[str]:
+    try:
+        cases = ElementTree.parse(report).findall(".//testcase")
+    except (OSError, ElementTree.ParseError):
+        cases = []
+    if not cases:
+        print(f"no results in {report}")
+        yield "failed"
+    yield from map(outcome, cases)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--broken", action="append", default=[],
+                        help="a step that ended with an error")
+    parser.add_argument("reports", nargs="+", type=pathlib.Path)
+    arguments = parser.parse_args()
+
+    total = collections.Counter(
+        each for report in arguments.reports for each in outcomes(report))
+    for step in arguments.broken:
+        print(f"failed step: {step}")
+    failed = total["failed"] or len(arguments.broken)
+    if total["skipped"]:
+        print(f"{total['skipped']} skipped, for want of {CAPTURES}")
+    print(f"{total['passed']} passed, {failed} failed")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""seam6 through its command line, and radvd."""
+
+import json
+import os
+import pathlib
+import signal
+
+from lab import end, wait_for
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/sanitized/seam6"))
+
+
+class Seam6:
+    def __init__(self, node, config=None, arguments=None, settings=""):
+        self.node, lab = node, node.lab
+        if config is not None:
+            self.config = lab.file(
+                "seam6.conf",
+                f"[global]\ndatapath = {lab.datapath}\n{settings}\n{config}")
+            arguments = ["-c", self.config]
+        self.log_file = lab.file(f"{node.name}.log")
+        self.killed = False
+        lab.stack.callback(self.check_ending)
+        self.process = node.spawn([SEAM6, "run", *arguments], self.log_file)
+        wait_for(lambda: "version" in self.log() or
+                 self.process.poll() is not None, 30)
+        assert self.process.poll() is None, self.log()
+
+    def check_ending(self):
+        print(f"--- seam6 on {self.node.name}\n{self.log()}")
+        assert self.killed or self.process.returncode == 0, self.log()
+
+    def log(self):
+        return self.log_file.read_text()
+
+    def cli(self, *arguments, **options):
+        return self.node.run([SEAM6, *arguments], **options)
+
+    def show(self, topic):
+        return json.loads(self.cli("show", topic, "--json").stdout)
+
+    def count(self, reason):
+        return self.show("counters")[reason]
+
+    def port(self, name):
+        return {port["name"]: port for port in self.show("ports")}[name]
+
+    def states(self):
+        return {port["name"]: port["state"] for port in self.show("ports")}
+
+    def neighbors(self):
+        return {n["address"]: n for n in self.show("neighbors")}
+
+    def wait_state(self, name, state="forwarding", timeout=10):
+        wait_for(lambda: self.states()[name] == state, timeout)
+
+    def wait_forwarding(self):
+        wait_for(lambda: set(self.states().values()) == {"forwarding"}, 8)
+        return self
+
+    def monitor(self):
+        """Returns a function that gives the events so far."""
+        log = self.node.lab.file("monitor.log")
+        self.node.spawn([SEAM6, "monitor", "--json"], log)
+        wait_for(log.read_text)
+        return lambda: [json.loads(line)
+                        for line in log.read_text().split("\n")[1:-1]]
+
+    def cpu_seconds(self):
+        stat = pathlib.Path(f"/proc/{self.process.pid}/stat").read_text()
+        return sum(map(int, stat.split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+    def freeze(self):
+        self.process.send_signal(signal.SIGSTOP)
+
+    def thaw(self):
+        self.process.send_signal(signal.SIGCONT)
+
+    def stop(self):
+        end(self.process)
+
+    def kill(self):
+        self.killed = True
+        self.process.kill()
+        self.process.wait()
+
+
+def radvd(node, body, interface="eth"):
+    """With the default intervals, so no periodic RA comes to the rescue."""
+    node.sysctl("conf/all/forwarding", 1)
+    node.link_local(interface)
+    config = node.lab.file(
+        "radvd.conf",
+        f"interface {interface} {{ AdvSendAdvert on; {body} }};\n")
+    log = node.lab.file("radvd.log")
+    process = node.spawn(["radvd", "-n", "-m", "stderr", "-C", config,
+                          "-p", config.with_suffix(".pid")], log)
+    wait_for(lambda: "started" in log.read_text())
+    return process

@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Network namespaces, and the cables and processes in them.
+
+The namespaces have no names: they go with the process that made them, however
+it ends.
+"""
+
+import contextlib
+import ctypes
+import fcntl
+import json
+import os
+import select
+import shlex
+import signal
+import socket
+import struct
+import subprocess
+import threading
+import time
+
+CLONE_NEWNET = 0x40000000
+TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x1, 0x1000
+
+# Deadlines grow by this under emulation.
+SLOWDOWN = float(os.environ.get("SEAM6_SLOWDOWN", 1))
+
+libc = ctypes.CDLL(None, use_errno=True)
+
+
+def checked(result):
+    if result:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def leave_machine_network():
+    """From here on, not even a stray packet reaches a real interface."""
+    checked(libc.unshare(CLONE_NEWNET))
+
+
+def wait_for(condition, timeout=10):
+    """Polls until the condition gives something true, and returns that."""
+    __tracebackhide__ = True
+    deadline = time.monotonic() + timeout * SLOWDOWN
+    while True:
+        late = time.monotonic() > deadline
+        if result := condition():
+            return result
+        assert not late, f"not within {timeout} s"
+        time.sleep(0.03 * SLOWDOWN)
+
+
+@contextlib.contextmanager
+def returning():
+    with open("/proc/thread-self/ns/net") as home:
+        try:
+            yield
+        finally:
+            checked(libc.setns(home.fileno(), CLONE_NEWNET))
+
+
+class Node:
+    """A Linux host."""
+
+    def __init__(self, lab, name):
+        self.lab, self.name = lab, name
+        with returning():
+            leave_machine_network()
+            self.netns = lab.keep(open("/proc/thread-self/ns/net"))
+        self.path = f"/proc/{os.getpid()}/fd/{self.netns.fileno()}"
+        self.sysctl("conf/default/router_solicitation_delay", 0)
+        self.ip("link set lo up")
+
+    @contextlib.contextmanager
+    def inside(self):
+        with returning():
+            checked(libc.setns(self.netns.fileno(), CLONE_NEWNET))
+            yield
+
+    def run(self, command, check=True, **options):
+        if isinstance(command, str):
+            command = shlex.split(command)
+        with self.inside():
+            done = subprocess.run(command, capture_output=True, text=True,
+                                  timeout=120 * SLOWDOWN, **options)
+        assert not (check and done.returncode), \
+            f"{self.name}: {command}: {done.stdout}{done.stderr}"
+        return done
+
+    def spawn(self, command, log):
+        """Starts a process that ends with the lab."""
+        with self.inside(), open(log, "w") as out:
+            process = subprocess.Popen(
+                ["setpriv", "--pdeathsig", "KILL", *command],
+                stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+        self.lab.stack.callback(end, process)
+        return process
+
+    def ip(self, *commands):
+        self.run("ip -batch -", input="\n".join(commands))
+
+    def query(self, command):
+        return json.loads(self.run(f"ip -json {command}").stdout or "[]")
+
+    def sysctl(self, name, value):
+        with self.inside(), open(f"/proc/sys/net/ipv6/{name}", "w") as file:
+            file.write(str(value))
+
+    def socket(self, kind=socket.SOCK_DGRAM, family=socket.AF_INET6, proto=0):
+        with self.inside():
+            sock = self.lab.keep(socket.socket(family, kind, proto))
+        sock.settimeout(10 * SLOWDOWN)
+        return sock
+
+    def index(self, interface="eth"):
+        with self.inside():
+            return socket.if_nametoindex(interface)
+
+    def mac(self, interface="eth"):
+        return self.query(f"link show {interface}")[0]["address"]
+
+    def addresses(self, interface="eth"):
+        return [address
+                for link in self.query(f"-6 address show dev {interface}")
+                for address in link["addr_info"] if address]
+
+    def address(self, start="2001:db8:", interface="eth"):
+        """Waits for a usable address whose text begins so."""
+        return wait_for(lambda: [
+            a["local"] for a in self.addresses(interface)
+            if a["local"].startswith(start) and not a.get("tentative")])[0]
+
+    def link_local(self, interface="eth"):
+        return self.address("fe80:", interface)
+
+    def pings(self, address, options="", wait=3):
+        """Whether one single echo request is answered."""
+        return not self.run(
+            f"ping -n -c 1 -W {wait * SLOWDOWN} {options} {address}",
+            check=False).returncode
+
+
+def end(process):
+    if process.poll() is None:
+        process.send_signal(signal.SIGCONT)
+        process.terminate()
+    try:
+        process.wait(20 * SLOWDOWN)
+    finally:
+        process.kill()
+
+
+class Lab:
+    def __init__(self, directory, datapath="auto"):
+        self.directory, self.datapath = directory, datapath
+        self.stack = contextlib.ExitStack()
+        self.files = 0
+
+    def keep(self, resource):
+        return self.stack.enter_context(resource)
+
+    def file(self, name, text=""):
+        self.files += 1
+        path = self.directory / f"{self.files}-{name}"
+        path.write_text(text)
+        return path
+
+    def node(self, name):
+        return Node(self, name)
+
+    def cable(self, one, name, other, other_name="eth", options=""):
+        one.ip(f"link add {name} {options} type veth "
+               f"peer name {other_name} {options} netns {other.path}")
+        for node, interface in (one, name), (other, other_name):
+            node.ip(f"link set {interface} up")
+            if self.datapath == "xdp":
+                # XDP needs whole checksums from a veth, and NAPI to send to.
+                node.run(f"ethtool -K {interface} tx off gro on")
+
+    def tun(self, node, name):
+        with node.inside():
+            device = self.keep(open("/dev/net/tun", "r+b", buffering=0))
+            fcntl.ioctl(device, TUNSETIFF, struct.pack(
+                "16sH22x", name.encode(), IFF_TUN | IFF_NO_PI))
+        node.ip(f"link set {name} up")
+        return device
+
+    def tunnel(self, one, name, other, other_name="eth", passes=None):
+        """A link without link-layer headers, for what `passes` lets by."""
+        ends = [self.tun(one, name), self.tun(other, other_name)]
+        stop, stopper = (self.keep(s) for s in socket.socketpair())
+
+        def relay():
+            while stop not in (ready := select.select(
+                    ends + [stop], [], [])[0]):
+                with contextlib.suppress(OSError):  # an end is down
+                    packet = ready[0].read(65536)
+                    if not passes or passes(packet):
+                        ends[ready[0] is ends[0]].write(packet)
+
+        thread = threading.Thread(target=relay, daemon=True)
+        thread.start()
+        self.stack.callback(thread.join)
+        self.stack.callback(stopper.close)

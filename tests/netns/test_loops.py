@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Hold-down, and loops that must make no storm."""
+
+import pytest
+from scapy.layers.inet import UDP
+from scapy.layers.inet6 import ICMPv6ND_RA, IPv6
+from scapy.layers.l2 import Ether
+
+from daemons import Seam6, radvd
+from home import ADVERT, FAR, PREFIX, ROUTER, silent_address, switch
+from lab import wait_for
+from wire import Receiver, Tap, send_udp
+
+PHONE, PHONE_MAC = "fe80::7", "02:00:00:00:00:07"
+ONE_PORT = "[proxy]\nupstream = up0\ndownstream = eth0\n"
+
+
+def stray_ra(**fields):
+    return (Ether(src=PHONE_MAC, dst="33:33:00:00:00:01") /
+            IPv6(src=PHONE, dst="ff02::1") /
+            ICMPv6ND_RA(routerlifetime=0, **fields))
+
+
+def from_phone(frame):
+    return frame[IPv6].src == PHONE
+
+
+def test_an_ra_from_downstream_holds_down_that_port_alone(home):
+    home.ready()
+    events, upstream = home.seam6.monitor(), Tap(home.router)
+    Tap(home.a).send(stray_ra())
+    home.seam6.wait_state("eth0", "held-down")
+    port = home.seam6.port("eth0")
+    for text in port["reason"], home.seam6.log(), home.seam6.cli(
+            "show", "ports").stdout, home.seam6.cli("show").stdout:
+        assert PHONE in text and PHONE_MAC in text and "ra-guard = yes" in text
+    assert 3590 < port["hold_down_left"] <= 3600
+    assert home.b.pings(FAR)
+    assert not home.a.pings(FAR, wait=0.5)
+    assert not upstream.frames(IPv6, from_phone)
+    assert [(e["interface"], e["state"]) for e in events()
+            if e["event"] == "port"] == [("eth0", "held-down")]
+
+
+def test_hold_down_needs_no_controller(home):
+    home.ready()
+    assert home.a.pings(FAR)
+    home.seam6.freeze()
+    Tap(home.a).send(stray_ra())
+    assert not home.a.pings(FAR, wait=0.5)
+    assert home.b.pings(FAR)
+
+
+def test_hold_down_outlasts_a_flap_and_then_ends(auto_home):
+    home = auto_home.ready("hold-down = 4s")
+    Tap(home.a).send(stray_ra())
+    home.seam6.wait_state("eth0", "held-down")
+    home.box.ip("link set eth0 down", "link set eth0 up")
+    wait_for(lambda: home.seam6.log().count("eth0: held-down") == 2)
+    home.seam6.wait_state("eth0")
+    assert home.a.pings(FAR)
+
+
+def test_ra_guard_keeps_the_port_unless_the_sender_is_a_proxy(home):
+    home.ready("ra-guard = yes")
+    tap, beyond = Tap(home.a), Tap(home.b)
+    tap.send(stray_ra())
+    wait_for(lambda: f"{PHONE} ({PHONE_MAC})" in home.seam6.log())
+    assert home.a.pings(home.b.global_)
+    assert home.seam6.count("drop-ra-guard") == 1
+    tap.send(stray_ra(P=1))
+    home.seam6.wait_state("eth0", "held-down")
+    assert not beyond.frames(IPv6, from_phone)
+
+
+def test_a_proxys_ra_holds_down_upstream(home):
+    home.ready()
+    Tap(home.router).send(stray_ra(P=1))
+    home.seam6.wait_state("up0", "held-down")
+    assert "behind-proxy = yes" in home.seam6.port("up0")["reason"]
+    assert home.a.pings(home.b.global_)
+
+
+def test_behind_proxy_chains_two_boxes(home):
+    inner, host = home.a, home.lab.node("host")
+    home.lab.cable(inner, "eth0", host)
+    home.ready()
+    Seam6(inner, "[proxy]\nupstream = eth\ndownstream = eth0\n"
+          "behind-proxy = yes").wait_forwarding()
+    assert home.far.pings(host.address())
+    assert host.pings(home.b.global_)
+
+
+def assert_no_storm(sender, listener):
+    receiver = Receiver(listener).join("ff02::fb")
+    send_udp(sender, "ff02::fb", b"once", b"end")
+    assert receiver.until(b"end") == [b"once"]
+    assert listener.pings(ROUTER)
+    assert receiver.payloads() == [b"once", b"end"]
+
+
+@pytest.mark.parametrize("how", ["together", "one by one", "joined later"])
+def test_two_proxies_in_parallel(lab, how):
+    """router --- above === two boxes === below --- host"""
+    router, host, one, two = map(lab.node, ("router", "host", "one", "two"))
+    switch(lab, "above", (router, "eth"), (one, "up0"), (two, "up0"))
+    below = switch(lab, "below", (host, "eth"), (one, "eth0"), (two, "eth0"))
+    silent_address(router, ROUTER)
+    radvd(router, ADVERT)
+    tap = Tap(host)
+    if how == "joined later":
+        below.ip("link set p3 nomaster")
+    boxes = [Seam6(one, ONE_PORT)]
+    if how != "together":
+        boxes[0].wait_forwarding()
+    boxes.append(Seam6(two, ONE_PORT))
+    if how == "joined later":
+        boxes[1].wait_forwarding()
+        below.ip("link set p3 master br0")
+        send_udp(router, "ff02::1", b"round and round")
+
+    def settled():
+        ports = sorted((box.port("eth0") for box in boxes),
+                       key=lambda port: port["state"])
+        return (ports[0]["state"] == "forwarding" and
+                "another proxy" in (ports[1]["reason"] or ""))
+
+    wait_for(settled)
+    host.address()
+    assert_no_storm(router, host)
+    assert len(tap.frames(UDP)) < 20 and len(tap.frames()) < 200
+
+
+@pytest.mark.parametrize("controller", ["running", "stopped"])
+def test_a_cable_from_downstream_to_upstream(lab, controller):
+    router, host, box = map(lab.node, ("router", "host", "box"))
+    above = switch(lab, "above", (router, "eth"), (box, "up0"), (box, "eth1"))
+    above.ip("link set p3 nomaster")
+    lab.cable(box, "eth0", host)
+    silent_address(router, ROUTER)
+    radvd(router, ADVERT)
+    seam6 = Seam6(box, ONE_PORT + "downstream = eth1").wait_forwarding()
+    assert host.address().startswith(PREFIX[:-1])
+    if controller == "stopped":
+        seam6.freeze()
+    tap = Tap(host)
+    above.ip("link set p3 master br0")
+    send_udp(router, "ff02::1", b"round and round")
+    tap.wait(UDP)
+    assert_no_storm(router, host)
+    assert len(tap.frames(UDP)) < 6
+    seam6.thaw()
+    wait_for(lambda: seam6.states() == {
+        "up0": "forwarding", "eth0": "forwarding", "eth1": "held-down"})

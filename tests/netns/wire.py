@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Watching and making traffic."""
+
+import hashlib
+import os
+import socket
+import struct
+import subprocess
+import threading
+
+import pytest
+from scapy.layers.inet6 import IPv6
+from scapy.layers.l2 import Ether
+from scapy.utils import RawPcapReader, wrpcap
+
+from daemons import ROOT
+from lab import wait_for
+
+ETH_P_ALL = 3
+SO_RCVBUFFORCE = 33
+ARPHRD_ETHER = 1
+PORT = 5353
+
+
+class Tap:
+    """Sends frames on an interface, and keeps those that arrive there."""
+
+    def __init__(self, node, interface="eth"):
+        self.lab = node.lab
+        self.sock = node.socket(socket.SOCK_RAW, socket.AF_PACKET)
+        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 32 << 20)
+        with node.inside():
+            self.sock.bind((interface, ETH_P_ALL))
+        self.sock.setblocking(False)
+        self.layer = (Ether if self.sock.getsockname()[3] == ARPHRD_ETHER
+                      else IPv6)
+        self.seen = []
+
+    def send(self, frame):
+        self.sock.send(bytes(frame))
+
+    def frames(self, layer=None, where=lambda frame: True):
+        while True:
+            try:
+                data, origin = self.sock.recvfrom(65536)
+            except BlockingIOError:
+                return [frame for frame in self.seen
+                        if (not layer or layer in frame) and where(frame)]
+            if origin[2] != socket.PACKET_OUTGOING:
+                self.seen.append(self.layer(data))
+
+    def wait(self, layer, where=lambda frame: True, timeout=10):
+        return wait_for(lambda: self.frames(layer, where), timeout)[0]
+
+    def tshark(self, *arguments):
+        capture = self.lab.file("tap.pcap")
+        wrpcap(str(capture), self.frames())
+        return subprocess.run(["tshark", "-n", "-r", capture, *arguments],
+                              capture_output=True, text=True,
+                              check=True).stdout
+
+    def complaints(self):
+        """What tshark finds wrong with the frames."""
+        assert self.frames()
+        return self.tshark(
+            "-Y", "_ws.malformed || _ws.expert.severity >= warning")
+
+
+class Receiver:
+    """A UDP socket that collects payloads."""
+
+    def __init__(self, node, port=PORT):
+        self.node, self.sock = node, node.socket()
+        self.sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20)
+        self.sock.bind(("::", port))
+        self.sock.setblocking(False)
+        self.seen = []
+
+    def join(self, group, *interfaces):
+        for interface in interfaces or ["eth"]:
+            self.sock.setsockopt(
+                socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP,
+                socket.inet_pton(socket.AF_INET6, group) +
+                struct.pack("I", self.node.index(interface)))
+        return self
+
+    def payloads(self):
+        while True:
+            try:
+                self.seen.append(self.sock.recv(65536))
+            except BlockingIOError:
+                return self.seen
+
+    def until(self, last):
+        """All that came before the payload `last`."""
+        wait_for(lambda: last in self.payloads())
+        return self.seen[:self.seen.index(last)]
+
+
+def send_udp(node, address, *payloads, interface="eth", hops=8, source=None):
+    sock, index = node.socket(), node.index(interface)
+    sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_IF, index)
+    sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_HOPS, hops)
+    sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_LOOP, 0)
+    if source:
+        sock.bind((source, 0))
+    for payload in payloads:
+        sock.sendto(payload, (address, PORT, 0, index))
+    sock.close()
+
+
+def assert_tcp_intact(client, server, address, size=20 << 20):
+    data, digest = os.urandom(size), hashlib.sha256()
+    listener = server.socket(socket.SOCK_STREAM)
+    listener.bind(("::", 0))
+    listener.listen()
+    sender = client.socket(socket.SOCK_STREAM)
+    sender.settimeout(6 * listener.gettimeout())
+    sender.connect((address, listener.getsockname()[1]))
+
+    def send():
+        with sender:
+            sender.sendall(data)
+
+    threading.Thread(target=send, daemon=True).start()
+    with listener.accept()[0] as connection:
+        connection.settimeout(listener.gettimeout())
+        while chunk := connection.recv(1 << 20):
+            digest.update(chunk)
+    assert digest.digest() == hashlib.sha256(data).digest()
+
+
+def captured(name):
+    """The Ethernet frames of a capture that lies beside the checkout."""
+    folder = ROOT.parent / "shared/captures"
+    if not folder.is_dir():
+        pytest.skip("no captures")
+    with open(folder / name, "rb") as file:
+        return [Ether(data) for data, _ in RawPcapReader(file)]

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The command line: a table of commands, and a file for each. */
+#pragma once
+
+#include <getopt.h>
+#include <jansson.h>
+#include <stdio.h>
+
+#include "lib/log.h"
+
+enum status { STATUS_DONE, STATUS_FAILED, STATUS_USAGE };
+
+struct command {
+	const char *name;
+	const char *summary;
+	const char *help;
+	enum status (*run)(const struct command *self, int argc, char **argv);
+};
+
+extern const struct command command_run, command_check, command_show,
+	command_monitor, command_detach;
+
+/*
+ * Returns the letter of the next option, or -1 after the last. It ends the
+ * program for --help, for a wrong option, and for more than `operands`
+ * operands. An option whose letter is a capital has only its long form.
+ */
+int cli_option(const struct command *command, int argc, char **argv,
+	       const struct option *options, int operands);
+
+enum status cli_misuse(const struct command *command, const char *format, ...)
+	PRINTF(2);
+enum status cli_failure(const struct error *error);
+
+/* client.c. Sends a request to the controller; NULL on failure. */
+FILE *client_ask(const char *request, bool patient, struct error *error);
+
+/* The next message. NULL at the end, or if it is an error. */
+json_t *client_read(FILE *stream, struct error *error);
+
+/* output.c */
+void output_json(const json_t *json, bool one_line);
+
+/* A value as a table shows it. The caller frees the text. */
+char *output_text(const json_t *value);
+
+/* `columns` are field names, and end with NULL. */
+void output_table(const json_t *rows, const char *const *columns);

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The commands' end of the control socket. daemon/server.h has the protocol. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/cli.h"
+#include "os/control.h"
+
+enum { PATIENCE_SECONDS = 10 };
+
+FILE *client_ask(const char *request, bool patient, struct error *error)
+{
+	struct timeval patience = { .tv_sec = patient ? 0 : PATIENCE_SECONDS };
+	int fd = control_connect(error);
+	FILE *stream = NULL;
+	char line[128];
+
+	if (fd < 0)
+		return NULL;
+	snprintf(line, sizeof(line), "%s\n", request);
+	if (!setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience,
+			sizeof(patience)) &&
+	    send(fd, line, strlen(line), MSG_NOSIGNAL) >= 0)
+		stream = fdopen(fd, "r");
+	if (!stream) {
+		fail(error, "cannot reach the controller: %s", strerror(errno));
+		close(fd);
+	}
+	return stream;
+}
+
+json_t *client_read(FILE *stream, struct error *error)
+{
+	json_t *message = NULL;
+	const char *refusal;
+	char *line = NULL;
+
+	if (getline(&line, &(size_t){ 0 }, stream) > 0)
+		message = json_loads(line, 0, NULL);
+	if (!message && ferror(stream) && errno == EAGAIN)
+		fail(error, "the controller does not answer; is it stopped?");
+	else if (!message)
+		fail(error, "the controller has closed the connection");
+	free(line);
+
+	refusal = json_string_value(json_object_get(message, "error"));
+	if (!refusal)
+		return message;
+	fail(error, "%s", refusal);
+	json_decref(message);
+	return NULL;
+}

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* From a file as people save it to plain lines. */
+#pragma once
+
+#include <stddef.h>
+
+/*
+ * Returns the text in UTF-8 with Unix line ends, for the caller to free, or
+ * NULL if it is no text. Takes UTF-16, a byte-order mark, CRLF and CR. Spaces
+ * and quotation marks from a word processor become plain ones.
+ */
+char *config_decode(const void *bytes, size_t len);
+
+/* Cuts the comment and the white space around the rest off a line. */
+char *config_trim(char *line);
+
+/* Cuts a pair of quotation marks off, if it encloses the whole text. */
+char *config_unquote(char *text);

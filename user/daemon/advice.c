@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* What a configuration comes to on this machine, for both `run` and `check`. */
+#include "daemon/daemon.h"
+#include "os/device.h"
+#include "os/firewall.h"
+
+static bool has_partner_for_xdp(const struct config *config,
+				const struct config_port *port,
+				const struct ifaces *ifaces)
+{
+	FOR_EACH(other, config->ports, config->port_count) {
+		struct iface *iface;
+
+		if (other == port || other->link != port->link)
+			continue;
+		iface = iface_named(ifaces, other->name.text);
+		if (iface && !iface_against_xdp(ifaces, iface, false))
+			return true;
+	}
+	return false;
+}
+
+const char *advise_against_xdp(const struct config *config,
+			       const struct config_port *port,
+			       const struct ifaces *ifaces)
+{
+	bool forced = config->global->datapath == DATAPATH_XDP;
+	struct iface *iface = iface_named(ifaces, port->name.text);
+	const char *against;
+
+	if (config->global->datapath == DATAPATH_TC)
+		return "the configuration says so";
+	if (!iface)
+		return "it is absent";
+	against = iface_against_xdp(ifaces, iface, forced);
+	if (!against && !forced && !has_partner_for_xdp(config, port, ifaces))
+		return "no port that it forwards to can use XDP";
+	return against;
+}
+
+void advise(const struct config *config, const struct ifaces *ifaces)
+{
+	struct firewall_chain chain;
+	bool forwards = false;
+
+	if (!config->port_count)
+		log_warning("the configuration gives no interface a job");
+	FOR_EACH(port, config->ports, config->port_count) {
+		const char *name = port->name.text;
+
+		forwards |= port->link != NULL;
+		if (port->own && port->own->interface.answer.len &&
+		    iface_named(ifaces, name) && !device_routes("all"))
+			log_warning(
+				"%s answers for prefixes, but the kernel does not route; set net.ipv6.conf.all.forwarding to 1",
+				name);
+	}
+	if (forwards && firewall_drops_forwarded(&chain))
+		log_warning(
+			"the netfilter forward chain \"%s\" of table \"%s\" drops packets, but like a bridge seam6 forwards past it; filter on the router or the hosts",
+			chain.name, chain.table);
+}

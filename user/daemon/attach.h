@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * All that seam6 does to an interface, and undoing it.
+ *
+ * What had to be changed is noted in the handle of the TC filters. So a later
+ * controller, or `seam6 detach`, can put back what a dead one found.
+ */
+#pragma once
+
+#include "datapath/datapath.h"
+#include "os/rtnl.h"
+
+struct attachment {
+	uint32_t ifindex; /* 0 if there is none */
+	uint32_t handle;
+	bool xdp;
+};
+
+/* On failure nothing is left. It takes over from an earlier controller. */
+bool attach_tc(struct attachment *a, const struct datapath *dp,
+	       const struct rtnl_link *link, struct error *error);
+bool attach_xdp(struct attachment *a, const struct datapath *dp,
+		const char *name, struct error *error);
+void detach_xdp(struct attachment *a, const struct datapath *dp);
+void detach_all(struct attachment *a, const struct datapath *dp);
+
+/* Whether both filters are still there. */
+bool attach_is_whole(const struct attachment *a);
+
+/* Removes what an earlier controller left. False if there was nothing. */
+bool detach_leftover(const struct datapath *dp, uint32_t ifindex);

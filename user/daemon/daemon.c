@@ -1,0 +1,197 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Starting, the event loop, and stopping. */
+#include "daemon/daemon.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+#include "daemon/server.h"
+#include "os/process.h"
+#include "os/sender.h"
+
+enum { LOG_INTERVAL = 10 * 1000, LOG_BURST = 20 };
+
+const struct protocol *const daemon_protocols[] = { &proxy_protocol, NULL };
+
+void daemon_tick(struct daemon *d)
+{
+	timers_run(&d->timers, process_now());
+}
+
+bool daemon_may_log(struct daemon *d, struct ratelimit *limit)
+{
+	return ratelimit_allows(limit, d->timers.now, LOG_INTERVAL, LOG_BURST);
+}
+
+static void resync(struct timer *timer)
+{
+	struct daemon *d = CONTAINER_OF(timer, struct daemon, resync);
+
+	EACH_PROTOCOL(resync, d);
+}
+
+/* Events are lost until the data plane's budgets are new, within a second. */
+static void plan_resync(struct daemon *d)
+{
+	if (!timer_is_running(&d->resync))
+		timer_start(&d->timers, &d->resync, SECOND);
+}
+
+static void take_event(void *ctx, const struct dp_event *event,
+		       const uint8_t *packet)
+{
+	struct daemon *d = ctx;
+
+	if (event->type == EVENT_LOST)
+		plan_resync(d);
+	else if (event->port < d->port_count)
+		EACH_PROTOCOL(event, &d->ports[event->port], event, packet);
+}
+
+static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
+{
+	struct daemon *d = ctx;
+
+	daemon_tick(d);
+	if (what & EV_SIGNAL && fd == SIGHUP)
+		log_warning(
+			"SIGHUP is ignored; restart to apply a new configuration");
+	else if (what & EV_SIGNAL)
+		d->stopping = true;
+	else if (what & EV_READ && fd == rtnl_fd(&d->rtnl))
+		kernel_read(d);
+	else if (what & EV_READ && !datapath_poll(&d->datapath))
+		plan_resync(d);
+}
+
+static struct event *watch(struct daemon *d, int fd, short what)
+{
+	struct event *event = event_new(d->base, fd, what, on_wakeup, d);
+
+	if (!event || (what && event_add(event, NULL)))
+		log_fatal("cannot watch for events");
+	return event;
+}
+
+static void sleep_until_due(struct daemon *d, struct event *alarm)
+{
+	msec_t due = timers_next(&d->timers), now = process_now();
+	msec_t delay = due > now ? due - now : 0;
+
+	if (due == NEVER)
+		event_del(alarm);
+	else
+		event_add(alarm,
+			  &(struct timeval){
+				  (time_t)(delay / SECOND),
+				  (suseconds_t)(delay % SECOND * 1000) });
+	if (event_base_loop(d->base, EVLOOP_ONCE) < 0)
+		log_fatal("the event loop failed");
+}
+
+static void loop(struct daemon *d, const sigset_t *signals)
+{
+	struct event *events[] = {
+		watch(d, -1, 0),
+		watch(d, SIGTERM, EV_SIGNAL | EV_PERSIST),
+		watch(d, SIGINT, EV_SIGNAL | EV_PERSIST),
+		watch(d, SIGHUP, EV_SIGNAL | EV_PERSIST),
+		watch(d, rtnl_fd(&d->rtnl), EV_READ | EV_PERSIST),
+		watch(d, datapath_event_fd(&d->datapath), EV_READ | EV_PERSIST),
+	};
+
+	sigprocmask(SIG_UNBLOCK, signals, NULL);
+	while (!d->stopping)
+		sleep_until_due(d, events[0]);
+	sigprocmask(SIG_BLOCK, signals, NULL);
+	FOR_EACH(event, events, ARRAY_LEN(events))
+		event_free(*event);
+}
+
+static struct event_base *new_base(void)
+{
+	struct event_config *config = event_config_new();
+	struct event_base *base = NULL;
+
+	/* On the coarse clock it would wake early, and spin until a timer is
+	 * due. */
+	if (config &&
+	    !event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER))
+		base = event_base_new_with_config(config);
+	if (!base)
+		log_fatal("cannot make an event loop");
+	event_config_free(config);
+	return base;
+}
+
+static bool open_all(struct daemon *d, struct error *error)
+{
+	struct datapath_limits limits = { d->config->global->max_neighbors };
+
+	if (!process_is_privileged(error) || !server_open(d, error))
+		return false;
+	d->sender = sender_open(error);
+	return d->sender >= 0 && datapath_open(&d->datapath, &limits, error);
+}
+
+static bool serve(struct daemon *d, const sigset_t *signals,
+		  struct error *error)
+{
+	bool started;
+
+	daemon_tick(d);
+	d->started = d->timers.now;
+	ports_create(d);
+	EACH_PROTOCOL(start, d);
+	started = kernel_open(d, error) && ports_start(d, error);
+	if (started)
+		loop(d, signals);
+	EACH_PROTOCOL(stop, d);
+	if (started && d->config->global->keep_forwarding)
+		log_info(
+			"stopped; the data plane forwards on until \"seam6 detach\"");
+	else
+		ports_detach(d);
+	return started;
+}
+
+static void close_all(struct daemon *d)
+{
+	server_close(d);
+	locals_free(d);
+	free(d->ports);
+	ifaces_free(&d->ifaces);
+	rtnl_close(&d->rtnl);
+	datapath_close(&d->datapath);
+	if (d->sender >= 0)
+		close(d->sender);
+	timers_free(&d->timers);
+	event_base_free(d->base);
+	config_free(d->config);
+}
+
+bool daemon_run(struct config *config, struct error *error)
+{
+	struct daemon d = {
+		.config = config,
+		.base = new_base(),
+		.sender = -1,
+		.datapath = { .on_event = take_event, .ctx = &d },
+		.resync.fire = resync,
+	};
+	sigset_t signals;
+	bool done;
+
+	/* Outside the loop a signal would leave interfaces half set up. */
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGTERM);
+	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGHUP);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
+	signal(SIGPIPE, SIG_IGN);
+
+	process_seed(&d.rng);
+	done = open_all(&d, error) && serve(&d, &signals, error);
+	close_all(&d);
+	return done;
+}

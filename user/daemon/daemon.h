@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The controller: one thread that wires the kernel, the data plane and the
+ * protocols together, and decides nothing about any protocol itself.
+ *
+ * kernel.c follows netlink and port.c turns that into the life of each port.
+ * Each protocol has one adapter behind `struct protocol`, which hands it ports
+ * and events and carries out its outputs.
+ */
+#pragma once
+
+#include <event2/event.h>
+#include <jansson.h>
+
+#include "config/config.h"
+#include "daemon/attach.h"
+#include "daemon/iface.h"
+#include "datapath/datapath.h"
+#include "lib/alloc.h"
+#include "lib/ratelimit.h"
+#include "lib/rng.h"
+
+enum port_state {
+	PORT_ABSENT,
+	PORT_DOWN,
+	PORT_STARTING,
+	PORT_FORWARDING,
+	PORT_HELD_DOWN,
+};
+
+struct port {
+	struct daemon *daemon;
+	const struct config_port *config;
+	const char *name;
+	uint16_t id;
+	uint16_t link; /* the id of the link's first port */
+	struct port *next; /* of its link, in a ring */
+
+	struct attachment attachment;
+	bool recheck; /* someone has removed a filter or a qdisc */
+	uint32_t refused; /* the ifindex on which attaching last failed */
+	struct error problem; /* and why */
+	bool xdp_refused;
+	struct timer retry;
+
+	enum port_state state;
+	struct error reason; /* for that state, in plain words */
+	struct ratelimit log_limit;
+
+	struct ndproxy_port *nd; /* on a proxied link */
+	struct ratelimit guard_limit; /* of the log lines of ra-guard */
+};
+
+struct daemon {
+	struct config *config;
+	struct event_base *base;
+	struct timers timers;
+	struct rng rng;
+	msec_t started;
+	bool stopping;
+
+	struct datapath datapath;
+	struct timer resync;
+	int sender;
+	uint64_t counts[REASON_COUNT];
+	struct ratelimit log_limit;
+
+	struct rtnl rtnl;
+	struct ifaces ifaces;
+	struct timer reread; /* of the kernel's tables */
+	bool ports_outdated;
+
+	struct port *ports; /* indexed by id */
+	size_t port_count;
+	struct local *locals;
+
+	struct server *server;
+	struct proxies *proxies;
+};
+
+/* Any hook may be NULL. */
+struct protocol {
+	void (*start)(struct daemon *d);
+	void (*stop)(struct daemon *d);
+	/* The port's interface may have changed in any way. */
+	void (*port_sync)(struct port *port);
+	/* An interface has become a port, or has ceased to be one. */
+	void (*interface_changed)(struct daemon *d, uint32_t ifindex);
+	void (*event)(struct port *port, const struct dp_event *event,
+		      const uint8_t *packet);
+	/* Events were lost. */
+	void (*resync)(struct daemon *d);
+	void (*route)(struct daemon *d, const struct rtnl_route *route,
+		      bool present);
+	/* All routes are about to be reported again, or have been. */
+	void (*routes_dump)(struct daemon *d, bool done);
+};
+
+extern const struct protocol proxy_protocol;
+extern const struct protocol *const daemon_protocols[];
+
+#define EACH_PROTOCOL(hook, ...)                                             \
+	for (const struct protocol *const *p_ = daemon_protocols; *p_; p_++) \
+		if ((*p_)->hook)                                             \
+	(*p_)->hook(__VA_ARGS__)
+
+/* daemon.c. Runs until SIGTERM or SIGINT, and frees the configuration. */
+bool daemon_run(struct config *config, struct error *error);
+
+/* Brings the clock up to date. Every callback of the event loop begins so. */
+void daemon_tick(struct daemon *d);
+
+/* Whether a message that could come in floods may be logged now. */
+bool daemon_may_log(struct daemon *d, struct ratelimit *limit);
+
+/* kernel.c */
+bool kernel_open(struct daemon *d, struct error *error);
+void kernel_read(struct daemon *d);
+
+/* port.c */
+void ports_create(struct daemon *d);
+bool ports_start(struct daemon *d, struct error *error);
+void ports_sync(struct daemon *d);
+void ports_detach(struct daemon *d);
+struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex);
+
+/* NULL unless the port is attached. */
+struct iface *port_iface(const struct port *port);
+bool port_is_up(const struct port *port);
+
+/* Sends a packet. `tag` is what the data plane has left to do with it. */
+void port_send(const struct port *port, const struct mac *to,
+	       const void *packet, size_t len, unsigned tag);
+
+/* state.c. Works out the port's state, and tells whoever has to know. */
+void port_publish(struct port *port);
+const char *port_state_name(enum port_state state);
+const char *port_role_name(const struct port *port);
+
+/* locals.c */
+void locals_sync(struct daemon *d);
+void locals_free(struct daemon *d);
+
+/* advice.c. Warns of what this machine will not do as the user may expect. */
+void advise(const struct config *config, const struct ifaces *ifaces);
+
+/* Why the port does without XDP, or NULL. */
+const char *advise_against_xdp(const struct config *config,
+			       const struct config_port *port,
+			       const struct ifaces *ifaces);

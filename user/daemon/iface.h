@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* A copy of the kernel's interfaces and their addresses, and what they are fit
+ * for. */
+#pragma once
+
+#include <uthash.h>
+
+#include "os/rtnl.h"
+
+struct iface_address {
+	struct rtnl_address info;
+	bool stale;
+	UT_hash_handle hh;
+};
+
+struct iface {
+	struct rtnl_link link;
+	struct iface_address *addresses;
+	signed char native_xdp; /* 0 until the driver has been asked */
+	bool stale;
+	UT_hash_handle hh;
+};
+
+struct ifaces {
+	struct iface *table;
+};
+
+struct iface *iface_find(const struct ifaces *ifaces, uint32_t ifindex);
+struct iface *iface_named(const struct ifaces *ifaces, const char *name);
+
+void ifaces_take_link(struct ifaces *ifaces, const struct rtnl_link *link,
+		      bool present);
+void ifaces_take_address(struct ifaces *ifaces,
+			 const struct rtnl_address *address, bool present);
+
+/* What is not taken again between these two is removed. */
+void ifaces_mark(struct ifaces *ifaces);
+void ifaces_sweep(struct ifaces *ifaces);
+
+/* For a command that looks once: the interfaces, without addresses. */
+bool ifaces_load(struct ifaces *ifaces, struct error *error);
+void ifaces_free(struct ifaces *ifaces);
+
+bool iface_is_up(const struct iface *iface);
+bool iface_is_headerless(const struct iface *iface);
+
+/* An address that is fit to be a source, or NULL. */
+const struct ip6 *iface_source(const struct iface *iface, bool link_local);
+
+/* Whether it can be a port at all. */
+bool iface_is_usable(const struct ifaces *ifaces, const struct iface *iface,
+		     struct error *why);
+
+/*
+ * Why XDP is of no use there, or NULL. Unless it is `forced`, only what is
+ * known to break no traffic will do.
+ */
+const char *iface_against_xdp(const struct ifaces *ifaces, struct iface *iface,
+			      bool forced);

@@ -1,0 +1,231 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "daemon/server.h"
+
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+#include <event2/listener.h>
+#include <unistd.h>
+#include <utlist.h>
+
+#include "os/control.h"
+#include "os/process.h"
+
+enum {
+	MAX_CLIENTS = 32,
+	MAX_REQUEST = 256,
+	MAX_BACKLOG = 1 << 20, /* of events that a monitor has not read */
+	PATIENCE_SECONDS = 10,
+	JSON_FLAGS = JSON_COMPACT | JSON_REAL_PRECISION(13),
+};
+
+struct client {
+	struct client *prev, *next;
+	struct server *server;
+	struct bufferevent *stream;
+	bool root;
+	bool monitor;
+};
+
+struct server {
+	struct daemon *daemon;
+	struct evconnlistener *listener;
+	struct client *clients; /* the oldest first */
+	size_t client_count;
+};
+
+static void drop(struct client *client)
+{
+	DL_DELETE(client->server->clients, client);
+	client->server->client_count--;
+	bufferevent_free(client->stream);
+	free(client);
+}
+
+static int append(const char *text, size_t len, void *stream)
+{
+	return bufferevent_write(stream, text, len);
+}
+
+static void send_json(struct client *client, const json_t *json)
+{
+	json_dump_callback(json, append, client->stream, JSON_FLAGS);
+	append("\n", 1, client->stream);
+}
+
+static void on_trouble(struct bufferevent *stream, short what, void *client)
+{
+	(void)stream;
+	(void)what;
+	drop(client);
+}
+
+static void on_sent(struct bufferevent *stream, void *client)
+{
+	(void)stream;
+	drop(client);
+}
+
+/* Takes the reference, and hangs up when it is sent. */
+static void finish(struct client *client, json_t *reply)
+{
+	client->monitor = false;
+	send_json(client, reply);
+	json_decref(reply);
+	bufferevent_disable(client->stream, EV_READ);
+	bufferevent_setcb(client->stream, NULL, on_sent, on_trouble, client);
+}
+
+static void refuse(struct client *client, const char *why)
+{
+	finish(client, json_pack("{ss}", "error", why));
+}
+
+static void start_monitor(struct client *client)
+{
+	static const char accepted[] = "{\"result\":null}\n";
+
+	client->monitor = true;
+	bufferevent_set_timeouts(client->stream, NULL, NULL);
+	bufferevent_setcb(client->stream, NULL, NULL, on_trouble, client);
+	append(accepted, sizeof(accepted) - 1, client->stream);
+}
+
+static void answer(struct client *client, const char *request)
+{
+	static const char show[] = "show ";
+	struct daemon *d = client->server->daemon;
+	json_t *result = NULL;
+
+	daemon_tick(d);
+	if (!strncmp(request, show, strlen(show)))
+		result = show_topic(d, request + strlen(show));
+	if (result)
+		finish(client, json_pack("{so}", "result", result));
+	else if (!strcmp(request, "monitor"))
+		start_monitor(client);
+	else
+		refuse(client,
+		       "the controller does not know this request; it is version " SEAM6_VERSION);
+}
+
+static void on_request(struct bufferevent *stream, void *client)
+{
+	struct evbuffer *input = bufferevent_get_input(stream);
+	char *line = evbuffer_readln(input, NULL, EVBUFFER_EOL_LF);
+
+	if (line)
+		answer(client, line);
+	else if (evbuffer_get_length(input) >= MAX_REQUEST)
+		refuse(client, "the request is too long");
+	free(line);
+}
+
+/* The oldest gives way, but root only to root. */
+static bool make_room(struct server *server, bool root)
+{
+	struct client *victim;
+
+	if (server->client_count < MAX_CLIENTS)
+		return true;
+	DL_SEARCH_SCALAR(server->clients, victim, root, false);
+	if (!victim && root)
+		DL_SEARCH_SCALAR(server->clients, victim, monitor, false);
+	if (victim)
+		drop(victim);
+	return victim;
+}
+
+static void on_connect(struct evconnlistener *listener, evutil_socket_t fd,
+		       struct sockaddr *address, int len, void *ctx)
+{
+	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	struct server *server = ctx;
+	bool root = control_peer(fd).uid == 0;
+	struct bufferevent *stream = NULL;
+	struct client *client;
+
+	(void)address;
+	(void)len;
+	if (make_room(server, root))
+		stream = bufferevent_socket_new(
+			evconnlistener_get_base(listener), fd,
+			BEV_OPT_CLOSE_ON_FREE);
+	if (!stream) {
+		close(fd);
+		return;
+	}
+	client = xcalloc(1, sizeof(*client));
+	*client = (struct client){ .server = server,
+				   .stream = stream,
+				   .root = root };
+	DL_APPEND(server->clients, client);
+	server->client_count++;
+	bufferevent_setcb(stream, on_request, NULL, on_trouble, client);
+	bufferevent_setwatermark(stream, EV_READ, 0, MAX_REQUEST);
+	bufferevent_set_timeouts(stream, &patience, &patience);
+	bufferevent_enable(stream, EV_READ);
+}
+
+bool server_open(struct daemon *d, struct error *error)
+{
+	int fd = control_listen(error);
+
+	if (fd < 0)
+		return false;
+	d->server = xcalloc(1, sizeof(*d->server));
+	d->server->daemon = d;
+	d->server->listener = evconnlistener_new(
+		d->base, on_connect, d->server,
+		LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, fd);
+	if (!d->server->listener)
+		log_fatal("cannot watch the control socket");
+	return true;
+}
+
+void server_close(struct daemon *d)
+{
+	struct client *client, *next;
+
+	if (!d->server)
+		return;
+	DL_FOREACH_SAFE(d->server->clients, client, next)
+		drop(client);
+	evconnlistener_free(d->server->listener);
+	free(d->server);
+}
+
+static void broadcast(struct server *server, const json_t *event)
+{
+	struct client *client;
+
+	DL_FOREACH(server->clients, client) {
+		if (!client->monitor)
+			continue;
+		if (evbuffer_get_length(bufferevent_get_output(
+			    client->stream)) < MAX_BACKLOG)
+			send_json(client, event);
+		else
+			refuse(client, "this monitor fell too far behind");
+	}
+}
+
+void server_announce(struct daemon *d, const char *event, const char *format,
+		     ...)
+{
+	const struct client *monitor;
+	json_t *fields, *json;
+	va_list args;
+
+	va_start(args, format);
+	fields = json_vpack_ex(NULL, 0, format, args);
+	va_end(args);
+	DL_SEARCH_SCALAR(d->server->clients, monitor, monitor, true);
+	if (monitor) {
+		json = json_pack("{sf ss}", "time", process_wall_time(),
+				 "event", event);
+		json_object_update(json, fields);
+		broadcast(d->server, json);
+		json_decref(json);
+	}
+	json_decref(fields);
+}

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The controller's end of the control socket.
+ *
+ * A client sends one line: "show TOPIC" or "monitor". It gets one line of JSON
+ * back, {"result": ...} or {"error": "..."}, and a monitor then one for each
+ * event.
+ */
+#pragma once
+
+#include "daemon/daemon.h"
+
+bool server_open(struct daemon *d, struct error *error);
+void server_close(struct daemon *d);
+
+/* Tells the monitors. The fields are an object as json_pack() takes it. */
+void server_announce(struct daemon *d, const char *event, const char *format,
+		     ...);
+
+/* show.c. NULL for an unknown topic. */
+json_t *show_topic(struct daemon *d, const char *topic);
+
+/* A string from any bytes, or null for none. */
+json_t *json_text(const char *text);
+json_t *json_seconds(msec_t duration);
+
+/* The adapters' topics. */
+json_t *proxy_show_neighbors(struct daemon *d);
+size_t proxy_count_neighbors(const struct daemon *d);

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The topics of `seam6 show`, as JSON. */
+#include <unistd.h>
+
+#include "daemon/server.h"
+#include "lib/text.h"
+#include "proto/ndproxy/ndproxy.h"
+
+json_t *json_text(const char *text)
+{
+	char escaped[sizeof(struct error) * TEXT_ESCAPE_GROWTH];
+
+	text_escape(escaped, sizeof(escaped), text);
+	return *text ? json_string(escaped) : json_null();
+}
+
+json_t *json_seconds(msec_t duration)
+{
+	return json_integer((json_int_t)((duration + SECOND - 1) / SECOND));
+}
+
+static json_t *hold_left(const struct port *port)
+{
+	struct daemon *d = port->daemon;
+	struct dp_hold hold = datapath_hold_check(&d->datapath, port->id, 0);
+
+	return hold.until > d->timers.now ?
+		       json_seconds(hold.until - d->timers.now) :
+		       json_null();
+}
+
+static json_t *show_port(const struct port *port)
+{
+	const struct config_section *link = port->config->link;
+	const struct iface *iface = port_iface(port);
+	bool has_lladdr = iface && !iface_is_headerless(iface);
+
+	return json_pack(
+		"{ss ss? ss ss ss so so ss? so}", "name", port->name, "link",
+		link ? link->name : NULL, "role", port_role_name(port),
+		"datapath", port->attachment.xdp ? "xdp" : "tc", "state",
+		port_state_name(port->state), "reason",
+		json_text(port->reason.text), "hold_down_left", hold_left(port),
+		"lladdr", has_lladdr ? mac_text(&iface->link.lladdr).s : NULL,
+		"mtu", iface ? json_integer(iface->link.mtu) : json_null());
+}
+
+static json_t *show_ports(struct daemon *d)
+{
+	json_t *ports = json_array();
+
+	FOR_EACH(port, d->ports, d->port_count)
+		json_array_append_new(ports, show_port(port));
+	return ports;
+}
+
+static json_t *show_counters(struct daemon *d)
+{
+	static const char *const names[REASON_COUNT] = {
+#define X(id, name) [id] = (name),
+		REASONS(X)
+#undef X
+	};
+	json_t *counters = json_object();
+	uint64_t counts[REASON_COUNT];
+
+	memcpy(counts, d->counts, sizeof(counts));
+	datapath_add_counts(&d->datapath, counts);
+	for (int reason = REASON_NONE + 1; reason < REASON_COUNT; reason++)
+		json_object_set_new(counters, names[reason],
+				    json_integer((json_int_t)counts[reason]));
+	return counters;
+}
+
+static json_t *show_summary(struct daemon *d)
+{
+	return json_pack("{ss si so so sI so}", "version", SEAM6_VERSION, "pid",
+			 getpid(), "uptime",
+			 json_seconds(d->timers.now - d->started), "ports",
+			 show_ports(d), "neighbors",
+			 (json_int_t)proxy_count_neighbors(d), "counters",
+			 show_counters(d));
+}
+
+json_t *show_topic(struct daemon *d, const char *topic)
+{
+	static const struct {
+		const char *name;
+		json_t *(*show)(struct daemon *d);
+	} topics[] = {
+		{ "summary", show_summary },
+		{ "ports", show_ports },
+		{ "neighbors", proxy_show_neighbors },
+		{ "counters", show_counters },
+	};
+
+	FOR_EACH(known, topics, ARRAY_LEN(topics))
+		if (!strcmp(known->name, topic))
+			return known->show(d);
+	return NULL;
+}

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The data plane as the controller sees it: loading the programs, their maps,
+ * and the ring of events. Nothing outside datapath/ uses libbpf.
+ */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/addr.h"
+#include "lib/log.h"
+#include "maps.h"
+#include "reasons.h"
+
+struct datapath_limits {
+	unsigned neighbors;
+};
+
+struct datapath {
+	/* Set by the caller before datapath_open(). */
+	void (*on_event)(void *ctx, const struct dp_event *event,
+			 const uint8_t *packet);
+	void *ctx;
+
+	struct seam6_bpf *bpf;
+	struct ring_buffer *ring;
+	struct dp_port *ports; /* the map itself */
+	struct dp_shared *shared; /* likewise */
+	uint32_t lost_events;
+	unsigned events_left; /* of this turn */
+};
+
+/* load.c */
+bool datapath_open(struct datapath *dp, const struct datapath_limits *limits,
+		   struct error *error);
+void datapath_close(struct datapath *dp);
+int datapath_event_fd(const struct datapath *dp);
+
+/* Reports some waiting events. False if any were lost: read the maps then. */
+bool datapath_poll(struct datapath *dp);
+
+/* tables.c. A function that writes returns false if the table is full. */
+
+/* Sets the fields that are the controller's. An ifindex of 0 means absent. */
+void datapath_port_write(struct datapath *dp, const struct dp_port *port);
+
+/* Clears a hold-down that was over by `now`, and returns what is left. */
+struct dp_hold datapath_hold_check(struct datapath *dp, uint16_t port,
+				   uint64_t now);
+
+bool datapath_neighbor_read(const struct datapath *dp,
+			    const struct dp_neighbor_key *key,
+			    struct dp_neighbor *neighbor);
+void datapath_neighbor_delete(struct datapath *dp,
+			      const struct dp_neighbor_key *key);
+
+/* Returns all keys, for the caller to free. */
+struct dp_neighbor_key *datapath_neighbor_keys(const struct datapath *dp,
+					       size_t *count);
+
+/* NULL deletes. */
+bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
+			  const struct dp_local *local);
+bool datapath_route_write(struct datapath *dp, uint16_t link,
+			  const struct prefix *prefix,
+			  const struct dp_route *route);
+bool datapath_answer_write(struct datapath *dp, uint16_t port,
+			   const struct prefix *prefix, bool answer);
+
+/* Adds the data plane's counts, over all CPUs, to `counts`. */
+void datapath_add_counts(const struct datapath *dp,
+			 uint64_t counts[REASON_COUNT]);
+
+/* hook.c. Each returns 0 or an errno. */
+
+enum { DATAPATH_TC_PRIORITY = 6 };
+
+/* EEXIST if the interface has a clsact or ingress qdisc. */
+int datapath_qdisc_add(uint32_t ifindex);
+int datapath_qdisc_delete(uint32_t ifindex);
+
+/* Replaces a filter that has the same handle. */
+int datapath_tc_attach(const struct datapath *dp, uint32_t ifindex, bool egress,
+		       uint32_t handle);
+int datapath_tc_detach(uint32_t ifindex, bool egress, uint32_t handle);
+
+/* Native mode only. Neither touches a program that is not seam6's: EBUSY. */
+int datapath_xdp_attach(const struct datapath *dp, uint32_t ifindex);
+int datapath_xdp_detach(const struct datapath *dp, uint32_t ifindex);

@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Loading the programs, and reading their events. */
+#include <bpf/libbpf.h>
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/utsname.h>
+
+#include "datapath/datapath.h"
+#include "lib/alloc.h"
+#include "seam6.skel.h"
+
+enum { EVENTS_PER_TURN = 1024 };
+
+/* libbpf's own account of a failure runs to thousands of lines. */
+__attribute__((format(printf, 2, 0))) static int
+print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
+{
+	if (level == LIBBPF_DEBUG || !getenv("SEAM6_DEBUG"))
+		return 0;
+	return vfprintf(stderr, format, args);
+}
+
+static const char *missing_feature(void)
+{
+	if (libbpf_probe_bpf_prog_type(BPF_PROG_TYPE_SCHED_CLS, NULL) != 1)
+		return "BPF programs for TC";
+	if (libbpf_probe_bpf_map_type(BPF_MAP_TYPE_RINGBUF, NULL) != 1)
+		return "BPF ring buffers";
+	if (libbpf_probe_bpf_helper(BPF_PROG_TYPE_XDP, BPF_FUNC_loop, NULL) !=
+	    1)
+		return "bpf_loop()";
+	if (libbpf_probe_bpf_helper(BPF_PROG_TYPE_XDP, BPF_FUNC_xdp_load_bytes,
+				    NULL) != 1)
+		return "bpf_xdp_load_bytes()";
+	return NULL;
+}
+
+static bool explain(int err, struct error *error)
+{
+	struct utsname system = { 0 };
+	const char *feature;
+
+	if (err == EPERM)
+		return fail(
+			error,
+			"the kernel does not permit BPF here; run as the machine's real root, and in a container allow bpf()");
+	if (err == ENOMEM || err == E2BIG)
+		return fail(
+			error,
+			"no memory for the BPF maps; lower the limits in [global]");
+	uname(&system);
+	feature = missing_feature();
+	if (feature)
+		return fail(
+			error,
+			"Linux %s lacks %s; use 6.1 or later, built with CONFIG_BPF_SYSCALL and CONFIG_BPF_JIT",
+			system.release, feature);
+	return fail(
+		error,
+		"Linux %s refuses the BPF programs: %s; check that net.core.bpf_jit_enable is 1, or set SEAM6_DEBUG=1 to see why",
+		system.release, strerror(err));
+}
+
+static int take_event(void *ctx, void *data, size_t size)
+{
+	const struct dp_event *event = data;
+	struct datapath *dp = ctx;
+
+	if (size >= sizeof(*event) && size - sizeof(*event) >= event->len)
+		dp->on_event(dp->ctx, event, (const uint8_t *)(event + 1));
+	return --dp->events_left ? 0 : -EAGAIN;
+}
+
+static size_t size_of(const struct bpf_map *map)
+{
+	return (size_t)bpf_map__max_entries(map) * bpf_map__value_size(map);
+}
+
+static void *map_memory(const struct bpf_map *map)
+{
+	void *memory = mmap(NULL, size_of(map), PROT_READ | PROT_WRITE,
+			    MAP_SHARED, bpf_map__fd(map), 0);
+
+	return memory == MAP_FAILED ? NULL : memory;
+}
+
+static bool load(struct datapath *dp, const struct datapath_limits *limits)
+{
+	struct seam6_bpf *bpf = dp->bpf = seam6_bpf__open();
+
+	if (!bpf ||
+	    bpf_map__set_max_entries(bpf->maps.neighbors, limits->neighbors) ||
+	    seam6_bpf__load(bpf))
+		return false;
+	dp->ports = map_memory(bpf->maps.ports);
+	dp->shared = map_memory(bpf->maps.shared);
+	if (dp->ports && dp->shared)
+		dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events),
+					    take_event, dp, NULL);
+	return dp->ring;
+}
+
+bool datapath_open(struct datapath *dp, const struct datapath_limits *limits,
+		   struct error *error)
+{
+	libbpf_set_print(print_libbpf);
+	return load(dp, limits) || explain(errno, error);
+}
+
+/* The programs and maps live on for as long as they are attached. */
+void datapath_close(struct datapath *dp)
+{
+	ring_buffer__free(dp->ring);
+	if (dp->ports)
+		munmap(dp->ports, size_of(dp->bpf->maps.ports));
+	if (dp->shared)
+		munmap(dp->shared, size_of(dp->bpf->maps.shared));
+	seam6_bpf__destroy(dp->bpf);
+	*dp = (struct datapath){ 0 };
+}
+
+int datapath_event_fd(const struct datapath *dp)
+{
+	return ring_buffer__epoll_fd(dp->ring);
+}
+
+bool datapath_poll(struct datapath *dp)
+{
+	uint32_t known = dp->lost_events;
+
+	dp->events_left = EVENTS_PER_TURN;
+	ring_buffer__consume(dp->ring);
+	dp->lost_events = __atomic_load_n(&dp->shared->lost_events,
+					  __ATOMIC_RELAXED);
+	return dp->lost_events == known;
+}

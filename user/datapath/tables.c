@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Reading and writing the maps of ports and of unicast forwarding. */
+#include <errno.h>
+#include <string.h>
+
+#include "datapath/map.h"
+#include "lib/alloc.h"
+
+/* Every change that could alter a cached decision ends with this. */
+static void void_flows(struct datapath *dp)
+{
+	__atomic_fetch_add(&dp->shared->generation, 1, __ATOMIC_SEQ_CST);
+}
+
+static bool write_table(struct datapath *dp, int fd, const void *key,
+			const void *value)
+{
+	bool written = map_write(fd, key, value);
+
+	void_flows(dp);
+	return written;
+}
+
+/* VLAN devices share an address, so another port may have to take it over. */
+static void index_lladdr(struct datapath *dp, const struct dp_port *like)
+{
+	struct dp_mac_key key = { like->link, like->lladdr };
+	const uint32_t *owner = NULL;
+	uint32_t id;
+
+	for (id = 0; id < DP_MAX_PORTS && !owner;) {
+		const struct dp_port *port = &dp->ports[id];
+
+		if (port->ifindex && port->link == key.link &&
+		    !(port->flags & PORT_HEADERLESS) &&
+		    mac_equal(&port->lladdr, &key.lladdr))
+			owner = &id;
+		else
+			id++;
+	}
+	map_write(MAP_FD(dp, port_by_lladdr), &key, owner);
+}
+
+void datapath_port_write(struct datapath *dp, const struct dp_port *port)
+{
+	const size_t size = offsetof(struct dp_port, hold);
+	struct dp_port *live = &dp->ports[port->id], old = *live;
+	uint32_t id = port->id, owner;
+	int by_ifindex = MAP_FD(dp, port_by_ifindex);
+
+	if (!memcmp(live, port, size))
+		return;
+	memcpy(live, port, size);
+	if (old.ifindex != port->ifindex) {
+		/* After a rename, the interface may be another port's by now.
+		 */
+		if (!bpf_map_lookup_elem(by_ifindex, &old.ifindex, &owner) &&
+		    owner == id)
+			map_write(by_ifindex, &old.ifindex, NULL);
+		if (port->ifindex)
+			map_write(by_ifindex, &port->ifindex, &id);
+		__atomic_store_n(&live->hold.until, 0, __ATOMIC_SEQ_CST);
+	}
+	index_lladdr(dp, &old);
+	index_lladdr(dp, port);
+	void_flows(dp);
+}
+
+/* The swap fails if one more RA has just made the hold-down longer. */
+struct dp_hold datapath_hold_check(struct datapath *dp, uint16_t port,
+				   uint64_t now)
+{
+	struct dp_hold *live = &dp->ports[port].hold, hold;
+	__u64 until = __atomic_load_n(&live->until, __ATOMIC_SEQ_CST);
+
+	if (until && until <= now &&
+	    __atomic_compare_exchange_n(&live->until, &until, 0, false,
+					__ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST))
+		until = 0;
+	hold = *live;
+	hold.until = until;
+	return hold;
+}
+
+bool datapath_neighbor_read(const struct datapath *dp,
+			    const struct dp_neighbor_key *key,
+			    struct dp_neighbor *neighbor)
+{
+	return !bpf_map_lookup_elem(MAP_FD(dp, neighbors), key, neighbor);
+}
+
+void datapath_neighbor_delete(struct datapath *dp,
+			      const struct dp_neighbor_key *key)
+{
+	write_table(dp, MAP_FD(dp, neighbors), key, NULL);
+}
+
+/* A batch goes by buckets, so a key that is deleted meanwhile cannot derail it.
+ */
+struct dp_neighbor_key *datapath_neighbor_keys(const struct datapath *dp,
+					       size_t *count)
+{
+	uint32_t len = bpf_map__max_entries(dp->bpf->maps.neighbors), next;
+	struct dp_neighbor_key *keys = xcalloc(len, sizeof(*keys));
+	struct dp_neighbor *values = xcalloc(len, sizeof(*values));
+	int err = bpf_map_lookup_batch(MAP_FD(dp, neighbors), NULL, &next, keys,
+				       values, &len, NULL);
+
+	*count = !err || err == -ENOENT ? len : 0;
+	free(values);
+	return keys;
+}
+
+bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
+			  const struct dp_local *local)
+{
+	return write_table(dp, MAP_FD(dp, locals), key, local);
+}
+
+static struct dp_prefix_key prefix_key(uint16_t scope,
+				       const struct prefix *prefix)
+{
+	return (struct dp_prefix_key){ DP_SCOPE_BITS + prefix->len, scope,
+				       prefix->address };
+}
+
+bool datapath_route_write(struct datapath *dp, uint16_t link,
+			  const struct prefix *prefix,
+			  const struct dp_route *route)
+{
+	struct dp_prefix_key key = prefix_key(link, prefix);
+
+	return write_table(dp, MAP_FD(dp, routes), &key, route);
+}
+
+bool datapath_answer_write(struct datapath *dp, uint16_t port,
+			   const struct prefix *prefix, bool answer)
+{
+	struct dp_prefix_key key = prefix_key(port, prefix);
+
+	return map_write(MAP_FD(dp, answers), &key, answer ? &answer : NULL);
+}
+
+void datapath_add_counts(const struct datapath *dp,
+			 uint64_t counts[REASON_COUNT])
+{
+	int cpus = libbpf_num_possible_cpus();
+	uint64_t *each;
+
+	if (cpus <= 0)
+		return;
+	each = xcalloc(cpus, sizeof(*each));
+	for (uint32_t reason = 0; reason < REASON_COUNT; reason++)
+		if (!bpf_map_lookup_elem(MAP_FD(dp, counters), &reason, each))
+			for (int cpu = 0; cpu < cpus; cpu++)
+				counts[reason] += each[cpu];
+	free(each);
+}

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Settings of one network device. Functions that change one return an errno. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+int device_set_allmulti(uint32_t ifindex, bool on);
+
+/* Whether the hardware takes VLAN tags off received frames. */
+bool device_strips_vlan(uint32_t ifindex);
+int device_set_strips_vlan(uint32_t ifindex, bool on);
+
+struct device_driver {
+	char name[32];
+};
+
+struct device_driver device_driver(uint32_t ifindex);
+
+/* Whether the kernel acts as an IPv6 router there. */
+bool device_routes(const char *name);
+
+/* The TC filters on one side of a device. */
+struct device_filters {
+	uint32_t handle; /* of a BPF filter that matches, or 0 */
+	unsigned others;
+};
+
+struct device_filter_match {
+	uint16_t priority;
+	uint32_t handle;
+	uint32_t mask;
+};
+
+struct device_filters device_filters(uint32_t ifindex, bool egress,
+				     const struct device_filter_match *match);

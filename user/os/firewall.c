@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "os/firewall.h"
+
+#include <arpa/inet.h>
+#include <linux/netfilter.h>
+#include <linux/netfilter/nf_tables.h>
+#include <linux/netfilter/nf_tables_compat.h>
+#include <linux/netfilter/nfnetlink.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "os/netlink.h"
+
+static const struct nlattr *attr(const struct nlmsghdr *message, uint16_t type)
+{
+	return netlink_attr(message, sizeof(struct nfgenmsg), type, 0);
+}
+
+static bool equals(const struct nlattr *number, uint32_t value)
+{
+	return number && ntohl(netlink_u32(number)) == value;
+}
+
+static void begin(union netlink_request *request, uint8_t type, uint8_t family)
+{
+	struct nfgenmsg *info = netlink_begin(request,
+					      NFNL_SUBSYS_NFTABLES << 8 | type,
+					      NLM_F_DUMP, sizeof(*info));
+
+	info->nfgen_family = family;
+}
+
+static bool expression_drops(const struct nlattr *expression)
+{
+	const char *name =
+		netlink_string(netlink_nested(expression, NFTA_EXPR_NAME, 0));
+	const struct nlattr *data = netlink_nested(expression, NFTA_EXPR_DATA,
+						   0);
+
+	if (!strcmp(name, "target"))
+		return !strcmp(netlink_string(netlink_nested(
+				       data, NFTA_TARGET_NAME, 0)),
+			       "REJECT");
+	if (strcmp(name, "immediate") != 0)
+		return !strcmp(name, "reject");
+	data = netlink_nested(data, NFTA_IMMEDIATE_DATA, 0);
+	data = netlink_nested(data, NFTA_DATA_VERDICT, 0);
+	return equals(netlink_nested(data, NFTA_VERDICT_CODE, 0), NF_DROP);
+}
+
+static int take_rule(const struct nlmsghdr *message, void *drops)
+{
+	const struct nlattr *list = attr(message, NFTA_RULE_EXPRESSIONS), *each;
+
+	if (list)
+		mnl_attr_for_each_nested(each, list)
+			*(bool *)drops |= expression_drops(each);
+	return MNL_CB_OK;
+}
+
+static int take_chain(const struct nlmsghdr *message, void *data)
+{
+	const char *table = netlink_string(attr(message, NFTA_CHAIN_TABLE));
+	const char *name = netlink_string(attr(message, NFTA_CHAIN_NAME));
+	const struct nfgenmsg *info = mnl_nlmsg_get_payload(message);
+	bool drops = equals(attr(message, NFTA_CHAIN_POLICY), NF_DROP);
+	struct firewall_chain *chain = data;
+	union netlink_request request;
+
+	if (!equals(netlink_nested(attr(message, NFTA_CHAIN_HOOK),
+				   NFTA_HOOK_HOOKNUM, 0),
+		    NF_INET_FORWARD) ||
+	    (info->nfgen_family != NFPROTO_IPV6 &&
+	     info->nfgen_family != NFPROTO_INET))
+		return MNL_CB_OK;
+	begin(&request, NFT_MSG_GETRULE, info->nfgen_family);
+	mnl_attr_put_strz(&request.header, NFTA_RULE_TABLE, table);
+	mnl_attr_put_strz(&request.header, NFTA_RULE_CHAIN, name);
+	netlink_ask(NETLINK_NETFILTER, &request, take_rule, &drops);
+	if (!drops)
+		return MNL_CB_OK;
+	snprintf(chain->table, sizeof(chain->table), "%s", table);
+	snprintf(chain->name, sizeof(chain->name), "%s", name);
+	return MNL_CB_STOP;
+}
+
+bool firewall_drops_forwarded(struct firewall_chain *chain)
+{
+	union netlink_request request;
+
+	*chain->name = '\0';
+	begin(&request, NFT_MSG_GETCHAIN, NFPROTO_UNSPEC);
+	netlink_ask(NETLINK_NETFILTER, &request, take_chain, chain);
+	return *chain->name;
+}

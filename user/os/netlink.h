@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Asking the kernel over netlink, and taking its answers apart. */
+#pragma once
+
+#include <libmnl/libmnl.h>
+#include <stdint.h>
+
+#include "lib/log.h"
+
+enum { NETLINK_REQUEST_BYTES = 1024, NETLINK_REPLY_BYTES = 64 * 1024 };
+
+union netlink_request {
+	struct nlmsghdr header;
+	char bytes[NETLINK_REQUEST_BYTES];
+};
+
+/* NULL on failure, with errno set. */
+struct mnl_socket *netlink_open(int bus, int flags);
+
+/* Starts a request, and returns its zeroed family header of `size` octets. */
+void *netlink_begin(union netlink_request *request, uint16_t type,
+		    uint16_t flags, size_t size);
+
+/*
+ * Sends a request that asks for a dump or an acknowledgement, and passes each
+ * reply to `each`. Returns 0 or an errno: EINTR if the table changed meanwhile.
+ */
+int netlink_ask(int bus, union netlink_request *request, mnl_cb_t each,
+		void *data);
+
+/* The attribute of that type, if it holds at least `size` octets. */
+const struct nlattr *netlink_find(const void *attributes, size_t len,
+				  uint16_t type, size_t size);
+const struct nlattr *netlink_attr(const struct nlmsghdr *message,
+				  size_t header_size, uint16_t type,
+				  size_t size);
+const struct nlattr *netlink_nested(const struct nlattr *nest, uint16_t type,
+				    size_t size);
+
+/* Each takes NULL, and gives 0 or "" for it. */
+uint32_t netlink_u32(const struct nlattr *attr);
+const char *netlink_string(const struct nlattr *attr);

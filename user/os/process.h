@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* What the process has: privileges, clocks and a seed. */
+#pragma once
+
+#include "lib/log.h"
+#include "lib/rng.h"
+#include "lib/timer.h"
+
+/* Whether it may load programs and change interfaces. */
+bool process_is_privileged(struct error *error);
+
+/* CLOCK_MONOTONIC, which the data plane reads too. */
+msec_t process_now(void);
+
+/* Seconds since 1970, to the millisecond. */
+double process_wall_time(void);
+
+void process_seed(struct rng *rng);

@@ -1,0 +1,244 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "os/rtnl.h"
+
+#include <errno.h>
+#include <linux/netconf.h>
+#include <linux/rtnetlink.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "lib/alloc.h"
+#include "os/netlink.h"
+
+enum { EVENT_BUFFER_BYTES = 4 << 20, READS_PER_TURN = 1024 };
+
+static void copy_attr(void *to, size_t size, const struct nlattr *attr)
+{
+	if (attr && mnl_attr_get_payload_len(attr) == size)
+		memcpy(to, mnl_attr_get_payload(attr), size);
+}
+
+static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	const struct ifinfomsg *info = mnl_nlmsg_get_payload(m);
+	const size_t size = sizeof(*info);
+	const char *kind = netlink_string(netlink_nested(
+		netlink_attr(m, size, IFLA_LINKINFO, 0), IFLA_INFO_KIND, 0));
+	struct rtnl_link link = {
+		.ifindex = info->ifi_index,
+		.flags = info->ifi_flags,
+		.type = info->ifi_type,
+		.mtu = netlink_u32(netlink_attr(m, size, IFLA_MTU, 0)),
+		.master = netlink_u32(netlink_attr(m, size, IFLA_MASTER, 0)),
+		.is_virtual = *kind,
+	};
+
+	/* Bridges and wireless drivers send other news under these types. */
+	if (info->ifi_family != AF_UNSPEC || !link.mtu)
+		return;
+	snprintf(link.name, sizeof(link.name), "%s",
+		 netlink_string(netlink_attr(m, size, IFLA_IFNAME, 0)));
+	copy_attr(&link.lladdr, sizeof(link.lladdr),
+		  netlink_attr(m, size, IFLA_ADDRESS, 0));
+	if (!strcmp(kind, "vlan") &&
+	    !netlink_attr(m, size, IFLA_LINK_NETNSID, 0))
+		link.vlan_parent =
+			netlink_u32(netlink_attr(m, size, IFLA_LINK, 0));
+	rtnl->ops->link(rtnl->ctx, &link, m->nlmsg_type == RTM_NEWLINK);
+}
+
+static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(m);
+	const struct nlattr *local = netlink_attr(m, sizeof(*info), IFA_LOCAL,
+						  0);
+	struct rtnl_address address = {
+		.ifindex = info->ifa_index,
+		.tentative = info->ifa_flags & IFA_F_TENTATIVE &&
+			     !(info->ifa_flags & IFA_F_OPTIMISTIC),
+		.deprecated = info->ifa_flags & IFA_F_DEPRECATED,
+	};
+
+	if (info->ifa_family != AF_INET6)
+		return;
+	/* Beside IFA_LOCAL, IFA_ADDRESS is the peer's. */
+	copy_attr(&address.address, sizeof(address.address),
+		  local ? local :
+			  netlink_attr(m, sizeof(*info), IFA_ADDRESS, 0));
+	rtnl->ops->address(rtnl->ctx, &address,
+			   m->nlmsg_type == RTM_NEWADDR &&
+				   !(info->ifa_flags & IFA_F_DADFAILED));
+}
+
+static void take_next_hops(const struct rtnl *rtnl, struct rtnl_route *route,
+			   const struct nlattr *multipath, bool present)
+{
+	const struct rtnexthop *hop = mnl_attr_get_payload(multipath);
+	int left = mnl_attr_get_payload_len(multipath);
+
+	for (; left >= (int)sizeof(*hop) && RTNH_OK(hop, left);
+	     left -= RTNH_ALIGN(hop->rtnh_len), hop = RTNH_NEXT(hop)) {
+		route->ifindex = hop->rtnh_ifindex;
+		route->gateway = (struct ip6){ 0 };
+		copy_attr(&route->gateway, sizeof(route->gateway),
+			  netlink_find(hop + 1, hop->rtnh_len - sizeof(*hop),
+				       RTA_GATEWAY, 0));
+		rtnl->ops->route(rtnl->ctx, route, present);
+		route->replaces = false;
+	}
+}
+
+static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	const struct rtmsg *info = mnl_nlmsg_get_payload(m);
+	const size_t size = sizeof(*info);
+	const struct nlattr *multipath = netlink_attr(m, size, RTA_MULTIPATH,
+						      0);
+	bool present = m->nlmsg_type == RTM_NEWROUTE;
+	struct rtnl_route route = {
+		.prefix.len = info->rtm_dst_len,
+		.source.len = info->rtm_src_len,
+		.ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0)),
+		.metric = netlink_u32(netlink_attr(m, size, RTA_PRIORITY, 0)),
+		.local = info->rtm_type == RTN_LOCAL ||
+			 info->rtm_type == RTN_ANYCAST,
+		.from_ra = info->rtm_protocol == RTPROT_RA,
+		.replaces = m->nlmsg_flags & NLM_F_REPLACE,
+	};
+
+	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED ||
+	    (info->rtm_table != RT_TABLE_MAIN &&
+	     info->rtm_table != RT_TABLE_LOCAL))
+		return;
+	copy_attr(&route.prefix.address, sizeof(struct ip6),
+		  netlink_attr(m, size, RTA_DST, 0));
+	copy_attr(&route.source.address, sizeof(struct ip6),
+		  netlink_attr(m, size, RTA_SRC, 0));
+	copy_attr(&route.gateway, sizeof(struct ip6),
+		  netlink_attr(m, size, RTA_GATEWAY, 0));
+	if (multipath)
+		take_next_hops(rtnl, &route, multipath, present);
+	else
+		rtnl->ops->route(rtnl->ctx, &route, present);
+}
+
+static void take_tc(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	const struct tcmsg *info = mnl_nlmsg_get_payload(m);
+
+	rtnl->ops->touched(rtnl->ctx, info->tcm_ifindex);
+}
+
+static void take_settings(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	rtnl->ops->touched(rtnl->ctx, netlink_u32(netlink_attr(
+					      m, sizeof(struct netconfmsg),
+					      NETCONFA_IFINDEX, 0)));
+}
+
+static int take(const struct nlmsghdr *message, void *data)
+{
+	static const struct {
+		uint16_t type, other_type;
+		size_t size;
+		void (*take)(const struct rtnl *, const struct nlmsghdr *);
+	} readers[] = {
+		{ RTM_NEWLINK, RTM_DELLINK, sizeof(struct ifinfomsg),
+		  take_link },
+		{ RTM_NEWADDR, RTM_DELADDR, sizeof(struct ifaddrmsg),
+		  take_address },
+		{ RTM_NEWROUTE, RTM_DELROUTE, sizeof(struct rtmsg),
+		  take_route },
+		{ RTM_DELQDISC, RTM_DELTFILTER, sizeof(struct tcmsg), take_tc },
+		{ RTM_NEWNETCONF, RTM_NEWNETCONF, 0, take_settings },
+	};
+
+	FOR_EACH(reader, readers, ARRAY_LEN(readers))
+		if ((message->nlmsg_type == reader->type ||
+		     message->nlmsg_type == reader->other_type) &&
+		    mnl_nlmsg_get_payload_len(message) >= reader->size)
+			reader->take(data, message);
+	return MNL_CB_OK;
+}
+
+int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
+{
+	union netlink_request request;
+	struct ifaddrmsg *address;
+	struct rtmsg *route;
+
+	switch (table) {
+	case RTNL_LINKS:
+		netlink_begin(&request, RTM_GETLINK, NLM_F_DUMP,
+			      sizeof(struct ifinfomsg));
+		break;
+	case RTNL_ADDRESSES:
+		address = netlink_begin(&request, RTM_GETADDR, NLM_F_DUMP,
+					sizeof(*address));
+		address->ifa_family = AF_INET6;
+		break;
+	case RTNL_ROUTES:
+		route = netlink_begin(&request, RTM_GETROUTE, NLM_F_DUMP,
+				      sizeof(*route));
+		route->rtm_family = AF_INET6;
+		break;
+	}
+	return netlink_ask(NETLINK_ROUTE, &request, take, rtnl);
+}
+
+bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)
+{
+	int groups[] = { RTNLGRP_LINK, RTNLGRP_IPV6_IFADDR, RTNLGRP_IPV6_ROUTE,
+			 RTNLGRP_IPV6_NETCONF, RTNLGRP_TC };
+	int size = EVENT_BUFFER_BYTES;
+
+	rtnl->events = netlink_open(NETLINK_ROUTE, SOCK_NONBLOCK);
+	if (!rtnl->events)
+		return fail(error, "cannot open netlink: %s", strerror(errno));
+	/* With a smaller buffer there are only more dumps. */
+	setsockopt(rtnl_fd(rtnl), SOL_SOCKET, SO_RCVBUFFORCE, &size,
+		   sizeof(size));
+	FOR_EACH(group, groups, ARRAY_LEN(groups))
+		if (mnl_socket_setsockopt(rtnl->events, NETLINK_ADD_MEMBERSHIP,
+					  group, sizeof(*group)))
+			return fail(error, "cannot listen to netlink: %s",
+				    strerror(errno));
+	return true;
+}
+
+void rtnl_close(struct rtnl *rtnl)
+{
+	if (rtnl->events)
+		mnl_socket_close(rtnl->events);
+	rtnl->events = NULL;
+}
+
+int rtnl_fd(const struct rtnl *rtnl)
+{
+	return mnl_socket_get_fd(rtnl->events);
+}
+
+bool rtnl_read(struct rtnl *rtnl)
+{
+	_Alignas(struct nlmsghdr) char buffer[NETLINK_REPLY_BYTES];
+
+	for (int i = 0; i < READS_PER_TURN; i++) {
+		ssize_t len = mnl_socket_recvfrom(rtnl->events, buffer,
+						  sizeof(buffer));
+
+		if (len < 0)
+			return errno == EAGAIN;
+		mnl_cb_run(buffer, len, 0, 0, take, rtnl);
+	}
+	return true;
+}
+
+void rtnl_discard(struct rtnl *rtnl)
+{
+	const size_t most = EVENT_BUFFER_BYTES / sizeof(struct nlmsghdr);
+
+	for (size_t i = 0; i < most; i++)
+		if (recv(rtnl_fd(rtnl), NULL, 0, MSG_TRUNC) < 0 &&
+		    errno != ENOBUFS)
+			break;
+}

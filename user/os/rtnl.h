@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The kernel's interfaces, IPv6 addresses and routes, and changes to them. */
+#pragma once
+
+#include <net/if.h>
+
+#include "lib/addr.h"
+#include "lib/log.h"
+
+struct rtnl_link {
+	uint32_t ifindex;
+	uint32_t flags; /* IFF_ */
+	uint32_t mtu;
+	uint32_t master; /* the bridge or bond that it is a member of */
+	uint32_t vlan_parent;
+	uint16_t type; /* ARPHRD_ */
+	bool is_virtual;
+	struct mac lladdr;
+	char name[IF_NAMESIZE];
+};
+
+struct rtnl_address {
+	uint32_t ifindex;
+	struct ip6 address;
+	bool tentative;
+	bool deprecated;
+};
+
+/* One next hop of a route in the main or the local table. */
+struct rtnl_route {
+	struct prefix prefix;
+	struct prefix source;
+	struct ip6 gateway; /* :: for none */
+	uint32_t ifindex;
+	uint32_t metric;
+	bool local;
+	bool from_ra;
+	bool replaces; /* the others with its prefix and metric */
+};
+
+struct rtnl_ops {
+	void (*link)(void *ctx, const struct rtnl_link *link, bool present);
+	void (*address)(void *ctx, const struct rtnl_address *address,
+			bool present);
+	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
+	/* A qdisc or filter went, or an IPv6 setting changed. */
+	void (*touched)(void *ctx, uint32_t ifindex);
+};
+
+struct rtnl {
+	const struct rtnl_ops *ops;
+	void *ctx;
+	struct mnl_socket *events;
+};
+
+enum rtnl_table { RTNL_LINKS, RTNL_ADDRESSES, RTNL_ROUTES };
+
+/* Reports the whole table. Returns 0 or an errno. */
+int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table);
+
+bool rtnl_subscribe(struct rtnl *rtnl, struct error *error);
+void rtnl_close(struct rtnl *rtnl);
+int rtnl_fd(const struct rtnl *rtnl);
+
+/* Reports some waiting changes. False if any were lost: dump again then. */
+bool rtnl_read(struct rtnl *rtnl);
+
+/* Throws away the waiting changes, which a dump is about to outdate. */
+void rtnl_discard(struct rtnl *rtnl);

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "os/sender.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <linux/if_packet.h>
+#include <string.h>
+#include <sys/socket.h>
+
+enum { SEND_BUFFER_BYTES = 2 << 20 };
+
+int sender_open(struct error *error)
+{
+	int fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC,
+			0);
+	int size = SEND_BUFFER_BYTES;
+
+	if (fd < 0)
+		fail(error,
+		     "cannot open a packet socket: %s; the kernel needs CONFIG_PACKET",
+		     strerror(errno));
+	else /* all ports share it, so that a slow one should not fill it */
+		setsockopt(fd, SOL_SOCKET, SO_SNDBUFFORCE, &size, sizeof(size));
+	return fd;
+}
+
+bool sender_send(int fd, const struct sender_target *to, const void *packet,
+		 size_t len)
+{
+	struct sockaddr_ll address = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(to->type),
+		.sll_ifindex = (int)to->ifindex,
+		.sll_halen = sizeof(to->lladdr),
+	};
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(to->mark))] = {
+		0
+	};
+	struct msghdr message = {
+		.msg_name = &address,
+		.msg_namelen = sizeof(address),
+		.msg_iov = &(struct iovec){ (void *)packet, len },
+		.msg_iovlen = 1,
+		.msg_control = control,
+		.msg_controllen = sizeof(control),
+	};
+	struct cmsghdr *mark = CMSG_FIRSTHDR(&message);
+
+	memcpy(address.sll_addr, &to->lladdr, sizeof(to->lladdr));
+	mark->cmsg_len = CMSG_LEN(sizeof(to->mark));
+	mark->cmsg_level = SOL_SOCKET;
+	mark->cmsg_type = SO_MARK;
+	memcpy(CMSG_DATA(mark), &to->mark, sizeof(to->mark));
+	return sendmsg(fd, &message, 0) >= 0;
+}

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "proto/ndproxy/advert.h"
+
+#include "lib/packet.h"
+
+enum {
+	PREFIX_OPTION_LEN = 32,
+	PREFIX_ON_LINK = 0x80,
+	PREFIX_AUTONOMOUS = 0x40,
+
+	PREFERENCE_MASK = 0x18,
+	PREFERENCE_HIGH = 0x08,
+	PREFERENCE_RESERVED = 0x10,
+	PREFERENCE_LOW = 0x18,
+};
+
+static uint32_t metric_of(uint8_t flags)
+{
+	flags &= PREFERENCE_MASK;
+	return flags == PREFERENCE_HIGH ? 0 : flags == PREFERENCE_LOW ? 2 : 1;
+}
+
+bool ndproxy_ra_parse(const uint8_t *packet, size_t len, struct ndproxy_ra *ra)
+{
+	const size_t fixed = nd_fixed_len(ND_RA);
+	struct packet_view view;
+	uint8_t flags;
+
+	if (!packet_parse(packet, len, &view) || view.protocol != NEXT_ICMP ||
+	    view.len < fixed || *view.payload != ND_RA)
+		return false;
+	flags = view.payload[offsetof(struct icmp_header, ra.flags)];
+	*ra = (struct ndproxy_ra){
+		.router.route = { .router = view.ip.src,
+				  .metric = metric_of(flags) },
+		.router.lifetime =
+			get16(view.payload +
+			      offsetof(struct icmp_header, ra.lifetime)),
+		.flags = flags,
+		.options = view.payload + fixed,
+		.left = view.len - fixed,
+	};
+	return true;
+}
+
+static bool read_prefix(const uint8_t *option, size_t at, size_t len,
+			struct ndproxy_claim *claim)
+{
+	struct ip6 address = { 0 };
+
+	if (option[2] > 8 * (len - at))
+		return false;
+	memcpy(&address, option + at, len - at);
+	claim->route.prefix = prefix_of(&address, option[2]);
+	claim->lifetime = get32(option + 4);
+	return !ip6_is_link_local(&address) && !ip6_is_multicast(&address);
+}
+
+/*
+ * Without the L flag, hosts reach each other through the router, but their
+ * addresses are still to be found on the link.
+ */
+static enum ndproxy_option prefix_information(const uint8_t *option, size_t len,
+					      struct ndproxy_claim *claim)
+{
+	if (len != PREFIX_OPTION_LEN ||
+	    !read_prefix(option, len - sizeof(struct ip6), len, claim))
+		return OPTION_INVALID;
+	claim->route.on_link = option[3] & PREFIX_ON_LINK;
+	/* Nobody takes an address from ::/0, and all the world is in it. */
+	claim->route.learn = claim->route.prefix.len > 0;
+	return option[3] & (PREFIX_ON_LINK | PREFIX_AUTONOMOUS) ? OPTION_CLAIM :
+								  OPTION_OTHER;
+}
+
+static enum ndproxy_option route_information(const uint8_t *option, size_t len,
+					     struct ndproxy_claim *claim)
+{
+	if (len > ND_UNIT + sizeof(struct ip6) ||
+	    (option[3] & PREFERENCE_MASK) == PREFERENCE_RESERVED ||
+	    !read_prefix(option, ND_UNIT, len, claim))
+		return OPTION_INVALID;
+	claim->route.metric = metric_of(option[3]);
+	return OPTION_CLAIM;
+}
+
+enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
+				    struct ndproxy_claim *claim)
+{
+	const uint8_t *option = ra->options;
+	size_t len = ra->left < ND_UNIT ? 0 : option[1] * ND_UNIT;
+
+	if (!len || len > ra->left)
+		return OPTION_END;
+	ra->options += len;
+	ra->left -= len;
+	*claim = ra->router;
+	switch (*option) {
+	case ND_OPT_PREFIX:
+		return prefix_information(option, len, claim);
+	case ND_OPT_ROUTE:
+		return route_information(option, len, claim);
+	default:
+		return OPTION_OTHER;
+	}
+}

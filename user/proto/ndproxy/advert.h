@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Reading a Router Advertisement (RFC 4861 4.2 and 4.6.2, RFC 4191 2). */
+#pragma once
+
+#include "proto/ndproxy/ndproxy.h"
+
+#define ND_FOREVER UINT32_MAX
+
+/* One thing that an RA says. Its metric is 0 to 2, from high to low. */
+struct ndproxy_claim {
+	struct ndproxy_route route;
+	uint32_t lifetime; /* seconds; 0 withdraws it */
+};
+
+struct ndproxy_ra {
+	struct ndproxy_claim router; /* the default route */
+	uint8_t flags;
+	const uint8_t *options;
+	size_t left;
+};
+
+bool ndproxy_ra_parse(const uint8_t *packet, size_t len, struct ndproxy_ra *ra);
+
+enum ndproxy_option { OPTION_END, OPTION_CLAIM, OPTION_OTHER, OPTION_INVALID };
+
+/* Takes the next option, and fills in `claim` if it is about a prefix. */
+enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
+				    struct ndproxy_claim *claim);

@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The controller's part of the ND proxy (RFC 4389), for one link.
+ *
+ * The data plane forwards, rewrites and learns by itself. What takes time is
+ * done here: starting a port (section 6), ending a hold-down (4.1.3.3), ageing
+ * and probing neighbours (RFC 4861 7.3), holding packets while a neighbour is
+ * solicited (4.1), Packet Too Big (4.1.1), and the routes that RAs give.
+ *
+ * The maps are the truth. An event only says where to look, so a lost or late
+ * one does no lasting harm.
+ */
+#pragma once
+
+#include <uthash.h>
+
+#include "lib/addr.h"
+#include "lib/ratelimit.h"
+#include "lib/rng.h"
+#include "lib/timer.h"
+#include "maps.h"
+#include "reasons.h"
+
+enum ndproxy_state {
+	NDPROXY_DOWN,
+	NDPROXY_STARTING,
+	NDPROXY_FORWARDING,
+	NDPROXY_HELD_DOWN,
+};
+
+/* What the daemon knows of a port's interface. */
+struct ndproxy_interface {
+	bool up;
+	bool headerless;
+	bool routes; /* the kernel is a router there, and may send its own RAs
+		      */
+	uint32_t mtu;
+	struct mac lladdr;
+	struct ip6 link_local; /* :: while there is no usable one */
+};
+
+struct ndproxy_port {
+	struct ndproxy *link;
+	uint16_t id;
+	enum ndproxy_state state;
+	struct ndproxy_interface interface;
+	struct dp_hold hold; /* while held down */
+
+	struct timer timer; /* the next step of its state */
+	unsigned ras_sent;
+	size_t pending; /* addresses that are being solicited for it */
+	size_t held_bytes; /* of its packets that wait for them */
+	struct ratelimit too_big;
+	struct ratelimit moves;
+};
+
+enum ndproxy_neighbor_state {
+	NEIGHBOR_STALE,
+	NEIGHBOR_DELAY,
+	NEIGHBOR_PROBE,
+	NEIGHBOR_REACHABLE,
+};
+
+struct ndproxy_neighbor {
+	struct ip6 address;
+	struct dp_neighbor entry; /* as last read */
+	enum ndproxy_neighbor_state state;
+	unsigned probes;
+	struct timer timer;
+	struct ndproxy *link;
+	UT_hash_handle hh;
+};
+
+enum ndproxy_change {
+	NEIGHBOR_LEARNT,
+	NEIGHBOR_MOVED,
+	NEIGHBOR_UNREACHABLE,
+	NEIGHBOR_FORGOTTEN,
+};
+
+/* What one router has said of one prefix. */
+struct ndproxy_route {
+	struct prefix prefix;
+	struct ip6 router;
+	bool on_link; /* else through the router */
+	bool learn; /* nodes of the link take addresses from it */
+	uint32_t metric; /* the lowest wins */
+};
+
+struct ndproxy_ops {
+	/* Sends an IPv6 packet. `tag` is what the data plane has left to do. */
+	void (*send)(void *ctx, const struct ndproxy_port *port,
+		     const struct mac *to, const void *packet, size_t len,
+		     unsigned tag);
+	void (*count)(void *ctx, enum reason reason);
+
+	/* A global address of the box on the link, if it has one. */
+	bool (*global_address)(void *ctx, struct ip6 *address);
+
+	bool (*neighbor_read)(void *ctx, const struct ip6 *address,
+			      struct dp_neighbor *entry);
+	void (*neighbor_delete)(void *ctx, const struct ip6 *address);
+	void (*neighbor_changed)(void *ctx, const struct ndproxy_neighbor *n,
+				 enum ndproxy_change change);
+
+	/* Clears a hold-down that is over, and gives what is left of it. */
+	struct dp_hold (*hold_check)(void *ctx,
+				     const struct ndproxy_port *port);
+	void (*port_changed)(void *ctx, const struct ndproxy_port *port);
+	void (*route_changed)(void *ctx, const struct ndproxy_route *route,
+			      bool present);
+};
+
+struct ndproxy {
+	/* Set by the caller before ndproxy_init(). */
+	const struct ndproxy_ops *ops;
+	void *ctx;
+	struct timers *timers;
+	struct rng *rng;
+
+	struct ndproxy_port *ports; /* the first is upstream */
+	size_t port_count;
+
+	/* The link-local source of a port that cannot use its own. */
+	struct ip6 stand_in;
+
+	struct ndproxy_neighbor *neighbors;
+	struct ndproxy_pending *pending;
+
+	struct ndproxy_advert *adverts;
+	uint32_t router_failures;
+	uint8_t ra_flags; /* M and O, as the router last set them */
+	msec_t last_ra;
+	struct timer solicit; /* the next Router Solicitation */
+	msec_t solicit_interval;
+	msec_t next_rs; /* none may be sent before this */
+	bool rs_owed;
+};
+
+void ndproxy_init(struct ndproxy *link, const uint16_t *ids, size_t port_count);
+void ndproxy_free(struct ndproxy *link);
+
+void ndproxy_set_interface(struct ndproxy_port *port,
+			   const struct ndproxy_interface *interface);
+
+/* Takes an event of the data plane about one of the link's ports. */
+void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
+		   const uint8_t *packet);
+
+/*
+ * After events were lost: call the first, and then the second for every address
+ * of the link in the neighbour map.
+ */
+void ndproxy_resync(struct ndproxy *link);
+void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address);
+
+/* Tells a port's segment that `address` is behind the port's link-layer
+ * address. */
+void ndproxy_announce(struct ndproxy_port *port, const struct ip6 *address,
+		      bool router);

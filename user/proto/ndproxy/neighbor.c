@@ -1,0 +1,202 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Neighbor Unreachability Detection (RFC 4861 7.3) over the data plane's cache.
+ * The state follows from the times in the entry, which is read afresh at every
+ * step, since the data plane sees confirmations that it does not report.
+ */
+#include "proto/ndproxy/internal.h"
+
+/* An unused entry goes after this. It costs one solicitation to get back. */
+#define IDLE_TIME (5 * MINUTE)
+
+static void forget(struct ndproxy_neighbor *n, enum ndproxy_change why)
+{
+	struct ndproxy *link = n->link;
+
+	link->ops->neighbor_changed(link->ctx, n, why);
+	timer_stop(link->timers, &n->timer);
+	HASH_DEL(link->neighbors, n);
+	free(n);
+}
+
+static void discard(struct ndproxy_neighbor *n, enum ndproxy_change why)
+{
+	struct ndproxy *link = n->link;
+
+	link->ops->neighbor_delete(link->ctx, &n->address);
+	if (why == NEIGHBOR_UNREACHABLE)
+		ndproxy_router_reachable(link, &n->address, false);
+	forget(n, why);
+}
+
+static void enter(struct ndproxy_neighbor *n, enum ndproxy_neighbor_state state,
+		  msec_t until)
+{
+	n->state = state;
+	timer_set(n->link->timers, &n->timer, until);
+}
+
+/* The far end of a headerless link may work well and never answer. */
+static bool wants_probe(const struct ndproxy_neighbor *n)
+{
+	const struct dp_neighbor *entry = &n->entry;
+
+	if (entry->confirmed)
+		return entry->used >= entry->confirmed + REACHABLE_TIME;
+	return entry->used &&
+	       !ndproxy_port(n->link, entry->port)->interface.headerless;
+}
+
+static msec_t last_active(const struct dp_neighbor *entry)
+{
+	msec_t last = entry->used > entry->learnt ? entry->used : entry->learnt;
+
+	return entry->confirmed > last ? entry->confirmed : last;
+}
+
+static void judge(struct ndproxy_neighbor *n)
+{
+	msec_t now = n->link->timers->now;
+
+	if (dp_is_reachable(&n->entry, now)) {
+		enter(n, NEIGHBOR_REACHABLE,
+		      n->entry.confirmed + REACHABLE_TIME);
+	} else if (!wants_probe(n)) {
+		enter(n, NEIGHBOR_STALE, last_active(&n->entry) + IDLE_TIME);
+	} else if (n->state != NEIGHBOR_DELAY && n->state != NEIGHBOR_PROBE) {
+		n->probes = 0;
+		enter(n, NEIGHBOR_DELAY, now + DELAY_FIRST_PROBE_TIME);
+	}
+}
+
+/* A network card that has moved has taken its other addresses along. */
+static void follow_siblings(const struct ndproxy_neighbor *n, uint16_t old_port)
+{
+	struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
+	const struct ndproxy_neighbor *other;
+
+	if (port->interface.headerless ||
+	    !ratelimit_allows(&port->moves, n->link->timers->now, 100, 10))
+		return;
+	for (other = n->link->neighbors; other; other = other->hh.next)
+		if (other->entry.port == old_port &&
+		    mac_equal(&other->entry.lladdr, &n->entry.lladdr))
+			ndproxy_contest(port, &other->address);
+}
+
+static void expire(struct timer *timer);
+
+static struct ndproxy_neighbor *create(struct ndproxy *link,
+				       const struct ip6 *address,
+				       const struct dp_neighbor *entry)
+{
+	struct ndproxy_neighbor *n = xcalloc(1, sizeof(*n));
+
+	n->address = *address;
+	n->entry = *entry;
+	n->link = link;
+	n->timer.fire = expire;
+	HASH_ADD(hh, link->neighbors, address, sizeof(n->address), n);
+	return n;
+}
+
+static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
+		   bool is_new)
+{
+	struct ndproxy *link = n->link;
+	struct dp_neighbor old = n->entry;
+	bool moved = old.port != entry->port ||
+		     !mac_equal(&old.lladdr, &entry->lladdr);
+
+	n->entry = *entry;
+	if (moved)
+		n->state = NEIGHBOR_STALE;
+	judge(n);
+	ndproxy_resolved(n);
+	if (!is_new && !moved)
+		return;
+	link->ops->neighbor_changed(link->ctx, n,
+				    moved ? NEIGHBOR_MOVED : NEIGHBOR_LEARNT);
+	ndproxy_router_reachable(link, &n->address, true);
+	if (old.port != entry->port)
+		follow_siblings(n, old.port);
+}
+
+/* Returns the neighbour, or NULL if the map has none that is of use. */
+static struct ndproxy_neighbor *reread(struct ndproxy *link,
+				       const struct ip6 *address)
+{
+	const struct ndproxy_port *port = NULL;
+	struct ndproxy_neighbor *n;
+	struct dp_neighbor entry;
+	bool is_new;
+
+	HASH_FIND(hh, link->neighbors, address, sizeof(*address), n);
+	if (link->ops->neighbor_read(link->ctx, address, &entry)) {
+		port = ndproxy_port(link, entry.port);
+		if (port && port->state != NDPROXY_FORWARDING)
+			port = NULL;
+		if (!port)
+			link->ops->neighbor_delete(link->ctx, address);
+	}
+	if (!port) {
+		if (n)
+			forget(n, NEIGHBOR_FORGOTTEN);
+		return NULL;
+	}
+	is_new = !n;
+	if (is_new)
+		n = create(link, address, &entry);
+	update(n, &entry, is_new);
+	return n;
+}
+
+static void expire(struct timer *timer)
+{
+	struct ndproxy_neighbor *n =
+		CONTAINER_OF(timer, struct ndproxy_neighbor, timer);
+	struct ndproxy *link = n->link;
+
+	if (!reread(link, &n->address) || timer_left(link->timers, timer))
+		return;
+	if (n->state == NEIGHBOR_STALE) {
+		discard(n, NEIGHBOR_FORGOTTEN);
+	} else if (n->probes++ == MAX_UNICAST_SOLICIT) {
+		discard(n, NEIGHBOR_UNREACHABLE);
+	} else {
+		enter(n, NEIGHBOR_PROBE, link->timers->now + RETRANS_TIMER);
+		ndproxy_send_ns(ndproxy_port(link, n->entry.port), &n->address,
+				&n->entry.lladdr);
+	}
+}
+
+void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address)
+{
+	reread(link, address);
+}
+
+/* Reading drops what is still on the port, and spares what has just moved. */
+void ndproxy_neighbors_flush(const struct ndproxy_port *port)
+{
+	struct ndproxy_neighbor *n, *next;
+
+	HASH_ITER(hh, port->link->neighbors, n, next)
+		if (n->entry.port == port->id)
+			reread(port->link, &n->address);
+}
+
+/*
+ * The segment knows all other segments' nodes by the port's old link-layer
+ * address. A clear R flag would make hosts drop a default router, so whatever
+ * is upstream is announced as one.
+ */
+void ndproxy_neighbors_announce(struct ndproxy_port *port)
+{
+	const struct ndproxy *link = port->link;
+	const struct ndproxy_neighbor *n;
+
+	for (n = link->neighbors; n; n = n->hh.next)
+		if (n->entry.port != port->id)
+			ndproxy_announce(port, &n->address,
+					 n->entry.port == link->ports->id);
+}

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The states of a port.
+ *
+ * A downstream port first solicits and listens, so that a router or a proxy on
+ * its segment holds it down before it has forwarded anything. Then it sends the
+ * two P-bit RAs of RFC 4389 6. They are its own, with a router lifetime of 0,
+ * so a link needs no router to start.
+ */
+#include <string.h>
+
+#include "proto/ndproxy/internal.h"
+
+enum {
+	LISTEN_TIME = MAX_RA_DELAY_TIME + 250,
+	LISTEN_JITTER = 250,
+	START_RAS = 2,
+	START_RA_INTERVAL = 300,
+
+	/* Without a router's RAs to pass on, ours have to find loops. */
+	OWN_RA_INTERVAL = 200 * 1000,
+};
+
+static void enter(struct ndproxy_port *port, enum ndproxy_state state)
+{
+	struct ndproxy *link = port->link;
+	bool stops = port->state == NDPROXY_FORWARDING;
+
+	if (port->state == state)
+		return;
+	port->state = state;
+	link->ops->port_changed(link->ctx, port);
+	if (stops)
+		ndproxy_neighbors_flush(port);
+	if (stops && ndproxy_is_upstream(port))
+		ndproxy_routers_flush(link);
+	if (state == NDPROXY_FORWARDING)
+		ndproxy_routers_solicit(link);
+}
+
+static void start(struct ndproxy_port *port)
+{
+	struct ndproxy *link = port->link;
+
+	if (ndproxy_is_upstream(port)) {
+		timer_stop(link->timers, &port->timer);
+		enter(port, NDPROXY_FORWARDING);
+		return;
+	}
+	port->ras_sent = 0;
+	enter(port, NDPROXY_STARTING);
+	ndproxy_send_rs(port);
+	timer_start(link->timers, &port->timer,
+		    LISTEN_TIME + rng_up_to(link->rng, LISTEN_JITTER));
+}
+
+/* A hold-down outlasts the link going down and up. */
+void ndproxy_port_check_hold(struct ndproxy_port *port)
+{
+	struct ndproxy *link = port->link;
+
+	port->hold = link->ops->hold_check(link->ctx, port);
+	if (!port->interface.up) {
+		timer_stop(link->timers, &port->timer);
+		enter(port, NDPROXY_DOWN);
+	} else if (port->hold.until) {
+		timer_set(link->timers, &port->timer, port->hold.until);
+		enter(port, NDPROXY_HELD_DOWN);
+	} else if (port->state == NDPROXY_DOWN ||
+		   port->state == NDPROXY_HELD_DOWN) {
+		start(port);
+	}
+}
+
+static void step(struct timer *timer)
+{
+	struct ndproxy_port *port = CONTAINER_OF(timer, struct ndproxy_port,
+						 timer);
+	struct ndproxy *link = port->link;
+
+	ndproxy_port_check_hold(port);
+	if (timer_is_running(timer) || ndproxy_is_upstream(port))
+		return;
+	if (port->ras_sent < START_RAS) {
+		port->ras_sent++;
+		ndproxy_send_ra(port);
+		timer_start(link->timers, timer, START_RA_INTERVAL);
+		return;
+	}
+	if (port->state == NDPROXY_FORWARDING &&
+	    (!link->last_ra ||
+	     link->timers->now >= link->last_ra + OWN_RA_INTERVAL))
+		ndproxy_send_ra(port);
+	timer_start(link->timers, timer, OWN_RA_INTERVAL);
+	enter(port, NDPROXY_FORWARDING);
+}
+
+void ndproxy_port_init(struct ndproxy_port *port)
+{
+	port->timer.fire = step;
+}
+
+void ndproxy_set_interface(struct ndproxy_port *port,
+			   const struct ndproxy_interface *interface)
+{
+	bool readdressed = port->state == NDPROXY_FORWARDING &&
+			   !mac_equal(&port->interface.lladdr,
+				      &interface->lladdr);
+
+	port->interface = *interface;
+	ndproxy_port_check_hold(port);
+	if (readdressed && port->state == NDPROXY_FORWARDING)
+		ndproxy_neighbors_announce(port);
+}

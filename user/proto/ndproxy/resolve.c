@@ -1,0 +1,233 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Finding an unknown neighbour while its packets wait (RFC 4389 4.1). */
+#include <utlist.h>
+
+#include "lib/packet.h"
+#include "proto/ndproxy/internal.h"
+
+enum {
+	MAX_PENDING_PER_PORT = 256,
+	MAX_HELD_PER_TARGET = 16,
+	MAX_HELD_BYTES_PER_PORT = 256 * 1024,
+};
+
+struct held {
+	struct held *next;
+	struct ndproxy_origin origin;
+	bool offered; /* to the headerless ports */
+	size_t len;
+	uint8_t packet[];
+};
+
+struct ndproxy_pending {
+	struct ip6 target;
+	struct ndproxy_port *asker; /* whose quota it counts against */
+	bool everywhere; /* the target may be on the asker's segment too */
+	bool contest; /* it is in the cache, but was heard on the asker's */
+	unsigned solicits;
+	struct held *held;
+	size_t held_count;
+	struct timer timer;
+	UT_hash_handle hh;
+};
+
+static void send_held(const struct held *held, const struct ndproxy_port *port,
+		      const struct mac *to)
+{
+	const struct ndproxy *link = port->link;
+	unsigned tag = TAG_OURS | TAG_FINISH;
+
+	if (held->origin.port->interface.headerless)
+		tag |= TAG_ADD_LLADDR;
+	link->ops->send(link->ctx, port, to, held->packet, held->len, tag);
+}
+
+static bool may_leave_by(const struct held *held,
+			 const struct ndproxy_port *port)
+{
+	return port != held->origin.port || held->origin.from_box;
+}
+
+static enum reason release(const struct held *held,
+			   const struct ndproxy_neighbor *n)
+{
+	const struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
+
+	if (!may_leave_by(held, port))
+		return DROP_SAME_PORT;
+	if (held->len > port->interface.mtu) {
+		ndproxy_send_too_big(&held->origin, port->interface.mtu,
+				     held->packet, held->len);
+		return DROP_TOO_BIG;
+	}
+	if (!held->offered || !port->interface.headerless)
+		send_held(held, port, &n->entry.lladdr);
+	return QUEUE_RELEASED;
+}
+
+static void discard(struct ndproxy_pending *pending)
+{
+	struct ndproxy *link = pending->asker->link;
+	struct held *held, *next;
+
+	LL_FOREACH_SAFE(pending->held, held, next) {
+		held->origin.port->held_bytes -= held->len;
+		free(held);
+	}
+	pending->asker->pending--;
+	timer_stop(link->timers, &pending->timer);
+	HASH_DEL(link->pending, pending);
+	free(pending);
+}
+
+/* A peer that never answers solicitations is found by its answer to this. */
+static void offer(struct held *held)
+{
+	const struct ndproxy *link = held->origin.port->link;
+
+	FOR_EACH(port, link->ports, link->port_count)
+		if (port->state == NDPROXY_FORWARDING &&
+		    port->interface.headerless && may_leave_by(held, port) &&
+		    held->len <= port->interface.mtu)
+			send_held(held, port, &(struct mac){ 0 });
+	held->offered = true;
+}
+
+static void solicit(struct ndproxy_pending *pending)
+{
+	struct ndproxy *link = pending->asker->link;
+
+	FOR_EACH(port, link->ports, link->port_count)
+		if (port->state == NDPROXY_FORWARDING &&
+		    (port != pending->asker || pending->everywhere))
+			ndproxy_send_ns(port, &pending->target, NULL);
+	pending->solicits++;
+	timer_start(link->timers, &pending->timer, RETRANS_TIMER);
+}
+
+static void retry(struct timer *timer)
+{
+	struct ndproxy_pending *pending =
+		CONTAINER_OF(timer, struct ndproxy_pending, timer);
+	struct ndproxy *link = pending->asker->link;
+	struct held *held;
+
+	if (pending->contest) {
+		discard(pending);
+	} else if (pending->solicits < MAX_MULTICAST_SOLICIT) {
+		LL_FOREACH(pending->held, held)
+			if (!held->offered)
+				offer(held);
+		solicit(pending);
+	} else {
+		LL_FOREACH(pending->held, held)
+			ndproxy_count(link, QUEUE_UNANSWERED);
+		ndproxy_router_reachable(link, &pending->target, false);
+		discard(pending);
+	}
+}
+
+static struct ndproxy_pending *find(const struct ndproxy *link,
+				    const struct ip6 *target)
+{
+	struct ndproxy_pending *pending;
+
+	HASH_FIND(hh, link->pending, target, sizeof(*target), pending);
+	return pending;
+}
+
+static struct ndproxy_pending *create(struct ndproxy_port *asker,
+				      const struct ip6 *target)
+{
+	struct ndproxy_pending *pending;
+
+	if (asker->pending == MAX_PENDING_PER_PORT)
+		return NULL;
+	asker->pending++;
+	pending = xcalloc(1, sizeof(*pending));
+	pending->target = *target;
+	pending->asker = asker;
+	pending->timer.fire = retry;
+	HASH_ADD(hh, asker->link->pending, target, sizeof(*target), pending);
+	return pending;
+}
+
+/* The first packets stay: they open connections and carry the questions. */
+static bool hold(struct ndproxy_pending *pending,
+		 const struct ndproxy_origin *origin, const uint8_t *packet,
+		 size_t len)
+{
+	struct held *held;
+
+	if (!pending || pending->held_count == MAX_HELD_PER_TARGET ||
+	    origin->port->held_bytes + len > MAX_HELD_BYTES_PER_PORT)
+		return false;
+	held = xcalloc(1, sizeof(*held) + len);
+	held->origin = *origin;
+	held->len = len;
+	memcpy(held->packet, packet, len);
+	packet_finish_checksum(held->packet, len);
+	LL_APPEND(pending->held, held);
+	pending->held_count++;
+	origin->port->held_bytes += len;
+	return true;
+}
+
+void ndproxy_resolve(const struct ndproxy_origin *origin,
+		     const struct ip6 *target, const uint8_t *packet,
+		     size_t len)
+{
+	struct ndproxy *link = origin->port->link;
+	struct ndproxy_pending *pending = find(link, target);
+
+	if (!pending)
+		pending = create(origin->port, target);
+	if (len && !hold(pending, origin, packet, len))
+		ndproxy_count(link, QUEUE_FULL);
+	if (!pending)
+		return;
+	pending->contest = false;
+	pending->everywhere |= origin->from_box ||
+			       origin->port != pending->asker;
+
+	/* The answer to someone else's solicitation may have come meanwhile. */
+	ndproxy_neighbor_sync(link, target);
+	pending = find(link, target);
+	if (pending && !pending->solicits)
+		solicit(pending);
+}
+
+/* Whoever owns the address answers, and so takes or keeps the entry. */
+void ndproxy_contest(struct ndproxy_port *port, const struct ip6 *address)
+{
+	struct ndproxy_pending *pending;
+
+	if (find(port->link, address))
+		return;
+	pending = create(port, address);
+	if (!pending)
+		return;
+	pending->contest = pending->everywhere = true;
+	solicit(pending);
+}
+
+void ndproxy_resolved(const struct ndproxy_neighbor *n)
+{
+	struct ndproxy_pending *pending = find(n->link, &n->address);
+	const struct held *held;
+
+	/* A contest stays its second, which limits how often one is held. */
+	if (!pending || pending->contest)
+		return;
+	LL_FOREACH(pending->held, held)
+		ndproxy_count(n->link, release(held, n));
+	discard(pending);
+}
+
+void ndproxy_resolve_free(struct ndproxy *link)
+{
+	struct ndproxy_pending *pending, *next;
+
+	HASH_ITER(hh, link->pending, pending, next)
+		discard(pending);
+}
