@@ -6,6 +6,7 @@
 #pragma once
 
 #include "reasons_mld.h"
+#include "reasons_vlanhello.h"
 
 /* clang-format off */
 #define REASONS(X) \
@@ -65,7 +66,8 @@
 	X(SEND_FAILED,		"send-failed") \
 	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
 	X(ROUTE_TABLE_FULL,	"route-table-full") \
-	MLD_REASONS(X)
+	MLD_REASONS(X) \
+	VLANHELLO_REASONS(X)
 
 enum reason {
 	REASON_NONE, /* no decision yet */
