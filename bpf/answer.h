@@ -59,13 +59,11 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 	return true;
 }
 
-/* All that an `answer` port does. The kernel routes the traffic itself. */
+/* A solicitation on an `answer` port. The kernel routes the traffic itself. */
 static __always_inline enum reason answer_ingress(struct packet *p)
 {
 	enum reason reason;
 
-	if (!packet_is(p, ND_NS))
-		return PASS_NOT_PROXIED;
 	reason = nd_check(p);
 	if (reason)
 		return reason;

@@ -47,6 +47,13 @@ static __always_inline long ctx_store(ctx_t *ctx, __u32 off, void *from,
 	return bpf_skb_store_bytes(ctx, off, from, len, 0);
 }
 
+/* For a change that nothing balances. */
+static __always_inline long ctx_store_summed(ctx_t *ctx, __u32 off, void *from,
+					     __u32 len)
+{
+	return bpf_skb_store_bytes(ctx, off, from, len, BPF_F_RECOMPUTE_CSUM);
+}
+
 static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)
 {
 	return bpf_skb_change_tail(ctx, len, 0);
@@ -91,4 +98,10 @@ static __always_inline long ctx_copy_to(ctx_t *ctx, __u32 ifindex, __u32 tag)
 				 tag & TAG_TO_BOX ? BPF_F_INGRESS : 0);
 	ctx->cb[0] = 0;
 	return err;
+}
+
+/* XDP's way to make copies. */
+static __always_inline void *ctx_fan(__u32 index)
+{
+	return NULL;
 }

@@ -9,6 +9,25 @@
 
 typedef struct xdp_md ctx_t;
 
+struct fan {
+	__uint(type, BPF_MAP_TYPE_DEVMAP);
+	__uint(max_entries, 1); /* each has its own size */
+	__uint(key_size, sizeof(__u32));
+	__uint(value_size, sizeof(struct bpf_devmap_val));
+};
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
+	__uint(max_entries, DP_MAX_FANS);
+	__type(key, __u32);
+	__array(values, struct fan);
+} fans SEC(".maps");
+
+static __always_inline void *ctx_fan(__u32 index)
+{
+	return slot(&fans, index);
+}
+
 static __always_inline __u32 ctx_ifindex(const ctx_t *ctx)
 {
 	return ctx->ingress_ifindex;
@@ -43,6 +62,12 @@ static __always_inline long ctx_store(ctx_t *ctx, __u32 off, void *from,
 				      __u32 len)
 {
 	return bpf_xdp_store_bytes(ctx, off, from, len);
+}
+
+static __always_inline long ctx_store_summed(ctx_t *ctx, __u32 off, void *from,
+					     __u32 len)
+{
+	return ctx_store(ctx, off, from, len);
 }
 
 static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)

@@ -19,8 +19,24 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 		*limit = RA_EVENTS_PER_SECOND;
 		return BUDGET_RA;
 	case EVENT_HELD:
+	case EVENT_TRAFFIC:
 		*limit = LOOP_EVENTS_PER_SECOND;
 		return BUDGET_LOOP;
+	case EVENT_MLD:
+		*limit = MLD_EVENTS_PER_SECOND;
+		return BUDGET_MLD;
+	case EVENT_NO_ROUTE:
+		*limit = NO_ROUTE_EVENTS_PER_SECOND;
+		return BUDGET_NO_ROUTE;
+	case EVENT_WRONG_PORT:
+		*limit = WRONG_PORT_EVENTS_PER_SECOND;
+		return BUDGET_WRONG_PORT;
+	case EVENT_COPY:
+		*limit = COPY_EVENTS_PER_SECOND;
+		return BUDGET_COPY;
+	case EVENT_ISMP:
+		*limit = ISMP_EVENTS_PER_SECOND;
+		return BUDGET_ISMP;
 	default:
 		*limit = NEIGHBOR_EVENTS_PER_SECOND;
 		return BUDGET_NEIGHBOR;
@@ -37,24 +53,30 @@ static __always_inline void event_lost(__u8 type)
 		__sync_fetch_and_add(&state->lost_events, 1);
 }
 
-/* CPUs race on a budget, which can only let a few events more through. */
-static __noinline bool event_allowed(struct dp_port *port, __u8 type)
+/*
+ * Returns how much was spent before in this second. CPUs race on a budget,
+ * which can only let a few events more through.
+ */
+static __always_inline __u32 budget_spend(struct dp_budget *budget)
 {
-	struct dp_event wake = { .type = EVENT_LOST, .port = port->id };
-	__u32 second = now_ms() / 1000, limit;
-	struct dp_budget *budget = &port->budgets[event_budget(type, &limit)];
+	__u32 second = now_ms() / 1000;
 
 	if (budget->second != second)
 		*budget = (struct dp_budget){ .second = second };
-	if (budget->spent < limit) {
-		budget->spent++;
+	return budget->spent++;
+}
+
+static __noinline bool event_allowed(struct dp_port *port, __u8 type)
+{
+	struct dp_event wake = { .type = EVENT_LOST, .port = port->id };
+	__u32 limit, spent;
+
+	spent = budget_spend(&port->budgets[event_budget(type, &limit)]);
+	if (spent < limit)
 		return true;
-	}
 	event_lost(type);
-	if (budget->spent == limit) {
-		budget->spent++;
+	if (spent == limit)
 		bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
-	}
 	return false;
 }
 
@@ -71,6 +93,7 @@ static __noinline struct packet_event *event_begin(const struct packet *p,
 	e = slot(&event_scratch, 0);
 	if (e)
 		e->event = (struct dp_event){
+			.time = now_ms(),
 			.type = type,
 			.port = port->id,
 			.address = *address,
@@ -107,4 +130,15 @@ static __always_inline bool event_report(const struct packet *p, __u8 type,
 	struct packet_event *e = event_begin(p, p->port, type, address);
 
 	return e && event_send(p, e, len);
+}
+
+static __always_inline bool event_can_carry(const struct packet *p)
+{
+	return p->len <= DP_PACKET_MAX && !ctx_is_gso(p->ctx);
+}
+
+/* Hands over the whole packet, or nothing. */
+static __always_inline bool event_hand_over(const struct packet *p, __u8 type)
+{
+	return event_can_carry(p) && event_report(p, type, &p->ip.src, p->len);
 }

@@ -6,8 +6,9 @@
 #pragma once
 
 #include "answer.h"
+#include "group.h"
+#include "listeners.h"
 #include "loop.h"
-#include "multicast.h"
 #include "unicast.h"
 
 /*
@@ -73,7 +74,7 @@ static __noinline const struct dp_local *link_box_probe(const struct packet *p)
 	return bpf_map_lookup_elem(&box_probes, &key);
 }
 
-static __always_inline enum reason link_multicast(struct packet *p)
+static __always_inline enum reason link_multicast_nd(struct packet *p)
 {
 	enum reason reason = multicast_flood(p, 0);
 	__u32 tag = output_tag(p) | TAG_TO_BOX;
@@ -102,6 +103,21 @@ static __always_inline enum reason link_multicast(struct packet *p)
 		tag |= TAG_TO_TARGET;
 	}
 	multicast_copy(p, owner, tag);
+	return reason;
+}
+
+/* Link scope is never filtered: snooping must not break ND or mDNS. */
+static __always_inline enum reason link_multicast(struct packet *p)
+{
+	enum reason reason;
+
+	if (group_is_wide(p))
+		return group_forward(p);
+	if (p->is_nd && !p->from_box)
+		return link_multicast_nd(p);
+	reason = multicast_flood(p, 0);
+	if (reason == FORWARD_MULTICAST && !p->from_box)
+		multicast_to_box(p);
 	return reason;
 }
 
@@ -135,7 +151,8 @@ static __always_inline enum reason link_admit(struct packet *p)
 	enum reason reason = REASON_NONE;
 
 	/* These need copies, or go to the box in any case. */
-	if (HOOK_IS_XDP && (packet_is_multicast(p) || packet_is(p, ND_RA)))
+	if (HOOK_IS_XDP && ((packet_is_multicast(p) && !group_is_wide(p)) ||
+			    packet_is(p, ND_RA) || icmp_is_mld(p->icmp.type)))
 		return PASS_TO_TC;
 	if (p->is_nd)
 		reason = nd_check(p);
@@ -164,10 +181,29 @@ static __always_inline enum reason link_proxy(struct packet *p)
 	neighbor_learn(p);
 	if (packet_is(p, ND_RA))
 		event_report(p, EVENT_RA, &p->ip.src, p->len);
+	listeners_hear(p);
 	peer = link_mute_peer(p);
 	if (peer)
 		return link_answer_for_peer(p, peer);
 	return packet_is_multicast(p) ? link_multicast(p) : link_unicast(p);
+}
+
+/* A port of no proxied link. Its unicast is the kernel's. */
+static __always_inline enum reason link_routed(struct packet *p)
+{
+	if (p->port->flags & PORT_ANSWER && packet_is(p, ND_NS))
+		return answer_ingress(p);
+	if (p->port->domain == DP_ANY_PORT)
+		return PASS_NOT_PROXIED;
+	if (!port_forwards(p->port))
+		return PASS_NOT_FORWARDING;
+	if (icmp_is_mld(p->icmp.type)) {
+		listeners_hear(p);
+		return PASS_MLD;
+	}
+	if (!packet_is_multicast(p))
+		return PASS_NOT_PROXIED;
+	return group_is_wide(p) ? group_forward(p) : PASS_SCOPE;
 }
 
 static __always_inline enum reason link_ingress(struct packet *p)
@@ -182,8 +218,8 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		return PASS_OTHER_HOST;
 	p->stamp = flow_stamp();
 	reason = parse_ip(p);
-	if (p->port->flags & PORT_ANSWER)
-		return reason ? PASS_NOT_PROXIED : answer_ingress(p);
+	if (!(p->port->flags & PORT_PROXY))
+		return reason ? PASS_NOT_PROXIED : link_routed(p);
 	if (reason)
 		return reason;
 	/* As in the kernel: such a frame is heard, but is not for forwarding.
@@ -204,13 +240,25 @@ static __always_inline enum reason link_egress(struct packet *p)
 	struct dp_neighbor *n;
 
 	p->from_box = true;
-	if (!(p->port->flags & PORT_PROXY) || !port_forwards(p->port) ||
-	    parse_link(p))
+	if (parse_link(p))
 		return PASS_FROM_BOX;
-	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr))
+	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr)) {
+		if (!p->port->has_guests)
+			p->port->has_guests = true;
 		return PASS_OTHER_HOST;
+	}
+	if (parse_ip(p))
+		return PASS_FROM_BOX;
+	listeners_hear(p);
+	if (!port_forwards(p->port))
+		return PASS_FROM_BOX;
+	if (!(p->port->flags & PORT_PROXY))
+		return p->port->domain != DP_ANY_PORT && group_is_wide(p) ?
+			       group_forward(p) :
+			       PASS_FROM_BOX;
+
 	/* An RA of the box's is for the segment that it was sent on. */
-	if (parse_ip(p) || packet_is(p, ND_RA) || (p->is_nd && nd_check(p)))
+	if (packet_is(p, ND_RA) || (p->is_nd && nd_check(p)))
 		return PASS_FROM_BOX;
 	if (packet_is_dad(p))
 		link_box_probe(p);
@@ -218,7 +266,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 	if (peer)
 		return link_answer_for_peer(p, peer);
 	if (packet_is_multicast(p))
-		return multicast_flood(p, 0);
+		return link_multicast(p);
 
 	n = neighbor_find(p->port->link, &p->ip.dst);
 	if (!n && !headerless && !mac_equal(&p->eth.dst, &p->port->lladdr))

@@ -22,11 +22,13 @@ static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
 	bool news = !port->hold.until;
 	struct packet_event *e;
 
+	if (!news && cause >= HOLD_ECHO)
+		return;
 	port->hold.sender = p->ip.src;
 	port->hold.lladdr = p->eth.src;
 	port->hold.cause = cause;
 	port->hold.until = now_ms() +
-			   (cause == HOLD_ECHO ? ECHO_WINDOW : port->hold_down);
+			   (cause >= HOLD_ECHO ? ECHO_WINDOW : port->hold_down);
 	if (!news)
 		return;
 	flow_invalidate();
@@ -55,6 +57,7 @@ static __always_inline enum reason loop_check_ra(const struct packet *p)
 static __noinline bool loop_is_own_frame(const struct packet *p)
 {
 	struct dp_mac_key key = { p->port->link, p->eth.src };
+	enum dp_hold_cause cause = HOLD_OWN_FRAME;
 	struct dp_port *sender;
 	const __u32 *id;
 
@@ -68,11 +71,17 @@ static __noinline bool loop_is_own_frame(const struct packet *p)
 	if (!sender)
 		return false;
 
+	/* VlanHello cuts a loop for just as long as it lasts. */
+	if ((p->port->flags | sender->flags) & PORT_BLOCKED)
+		return true;
+	if (p->port->flags & sender->flags & PORT_VLANHELLO)
+		cause = HOLD_FOR_VLANHELLO;
+
 	/* One cut is enough, and the other segments need the uplink. */
 	if (p->port->flags & PORT_UPSTREAM)
-		loop_hold(p, sender, HOLD_OWN_FRAME);
+		loop_hold(p, sender, cause);
 	else if (!sender->hold.until)
-		loop_hold(p, p->port, HOLD_OWN_FRAME);
+		loop_hold(p, p->port, cause);
 	return true;
 }
 

@@ -2,12 +2,14 @@
 /* Copying a packet to every other port of its link (RFC 4389 4.1). */
 #pragma once
 
+#include "mld.h"
 #include "output.h"
 
 struct flood {
 	struct packet *p;
 	__u32 tag;
 	__u32 next;
+	__u32 needs; /* flags that a port must have */
 };
 
 static __always_inline void multicast_copy(const struct packet *p,
@@ -25,7 +27,7 @@ static long multicast_step(__u32 index, struct flood *flood)
 	if (!out || out->id == p->port->id)
 		return 1;
 	flood->next = out->next;
-	if (!port_forwards(out))
+	if (!port_forwards(out) || (out->flags & flood->needs) != flood->needs)
 		return 0;
 	if (!output_fits(p, out)) {
 		count(COPY_TOO_BIG);
@@ -59,15 +61,31 @@ static __always_inline bool multicast_prepare(struct packet *p)
 /* The original goes on its way too: up to the box, or out on the wire. */
 static __noinline enum reason multicast_flood(struct packet *p, __u32 tag)
 {
-	struct flood flood = { p, output_tag(p) | tag, p->port->next };
+	struct flood flood = { p, output_tag(p) | tag, p->port->next, 0 };
 
 	if (HOOK_IS_XDP)
 		return PASS_TO_TC;
+	/* A host that hears another's Report keeps its own (RFC 4541 2.1.1). */
+	if (p->port->flags & PORT_MLD && icmp_is_mld(p->icmp.type) &&
+	    !packet_is(p, MLD_QUERY))
+		flood.needs = PORT_MROUTER;
 	if (packet_is_multicast(p) &&
 	    ip6_multicast_scope(&p->ip.dst) < IP6_SCOPE_LINK)
 		return PASS_SCOPE;
 	if (!multicast_prepare(p))
 		return DROP_REWRITE_FAILED;
 	bpf_loop(DP_MAX_PORTS, multicast_step, &flood, 0);
+	if (icmp_is_mld(p->icmp.type))
+		return FORWARD_MLD;
 	return p->is_nd ? FORWARD_ND : FORWARD_MULTICAST;
+}
+
+/* The box hears a group on one port: where it arrives, if it listens there. */
+static __noinline void multicast_to_box(const struct packet *p)
+{
+	const struct dp_local *local = local_find(p->port, &p->ip.dst);
+	const struct dp_port *owner = local ? port_get(local->port) : NULL;
+
+	if (owner && owner->id != p->port->id && port_forwards(owner))
+		multicast_copy(p, owner, TAG_OURS | TAG_TO_BOX);
 }

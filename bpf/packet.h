@@ -32,6 +32,7 @@ struct packet {
 	bool spent; /* copies have done all there was to do */
 	bool to_box;
 	__u32 redirect;
+	void *fan; /* a devmap that XDP is to broadcast to */
 };
 
 static __always_inline bool packet_is_multicast(const struct packet *p)

@@ -80,6 +80,40 @@ struct {
 	__type(value, bool);
 } answers __weak SEC(".maps");
 
+/* The multicast routes: this gives an index into `groups`. */
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, 1); /* set at load, as are the next three */
+	__type(key, struct dp_group_key);
+	__type(value, __u32);
+} group_index __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct dp_group);
+} groups __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct dp_port_set);
+} port_sets __weak SEC(".maps");
+
+/* The memberships that a Report may renew without the controller. */
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, 1);
+	__type(key, struct dp_member_key);
+	__type(value, struct dp_member);
+} members __weak SEC(".maps");
+
 struct {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
 	__uint(max_entries, 1 << DP_FLOW_BITS);
@@ -180,7 +214,9 @@ route_find(__u32 link, const struct ip6 *address)
 static __noinline const struct dp_local *local_find(const struct dp_port *port,
 						    const struct ip6 *address)
 {
-	struct dp_local_key key = { port->link, DP_ANY_PORT, *address };
+	struct dp_local_key key = { ip6_is_multicast(address) ? port->domain :
+								port->link,
+				    DP_ANY_PORT, *address };
 	const struct dp_local *anywhere, *here;
 
 	anywhere = bpf_map_lookup_elem(&locals, &key);

@@ -3,11 +3,13 @@
  * The TC programs, which are on every port and can do everything. A frame that
  * is passed gets TC_ACT_UNSPEC, so that other filters still see it.
  */
+#include <linux/if_packet.h>
 #include <linux/pkt_cls.h>
 
 #include "ctx_tc.h"
 
 #include "link.h"
+#include "switches.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 
@@ -53,7 +55,25 @@ static __noinline int tc_slow_ingress(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
-	return tc_verdict(&p, p.port ? link_ingress(&p) : PASS_NOT_FORWARDING);
+	if (!p.port)
+		return tc_pass(PASS_NOT_FORWARDING);
+	/* The box's own copy of multicast that it has sent. */
+	if (ctx->pkt_type == PACKET_LOOPBACK)
+		return tc_pass(PASS_FROM_BOX);
+	switches_note_traffic(&p);
+	return tc_verdict(&p, link_ingress(&p));
+}
+
+static __noinline int tc_slow_not_ours(ctx_t *ctx, enum reason reason)
+{
+	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
+
+	if (!p.port || !(p.port->flags & PORT_VLANHELLO))
+		return tc_pass(reason);
+	if (reason != PASS_VLAN && ctx->protocol == bpf_htons(ETH_TYPE_ISMP))
+		return tc_verdict(&p, switches_ingress(&p));
+	switches_note_traffic(&p);
+	return tc_pass(reason);
 }
 
 static __noinline int tc_slow_egress(ctx_t *ctx)
@@ -69,6 +89,9 @@ int seam6_ingress(ctx_t *ctx)
 	enum reason reason = tc_not_ours(ctx);
 	__u32 tag, ifindex;
 
+	if (reason && (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) ||
+		       switches_may_watch(ctx)))
+		return tc_slow_not_ours(ctx, reason);
 	if (reason)
 		return tc_pass(reason);
 	tag = ctx_take_tag(ctx);

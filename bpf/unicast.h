@@ -96,7 +96,7 @@ static __always_inline enum reason unicast_route(const struct packet *p,
 static __always_inline enum reason unicast_miss(const struct packet *p,
 						const struct ip6 *next_hop)
 {
-	bool whole = p->len <= DP_PACKET_MAX && !ctx_is_gso(p->ctx);
+	bool whole = event_can_carry(p);
 
 	if (!event_report(p, EVENT_MISS, next_hop, whole ? p->len : 0))
 		return DROP_MISS;

@@ -10,7 +10,7 @@ static __noinline int xdp_slow_path(ctx_t *ctx)
 	enum reason reason = PASS_TO_TC;
 
 	p.port = port_of_ifindex(ctx_ifindex(ctx));
-	if (p.port && p.port->flags & PORT_XDP)
+	if (p.port && p.port->flags & PORT_XDP && !p.port->watched)
 		reason = link_ingress(&p);
 
 	/* TC comes to the same result, and counts it. */
@@ -21,6 +21,9 @@ static __noinline int xdp_slow_path(ctx_t *ctx)
 	count(reason);
 	if (reason >= FIRST_TAKEN)
 		return XDP_DROP;
+	if (p.fan)
+		return (int)bpf_redirect_map(
+			p.fan, 0, BPF_F_BROADCAST | BPF_F_EXCLUDE_INGRESS);
 	if (p.redirect == ctx_ifindex(ctx))
 		return XDP_TX;
 	return (int)bpf_redirect(p.redirect, 0);
@@ -29,10 +32,29 @@ static __noinline int xdp_slow_path(ctx_t *ctx)
 SEC("xdp.frags")
 int seam6_xdp(ctx_t *ctx)
 {
-	__u32 ifindex = flow_forward(ctx);
+	const struct eth_header *eth = (void *)(long)ctx->data;
+	__u32 ifindex;
 
+	if ((void *)(eth + 1) > (void *)(long)ctx->data_end ||
+	    eth->type != bpf_htons(ETH_TYPE_IP6))
+		return XDP_PASS; /* TC counts it */
+	ifindex = flow_forward(ctx);
 	if (!ifindex)
 		return xdp_slow_path(ctx);
 	count(FORWARD_UNICAST);
 	return (int)bpf_redirect(ifindex, 0);
+}
+
+/* Runs on each copy of a broadcast, for the port that it leaves by. */
+SEC("xdp.frags/devmap")
+int seam6_copy(ctx_t *ctx)
+{
+	const struct dp_port *out = port_of_ifindex(ctx->egress_ifindex);
+	struct eth_header *eth = (void *)(long)ctx->data;
+
+	if (!out || !port_forwards(out) ||
+	    (void *)(eth + 1) > (void *)(long)ctx->data_end)
+		return XDP_DROP;
+	eth->src = out->lladdr;
+	return XDP_PASS;
 }

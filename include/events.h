@@ -12,6 +12,12 @@ enum dp_event_type {
 	EVENT_RA, /* valid, from upstream; has the packet */
 	EVENT_RA_GUARDED, /* ra-guard dropped an RA from `address` */
 	EVENT_HELD, /* the port's hold-down began */
+	EVENT_MLD, /* a message that the data plane could not absorb */
+	EVENT_NO_ROUTE, /* these three have a multicast packet for PIM */
+	EVENT_WRONG_PORT,
+	EVENT_COPY,
+	EVENT_ISMP, /* has the whole frame */
+	EVENT_TRAFFIC, /* the first frame on a watched port */
 	EVENT_LOST, /* a budget ran out: read the maps instead */
 };
 
@@ -22,6 +28,11 @@ enum dp_budget_type {
 	BUDGET_TOO_BIG,
 	BUDGET_RA,
 	BUDGET_LOOP,
+	BUDGET_MLD,
+	BUDGET_NO_ROUTE,
+	BUDGET_WRONG_PORT,
+	BUDGET_COPY,
+	BUDGET_ISMP,
 	BUDGET_COUNT,
 };
 
@@ -31,12 +42,19 @@ enum {
 	TOO_BIG_EVENTS_PER_SECOND = 100,
 	RA_EVENTS_PER_SECOND = 50,
 	LOOP_EVENTS_PER_SECOND = 10,
+	MLD_EVENTS_PER_SECOND = 20000,
+	NO_ROUTE_EVENTS_PER_SECOND = 1000,
+	WRONG_PORT_EVENTS_PER_SECOND = 1000,
+	WRONG_PORT_EVENTS_PER_ROUTE = 10,
+	COPY_EVENTS_PER_SECOND = 10000,
+	ISMP_EVENTS_PER_SECOND = 500,
 
 	DP_PACKET_MAX = 9216,
 };
 
 /* `len` octets of the packet follow, from its IPv6 header on. */
 struct dp_event {
+	__u64 time;
 	struct ip6 address;
 	struct mac lladdr; /* the frame's source */
 	__u16 port;

@@ -3,7 +3,8 @@
  * Layouts of the BPF maps.
  *
  * A port is an interface that seam6 is attached to, known by its index in the
- * `ports` array. A link is a set of ports that act as one IPv6 link. Times are
+ * `ports` array. A link is a set of ports that act as one IPv6 link, and a
+ * domain one among which multicast is forwarded. Times are
  * milliseconds of CLOCK_MONOTONIC. No field has two writers, except where its
  * comment says how they take turns.
  */
@@ -19,9 +20,11 @@ enum {
 	DP_MAX_ANSWERS = 4096,
 	DP_FLOW_BITS = 12,
 	DP_ECHO_BITS = 10,
-	DP_RING_BYTES = 1 << 20,
+	DP_RING_BYTES = 1 << 21,
+	DP_MAX_FANS = 128,
 
 	DP_ANY_PORT = 0xffff,
+	DP_ROUTED_DOMAIN = DP_MAX_PORTS,
 
 	REACHABLE_TIME = 30000, /* RFC 4861 10 */
 };
@@ -34,13 +37,21 @@ enum dp_port_flag {
 	PORT_BEHIND_PROXY = 1 << 4,
 	PORT_PROXY = 1 << 5, /* part of a proxied link */
 	PORT_ANSWER = 1 << 6, /* has prefixes in `answers` */
+	PORT_MLD = 1 << 7, /* the controller listens to MLD here */
+	PORT_MROUTER = 1 << 8, /* of a snooped link: gets the Reports */
+	PORT_MULTICAST = 1 << 9, /* routes the multicast that arrives */
+	PORT_VLANHELLO = 1 << 10,
+	PORT_BLOCKED = 1 << 11,
 };
 
 enum dp_hold_cause {
 	HOLD_DOWNSTREAM_RA = 1,
 	HOLD_PROXY_RA,
 	HOLD_OWN_FRAME,
-	HOLD_ECHO, /* only for a moment */
+
+	/* These last only a moment. */
+	HOLD_ECHO,
+	HOLD_FOR_VLANHELLO,
 };
 
 struct dp_hold {
@@ -64,12 +75,16 @@ struct dp_port {
 	__u16 link;
 	__u16 next; /* the ports of a link form a ring */
 	__u16 flags;
+	__u16 domain;
 	bool forwarding;
+	__u8 boundary; /* groups of this scope or less are not routed */
 	__u64 hold_down;
 
 	/* Written by BPF. */
 	struct dp_hold hold;
 	struct dp_budget budgets[BUDGET_COUNT];
+	bool has_guests; /* a macvlan or the like sends through it */
+	bool watched; /* set by the controller, and cleared by the next frame */
 };
 
 struct dp_mac_key {
@@ -91,7 +106,10 @@ struct dp_neighbor {
 	__u64 used; /* last packet sent to it, to the second, or 0 */
 };
 
-/* An address of the box: once for each port that has it, once for the link. */
+/*
+ * An address of the box, or a group that it listens to: once for each port that
+ * has it, and once for the link or, if it is a group, for the domain.
+ */
 struct dp_local_key {
 	__u16 link;
 	__u16 port; /* or DP_ANY_PORT */
@@ -148,10 +166,69 @@ struct dp_echo {
 	__u16 turns;
 };
 
-/* Both sides add to these atomically. */
+struct dp_group_key {
+	__u32 domain;
+	struct ip6 source; /* :: for any */
+	struct ip6 group;
+};
+
+enum dp_group_flag {
+	GROUP_COPY = 1 << 0, /* the controller gets what is forwarded too */
+	GROUP_WATCH = 1 << 1, /* it gets all that comes by the wrong port */
+};
+
+/* One word, so that it changes in one step. */
+union dp_group_route {
+	struct {
+		__u32 set; /* of outgoing ports */
+		__u16 iif; /* or DP_ANY_PORT */
+		__u16 flags;
+	};
+	__u64 word;
+};
+
+struct dp_group {
+	union dp_group_route route; /* written by the controller */
+	__u64 packets;
+	struct dp_budget wrong_port;
+};
+
+/*
+ * Routes with the same ports share a set. The set with the number of a domain
+ * is for its groups that have no route.
+ */
+struct dp_port_set {
+	__u16 count;
+	__u16 first;
+	__u16 span; /* from the first port to the last, both included */
+	__u16 boundary; /* the widest */
+	__u32 fan; /* its devmap in `fans`, or DP_MAX_FANS if XDP cannot serve
+		      it */
+	__u32 mtu; /* the least */
+	__u64 ports[DP_MAX_PORTS / 64];
+};
+
+struct dp_member_key {
+	__u32 port;
+	struct ip6 group;
+};
+
+/* When a Report of each version last renewed a membership, or 0. */
+struct dp_member {
+	__u64 v1;
+	__u64 v2;
+};
+
 struct dp_shared {
+	/* Both sides add to these atomically. */
 	__u32 generation; /* any change makes the flow cache void */
 	__u32 lost_events;
+
+	/* While the two differ, `locals` may lack a group of the box. */
+	__u32 box_reports;
+	__u32 box_reports_seen;
+
+	__u64 watched; /* for each watched port, bit ifindex % 64 */
 };
 
 /*

@@ -13,6 +13,8 @@
 	X(FORWARD_UNICAST,	"forward-unicast") \
 	X(FORWARD_MULTICAST,	"forward-multicast") \
 	X(FORWARD_ND,		"forward-nd") \
+	X(FORWARD_ROUTED,	"forward-routed") \
+	X(FORWARD_MLD,		"forward-mld") \
 	X(FORWARD_TO_BOX,	"forward-to-box") \
 	X(ANSWER_PREFIX,	"answer-prefix") \
 	X(ANSWER_PEER,		"answer-peer") \
@@ -27,7 +29,16 @@
 	X(PASS_KERNEL_ROUTE,	"pass-kernel-route") \
 	X(PASS_SCOPE,		"pass-scope") \
 	X(PASS_HOLD_DOWN,	"pass-hold-down") \
+	X(PASS_MLD,		"pass-mld") \
+	/* Not forwarded, but the box itself may be listening. */ \
+	X(DROP_NO_LISTENER,	"drop-no-listener") \
+	X(DROP_NO_ROUTE,	"drop-no-route") \
+	X(DROP_WRONG_PORT,	"drop-wrong-interface") \
+	X(DROP_HOP_LIMIT,	"drop-hop-limit") \
+	X(DROP_SCOPE,		"drop-scope") \
+	X(QUEUE_NO_ROUTE,	"queue-no-route") \
 	X(QUEUE_MISS,		"queue-miss") \
+	X(QUEUE_ISMP,		"queue-ismp") \
 	X(DROP_MALFORMED,	"drop-malformed") \
 	X(DROP_BAD_SOURCE,	"drop-bad-source") \
 	X(DROP_HEADER_CHAIN,	"drop-header-chain") \
@@ -52,6 +63,7 @@
 	X(COPY_TOO_BIG,		"copy-too-big") \
 	X(COPY_FAILED,		"copy-failed") \
 	X(NEIGHBOR_TABLE_FULL,	"neighbor-table-full") \
+	X(MLD_ABSORBED,		"mld-absorbed") \
 	X(EVENT_SUPPRESSED,	"event-suppressed") \
 	/* Counted by the controller. */ \
 	X(QUEUE_RELEASED,	"queue-released") \

@@ -83,6 +83,8 @@ static bool set_from_argument(struct config_section *section, const char *key,
 	struct config_input input = { config_key(section->kind, key), text, 0,
 				      &why };
 
+	if (!input.key)
+		log_fatal("no key is called %s", key);
 	return input.key->type->parse(&input,
 				      config_field(section, input.key)) ||
 	       fail(error, "%s \"%s\": %s", key, text, why.text);

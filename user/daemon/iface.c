@@ -28,8 +28,7 @@ struct iface *iface_named(const struct ifaces *ifaces, const char *name)
 
 static void remove_address(struct iface *iface, struct iface_address *address)
 {
-	HASH_DEL(iface->addresses, address);
-	free(address);
+	HASH_FREE(iface->addresses, address);
 }
 
 static void remove_iface(struct ifaces *ifaces, struct iface *iface)
@@ -38,8 +37,7 @@ static void remove_iface(struct ifaces *ifaces, struct iface *iface)
 
 	HASH_ITER(hh, iface->addresses, address, next)
 		remove_address(iface, address);
-	HASH_DEL(ifaces->table, iface);
-	free(iface);
+	HASH_FREE(ifaces->table, iface);
 }
 
 void ifaces_take_link(struct ifaces *ifaces, const struct rtnl_link *link,

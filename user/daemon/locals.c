@@ -68,8 +68,7 @@ static void write_local(struct daemon *d, struct local *local)
 
 static void remove_local(struct daemon *d, struct local *local)
 {
-	HASH_DEL(d->locals, local);
-	free(local);
+	HASH_FREE(d->locals, local);
 }
 
 void locals_sync(struct daemon *d)

@@ -26,3 +26,8 @@ char *xstrdup(const char *text)
 {
 	return checked(strdup(text));
 }
+
+void free_unlinked(void *item)
+{
+	free(item);
+}

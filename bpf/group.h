@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Multicast above link scope, which goes by the routes of its domain: the one
+ * for its source, else the one for any source, else the domain's own set.
+ *
+ * A proxied link forwards it unchanged. Everywhere else it is routed, and loses
+ * a hop. XDP broadcasts to a devmap when nothing more is needed; TC makes a
+ * copy for each port, and leaves the original to the box.
+ */
+#pragma once
+
+#include "multicast.h"
+
+struct group_walk {
+	struct packet *p;
+	const struct dp_port_set *set;
+	bool wanted;
+};
+
+static __always_inline bool group_is_wide(const struct packet *p)
+{
+	return packet_is_multicast(p) && !p->is_nd &&
+	       !icmp_is_mld(p->icmp.type) &&
+	       ip6_multicast_scope(&p->ip.dst) > IP6_SCOPE_LINK;
+}
+
+static __always_inline bool group_is_routed(const struct packet *p)
+{
+	return !(p->port->flags & PORT_PROXY);
+}
+
+static __noinline struct dp_group *group_find(const struct packet *p)
+{
+	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
+	const __u32 *index = bpf_map_lookup_elem(&group_index, &key);
+
+	if (!index) {
+		key.source = (struct ip6){};
+		index = bpf_map_lookup_elem(&group_index, &key);
+	}
+	return index ? slot(&groups, *index) : NULL;
+}
+
+static __always_inline bool group_set_hop_limit(const struct packet *p,
+						__u8 hop_limit)
+{
+	__u8 word[2] = { p->ip.next, hop_limit };
+
+	return !group_is_routed(p) ||
+	       !ctx_store_summed(p->ctx,
+				 p->l3 + offsetof(struct ip6_header, next),
+				 word, sizeof(word));
+}
+
+static __always_inline void group_copy(struct group_walk *walk,
+				       const struct dp_port *out)
+{
+	struct packet *p = walk->p;
+	struct mac group = mac_of_group(&p->ip.dst);
+
+	if (out->id == p->port->id || !port_forwards(out) ||
+	    ip6_multicast_scope(&p->ip.dst) <= out->boundary)
+		return;
+	walk->wanted = true;
+	if (!output_fits(p, out))
+		count(COPY_TOO_BIG);
+	else if (output_header(p, &group, &out->lladdr))
+		multicast_copy(p, out, TAG_OURS);
+	else
+		count(COPY_FAILED);
+}
+
+static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
+{
+	return set->ports[id / 64 % (DP_MAX_PORTS / 64)] >> id % 64 & 1;
+}
+
+static long group_step(__u32 index, struct group_walk *walk)
+{
+	__u32 id = walk->set->first + index;
+	const struct dp_port *out = set_has(walk->set, id) ? port_get(id) :
+							     NULL;
+
+	if (out)
+		group_copy(walk, out);
+	return 0;
+}
+
+static __always_inline enum reason
+group_copy_to_all(struct packet *p, const struct dp_port_set *set)
+{
+	struct group_walk walk = { .p = p, .set = set };
+
+	if (!multicast_prepare(p))
+		return DROP_REWRITE_FAILED;
+	if (!p->from_box)
+		multicast_to_box(p);
+	if (!group_set_hop_limit(p, p->ip.hop_limit - 1))
+		return DROP_REWRITE_FAILED;
+	bpf_loop(set->span, group_step, &walk, 0);
+	if (!group_set_hop_limit(p, p->ip.hop_limit) ||
+	    !output_header(p, &p->eth.dst, &p->eth.src))
+		return DROP_REWRITE_FAILED;
+	return walk.wanted ? REASON_NONE : DROP_NO_LISTENER;
+}
+
+/* A broadcast cannot also deliver to the box, or to a device on top of the
+ * port. */
+static __always_inline bool group_box_may_listen(const struct packet *p)
+{
+	const struct dp_shared *state = slot(&shared, 0);
+
+	return !state || state->box_reports != state->box_reports_seen ||
+	       p->port->has_guests || local_find(p->port, &p->ip.dst);
+}
+
+static __always_inline enum reason
+group_broadcast(struct packet *p, const struct dp_port_set *set)
+{
+	struct mac group = mac_of_group(&p->ip.dst);
+
+	/* A set of the arrival port alone gives nothing to broadcast. */
+	if (set->count <= set_has(set, p->port->id) || p->len > set->mtu ||
+	    ip6_multicast_scope(&p->ip.dst) <= set->boundary ||
+	    !mac_equal(&p->eth.dst, &group) || group_box_may_listen(p))
+		return PASS_TO_TC;
+	p->fan = ctx_fan(set->fan);
+	if (!p->fan || !group_set_hop_limit(p, p->ip.hop_limit - 1))
+		return PASS_TO_TC;
+	return REASON_NONE;
+}
+
+/* RFC 4291 2.5.6, RFC 4007 9 and RFC 8200 3 */
+static __always_inline enum reason group_check_routable(const struct packet *p)
+{
+	if (ip6_multicast_scope(&p->ip.dst) <= p->port->boundary ||
+	    ip6_is_link_local(&p->ip.src) || ip6_is_reserved(&p->ip.src))
+		return DROP_SCOPE;
+	if (p->ip.hop_limit <= 1)
+		return DROP_HOP_LIMIT;
+	return p->port->flags & PORT_MULTICAST ? REASON_NONE : DROP_WRONG_PORT;
+}
+
+/* What PIM has to see is left to TC, so that it is handed over only once. */
+static __always_inline enum reason group_check_route(const struct packet *p,
+						     struct dp_group *group,
+						     union dp_group_route route)
+{
+	if (!group)
+		return !HOOK_IS_XDP && event_hand_over(p, EVENT_NO_ROUTE) ?
+			       QUEUE_NO_ROUTE :
+			       DROP_NO_ROUTE;
+	if (route.iif == p->port->id && !(route.flags & GROUP_COPY))
+		return REASON_NONE;
+	if (HOOK_IS_XDP)
+		return PASS_TO_TC;
+	if (route.iif == p->port->id) {
+		event_hand_over(p, EVENT_COPY);
+		return REASON_NONE;
+	}
+	if (route.flags & GROUP_WATCH ||
+	    budget_spend(&group->wrong_port) < WRONG_PORT_EVENTS_PER_ROUTE)
+		event_hand_over(p, EVENT_WRONG_PORT);
+	return DROP_WRONG_PORT;
+}
+
+static __noinline enum reason group_forward(struct packet *p)
+{
+	union dp_group_route route = { .set = p->port->domain };
+	enum reason reason = group_is_routed(p) ? group_check_routable(p) :
+						  REASON_NONE;
+	const struct dp_port_set *set;
+	struct dp_group *group;
+
+	if (reason)
+		return reason;
+	group = group_find(p);
+	if (group)
+		route.word = *(volatile __u64 *)&group->route.word;
+	if (p->port->domain == DP_ROUTED_DOMAIN)
+		reason = group_check_route(p, group, route);
+	if (reason)
+		return reason;
+
+	set = slot(&port_sets, route.set);
+	if (!set)
+		return DROP_NO_ROUTE;
+	reason = HOOK_IS_XDP ? group_broadcast(p, set) :
+			       group_copy_to_all(p, set);
+	if (group && reason != PASS_TO_TC)
+		__sync_fetch_and_add(&group->packets, 1);
+	if (reason)
+		return reason;
+	return group_is_routed(p) ? FORWARD_ROUTED : FORWARD_MULTICAST;
+}

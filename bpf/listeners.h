@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * MLD messages. A Report that only renews plain memberships is absorbed here,
+ * by noting the time. Anything else, valid or not, is the controller's.
+ */
+#pragma once
+
+#include "event.h"
+#include "mld.h"
+#include "nd_check.h"
+
+/* A record without sources or auxiliary data. */
+struct mld_bare_record {
+	__u8 type;
+	__u8 aux_len;
+	__be16 source_count;
+	struct ip6 group;
+};
+
+struct mld_walk {
+	const struct packet *p;
+	__u64 sum;
+	bool checked; /* the first walk is over, and found nothing wrong */
+	bool for_controller;
+};
+
+static __noinline bool listeners_renew(const struct packet *p,
+				       const struct ip6 *group, bool v1)
+{
+	struct dp_member_key key = { p->port->id, *group };
+	struct dp_member *member = bpf_map_lookup_elem(&members, &key);
+
+	if (!member)
+		return false;
+	if (v1)
+		member->v1 = now_ms();
+	else
+		member->v2 = now_ms();
+	return true;
+}
+
+/* A proxied link floods link scope, so it need not know who listens. */
+static __always_inline bool listeners_ignore(const struct packet *p,
+					     const struct ip6 *group)
+{
+	return p->port->flags & PORT_PROXY &&
+	       ip6_multicast_scope(group) == IP6_SCOPE_LINK;
+}
+
+static long listeners_take_record(__u32 index, struct mld_walk *walk)
+{
+	const struct packet *p = walk->p;
+	struct mld_bare_record record;
+
+	if (ctx_load(p->ctx, p->l4 + MLD_V2_REPORT_LEN + index * sizeof(record),
+		     &record, sizeof(record)) ||
+	    record.aux_len || record.source_count ||
+	    !ip6_is_multicast(&record.group) ||
+	    (record.type != MLD_IS_EX && record.type != MLD_TO_EX))
+		walk->for_controller = true;
+	else if (!walk->checked)
+		walk->sum += *(wire_u32 *)&record + sum_address(&record.group);
+	else if (!listeners_ignore(p, &record.group) &&
+		 !listeners_renew(p, &record.group, false))
+		walk->for_controller = true;
+	return 0;
+}
+
+/* The router alert as every known sender writes it, and RFC 3590's sources. */
+static __always_inline bool listeners_envelope_is_plain(const struct packet *p)
+{
+	__be32 alert;
+
+	if (p->ip.hop_limit != MLD_HOP_LIMIT || p->ip.next != NEXT_HOP_BY_HOP ||
+	    p->l4 != p->l3 + IP6_LEN + MLD_HOP_BY_HOP_LEN ||
+	    ctx_load(p->ctx, p->l3 + IP6_LEN + 2, &alert, sizeof(alert)) ||
+	    alert != bpf_htonl(MLD_OPT_ROUTER_ALERT << 24 | 2 << 16))
+		return false;
+	return ip6_is_link_local(&p->ip.src) ||
+	       (ip6_is_unspecified(&p->ip.src) && p->port->flags & PORT_PROXY);
+}
+
+static __noinline bool listeners_absorb(const struct packet *p)
+{
+	const struct ip6 routers = MLD_ALL_V2_ROUTERS;
+	struct mld_walk walk = { .p = p,
+				 .sum = sum_pseudo_header(&p->ip, nd_len(p)) };
+	union nd_unit head;
+	struct ip6 group;
+	__u32 records;
+
+	if (!listeners_envelope_is_plain(p) ||
+	    ctx_load(p->ctx, p->l4, &head, sizeof(head)))
+		return false;
+	walk.sum += sum_unit(&head);
+	if (packet_is(p, MLD_V1_REPORT))
+		return nd_len(p) == MLD_V1_LEN &&
+		       !ctx_load(p->ctx, p->l4 + MLD_GROUP_AT, &group,
+				 sizeof(group)) &&
+		       ip6_equal(&group, &p->ip.dst) &&
+		       ip6_is_multicast(&group) &&
+		       checksum_fold(walk.sum + sum_address(&group)) ==
+			       0xffff &&
+		       (listeners_ignore(p, &group) ||
+			listeners_renew(p, &group, true));
+
+	records = bpf_ntohl(head.words[1]) & 0xffff;
+	if (!packet_is(p, MLD_V2_REPORT) || !ip6_equal(&p->ip.dst, &routers) ||
+	    nd_len(p) != MLD_V2_REPORT_LEN + records * MLD_RECORD_LEN)
+		return false;
+	bpf_loop(records, listeners_take_record, &walk, 0);
+	if (walk.for_controller || checksum_fold(walk.sum) != 0xffff)
+		return false;
+	walk.checked = true;
+	bpf_loop(records, listeners_take_record, &walk, 0);
+	return !walk.for_controller;
+}
+
+/* Takes any packet, and leaves it as it is. */
+static __always_inline void listeners_hear(const struct packet *p)
+{
+	struct dp_shared *state;
+
+	if (HOOK_IS_XDP || !icmp_is_mld(p->icmp.type) ||
+	    p->port->domain == DP_ANY_PORT)
+		return;
+	if (p->from_box) {
+		state = slot(&shared, 0);
+		if (state)
+			__sync_fetch_and_add(&state->box_reports, 1);
+	} else if (!(p->port->flags & PORT_MLD)) {
+		return;
+	} else if (listeners_absorb(p)) {
+		count(MLD_ABSORBED);
+		return;
+	}
+	event_hand_over(p, EVENT_MLD);
+}
