@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include "reasons_pim.h"
+
 /* clang-format off */
 #define REASONS(X) \
 	X(FORWARD_UNICAST,	"forward-unicast") \
@@ -62,7 +64,8 @@
 	X(SEND_LIMITED,		"send-limited") \
 	X(SEND_FAILED,		"send-failed") \
 	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
-	X(ROUTE_TABLE_FULL,	"route-table-full")
+	X(ROUTE_TABLE_FULL,	"route-table-full") \
+	PIM_REASONS(X)
 
 enum reason {
 	REASON_NONE, /* no decision yet */
