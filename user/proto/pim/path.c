@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Where the root of a tree is: the group's RP, and the way to an address. */
+#include "proto/pim/state.h"
+
+static void resolve(struct pim *pim, struct pim_path *path)
+{
+	struct pim_rpf *rpf = &path->rpf;
+
+	*rpf = (struct pim_rpf){ 0 };
+	path->own = pim->ops->is_own(pim->ctx, &path->address);
+	path->reachable = pim->ops->rpf(pim->ctx, &path->address, rpf);
+	if (!path->reachable)
+		*rpf = (struct pim_rpf){ .port = PIM_NO_PORT };
+	if (rpf->connected)
+		rpf->next_hop = path->address;
+	if (rpf->preference >= PIM_INFINITE_PREFERENCE)
+		rpf->preference = PIM_INFINITE_PREFERENCE - 1;
+}
+
+static struct pim_path *path_find(const struct pim *pim,
+				  const struct ip6 *address)
+{
+	struct pim_path *path;
+
+	HASH_FIND(hh, pim->paths, address, sizeof(*address), path);
+	return path;
+}
+
+struct pim_path *pim_path_get(struct pim *pim, const struct ip6 *address)
+{
+	struct pim_path *path = path_find(pim, address);
+
+	if (!path) {
+		path = xcalloc(1, sizeof(*path));
+		path->address = *address;
+		HASH_ADD(hh, pim->paths, address, sizeof(*address), path);
+		resolve(pim, path);
+	}
+	path->users++;
+	return path;
+}
+
+void pim_path_put(struct pim *pim, struct pim_path *path)
+{
+	if (--path->users)
+		return;
+	HASH_DEL(pim->paths, path);
+	free(path);
+}
+
+void pim_paths_refresh(struct pim *pim)
+{
+	for (struct pim_path *path = pim->paths; path; path = path->hh.next)
+		resolve(pim, path);
+}
+
+void pim_group_unmap(struct pim_group *group)
+{
+	struct pim_tree *star = &group->star;
+
+	if (!star->path)
+		return;
+	if (!--star->path->groups)
+		pim_quota_give(&star->pim->rps, star->path->payer);
+	pim_path_put(star->pim, star->path);
+	star->path = NULL;
+	group->i_am_rp = false;
+}
+
+static enum reason attach(struct pim_group *group, const struct ip6 *rp,
+			  unsigned payer)
+{
+	struct pim *pim = group->star.pim;
+	struct pim_path *path = path_find(pim, rp);
+
+	if ((!path || !path->groups) &&
+	    !pim_quota_take(&pim->rps, pim->params.max_rps, payer))
+		return PIM_RP_LIMIT;
+	path = pim_path_get(pim, rp);
+	if (!path->groups++)
+		path->payer = payer;
+	group->star.path = path;
+	return REASON_NONE;
+}
+
+/* An RP address of our own counts only for a group that we serve. */
+enum reason pim_rp_of(const struct pim *pim, const struct ip6 *group,
+		      struct ip6 *rp)
+{
+	enum reason reason = pim->ops->rp_of(pim->ctx, group, rp);
+
+	if (!reason && pim->ops->is_own(pim->ctx, rp) &&
+	    !pim->ops->serves(pim->ctx, group))
+		return PIM_NOT_SERVED;
+	return reason;
+}
+
+/* Gives the group its RP, or notes why it has none. */
+void pim_group_map(struct pim_group *group, unsigned payer)
+{
+	struct pim_tree *star = &group->star;
+	struct ip6 rp;
+
+	group->no_rp = pim_rp_of(star->pim, &group->address, &rp);
+	if (star->path &&
+	    (group->no_rp || !ip6_equal(&rp, &star->path->address))) {
+		pim_upstream_update(star, false);
+		pim_group_unmap(group);
+	}
+	if (!group->no_rp && !star->path)
+		group->no_rp = attach(group, &rp, payer);
+	group->i_am_rp = star->path && star->path->own;
+}
+
+static struct pim_rpf usable_rpf(const struct pim_tree *tree)
+{
+	struct pim_rpf rpf = { .port = PIM_NO_PORT };
+	const struct pim_port *port;
+
+	if (tree->path && !tree->path->own) {
+		rpf = tree->path->rpf;
+	} else if (tree->group->i_am_rp && pim_is_star(tree)) {
+		return rpf;
+	} else if (!pim_is_star(tree)) {
+		rpf.port = pim_source_of(tree)->sent_on;
+		rpf.connected = true;
+	}
+	port = tree->pim->ports[rpf.port];
+	if (port && !pim_is_boundary(port, &tree->group->address))
+		return rpf;
+	return (struct pim_rpf){
+		.port = PIM_NO_PORT,
+		.preference = PIM_INFINITE_PREFERENCE,
+		.metric = PIM_INFINITE_METRIC,
+	};
+}
+
+void pim_tree_locate(struct pim_tree *tree)
+{
+	struct pim_rpf rpf = usable_rpf(tree);
+
+	/* 4.6: "RPF_interface stops being I" */
+	if (rpf.port != tree->rpf.port)
+		pim_assert_forget_loss(pim_leg_find(tree, tree->rpf.port));
+	tree->rpf = rpf;
+}

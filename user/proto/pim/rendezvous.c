@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Registers as the RP receives them (4.4.2). */
+#include "proto/pim/state.h"
+
+enum { SOURCE_RATE = 10, SOURCE_BURST = 3, BOX_RATE = 1000, BOX_BURST = 1000 };
+
+/* A Register with its outer addresses. */
+struct arrival {
+	const struct pim_register *reg;
+	const struct ip6 *dr;
+	const struct ip6 *rp;
+	unsigned port;
+};
+
+/* Answers to refused Registers have their own rate, and starve no source. */
+static void send_stop(struct pim *pim, const struct arrival *in,
+		      struct pim_source *source)
+{
+	struct pim_about about = { .group = in->reg->group,
+				   .source = in->reg->source };
+	uint8_t message[PIM_REGISTER_STOP_LEN];
+
+	if ((source && !pim_rate_allows(pim, &source->limit, SOURCE_RATE,
+					SOURCE_BURST)) ||
+	    !pim_rate_allows(pim, source ? &pim->stops : &pim->stray_stops,
+			     BOX_RATE, BOX_BURST)) {
+		pim_count(pim, PIM_LIMITED_STOP);
+		return;
+	}
+	pim_count(pim, PIM_SENT_STOP);
+	pim_send_unicast(pim, in->rp, in->dr, message,
+			 pim_encode_register_stop(message, &about));
+}
+
+/* I_am_RP(G) AND outer.dst == RP(G), given that outer.dst is ours. */
+static enum reason check_rp(const struct pim *pim, const struct arrival *in)
+{
+	struct ip6 rp;
+	enum reason reason = pim_rp_of(pim, &in->reg->group, &rp);
+
+	if (reason)
+		return reason;
+	if (!ip6_equal(&rp, in->rp))
+		return PIM_NOT_RP;
+	return pim_is_boundary(pim->ports[in->port], &in->reg->group) ?
+		       PIM_SCOPE :
+		       REASON_NONE;
+}
+
+static struct pim_source *admit(struct pim *pim, const struct arrival *in)
+{
+	enum reason reason = check_rp(pim, in);
+
+	if (!reason) {
+		struct pim_group *group = pim_group_get(pim, &in->reg->group,
+							PIM_NO_PORT);
+
+		if (group->i_am_rp)
+			return pim_source_get(group, &in->reg->source,
+					      PIM_NO_PORT);
+		reason = group->no_rp ? group->no_rp : PIM_NOT_RP;
+	}
+	pim_refuse(pim, reason, in->port, &in->reg->group);
+	return NULL;
+}
+
+static void decapsulate(struct pim_source *source,
+			const struct pim_register *reg,
+			const struct port_set *oifs)
+{
+	source->decapsulating = true;
+	pim_handover_begin(source, PIM_NO_PORT);
+	if (pim_handover_old(source, reg->packet, reg->len, false))
+		pim_forward(source->tree.pim, reg->packet, reg->len, oifs);
+}
+
+/* A source on a link of ours is heard without the help of its DR. */
+static void take(struct pim_source *source, const struct arrival *in)
+{
+	struct pim *pim = source->tree.pim;
+	struct pim_olists olists = pim_olists(&source->tree);
+	bool native = source->spt || source->tree.rpf.connected;
+
+	pim_keep_alive(source, pim->params.keepalive_period);
+	if (!native && !in->reg->null && !port_set_is_empty(&olists.rpt))
+		decapsulate(source, in->reg, &olists.rpt);
+	if (native || source->spt || port_set_is_empty(&olists.inherited)) {
+		/* RP_Keepalive_Period */
+		pim_keep_alive(source,
+			       3 * pim->params.register_suppression_time +
+				       REGISTER_PROBE_TIME);
+		send_stop(pim, in, source);
+	}
+	pim_touch(&source->tree);
+}
+
+enum reason pim_receive_register(struct pim *pim, unsigned port,
+				 const struct ip6 *src, const struct ip6 *dst,
+				 const struct pim_register *reg)
+{
+	struct arrival in = { reg, src, dst, port };
+	struct pim_source *source;
+
+	if (!pim_is_group(&reg->group) || !pim_is_global(&reg->source))
+		return PIM_BAD_DATA;
+	source = admit(pim, &in);
+	if (source)
+		take(source, &in);
+	else
+		send_stop(pim, &in, NULL);
+	return reg->null ? PIM_GOT_NULL : PIM_GOT_REGISTER;
+}
