@@ -3,7 +3,7 @@
  * Electing one forwarder for a link (4.6). The machines for (S,G) and (*,G)
  * differ so little that one serves both.
  */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { LEG_RATE = 2, LEG_BURST = 4, PORT_RATE = 1000, PORT_BURST = 1000 };
 
@@ -170,13 +170,18 @@ static void lose(struct pim_leg *leg, const struct pim_neighbor *to,
 }
 
 /*
- * Actions A6. Where the two trees come in by different ports, the first packet
- * sets the bit instead, so that the hand-over between them loses nothing.
+ * Actions A6. While Registers still feed other ports, the bit is left to the
+ * hand-over: set now, it would drop those that are on their way.
  */
 static void follow_winner(struct pim_tree *tree, unsigned port)
 {
-	if (!pim_is_star(tree) && tree->up.joined && port == tree->rpf.port &&
-	    port == tree->group->star.rpf.port)
+	struct pim_olists olists;
+
+	if (pim_is_star(tree) || !tree->up.joined || port != tree->rpf.port)
+		return;
+	olists = pim_olists(tree);
+	if (!pim_source_of(tree)->decapsulating ||
+	    port_set_is_empty(&olists.rpt))
 		pim_set_spt(pim_source_of(tree));
 }
 
@@ -275,8 +280,7 @@ static bool loss_stands(const struct pim_leg *leg,
 	       !pim_claim_beats(&ours, &leg->assert.winner);
 }
 
-/* Ends each Assert whose grounds are gone, and returns whether there was one.
- */
+/* Ends each Assert whose grounds are gone. Returns whether there was one. */
 bool pim_assert_update(struct pim_tree *tree, const struct pim_olists *olists)
 {
 	struct pim_leg *leg;

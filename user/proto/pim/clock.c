@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Rates, holdtimes and timers that may only come sooner. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 /* The bucket runs on microseconds here, for rates above 1000 a second. */
 bool pim_rate_allows(const struct pim *pim, struct ratelimit *limit,

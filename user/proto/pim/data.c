@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The data packets that the data plane hands over (4.2). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
+
+#define WATCH_INTERVAL (5 * SECOND)
+
+enum { WATCHED_STRAYS = 16 };
 
 struct datum {
 	const uint8_t *packet;
@@ -27,6 +31,25 @@ static void forward(struct pim *pim, const struct datum *in,
 {
 	port_set_put(&oifs, in->port, false);
 	pim_forward(pim, in->packet, in->len, &oifs);
+}
+
+/*
+ * The data plane tells of few strays for each entry, so those on a port that
+ * does not matter can hide for ever the ones that call for an Assert. Now and
+ * then we ask for all of them.
+ */
+static void on_stray(struct pim_source *source, unsigned port)
+{
+	struct pim *pim = source->tree.pim;
+
+	if (source->watch_left) {
+		source->watch_left--;
+		source->watch_again = pim->timers->now + WATCH_INTERVAL;
+	} else if (source->watch_again <= pim->timers->now &&
+		   !port_set_has(&source->route.oifs, port)) {
+		source->watch_left = WATCHED_STRAYS;
+	}
+	pim_assert_on_data(source, pim->ports[port]);
 }
 
 /* Moves to the source tree: at once, unless packets still come the old way. */
@@ -60,7 +83,7 @@ static void on_source_port(struct pim_source *source, const struct datum *in)
 				     in->forwarded))
 			forward(pim, in, olists.inherited);
 	} else if (in->port != source->route.iif) {
-		pim_assert_on_data(source, pim->ports[in->port]);
+		on_stray(source, in->port);
 	} else if (!in->forwarded) {
 		forward(pim, in, source->route.oifs);
 	}
@@ -81,7 +104,7 @@ static void on_other_port(struct pim_source *source, const struct datum *in)
 	} else if (in->port == source->route.iif) {
 		forward(pim, in, source->route.oifs);
 	} else {
-		pim_assert_on_data(source, pim->ports[in->port]);
+		on_stray(source, in->port);
 	}
 }
 
@@ -89,8 +112,7 @@ static void on_packet(struct pim_source *source, const struct datum *in)
 {
 	if (source->tree.path->own && source->sent_on == PIM_NO_PORT) {
 		source->sent_on = in->port;
-		source->active = source->tree.pim->timers->now +
-				 source->tree.pim->params.keepalive_period;
+		pim_keep_entry(source);
 		pim_tree_locate(&source->tree);
 	}
 	pim_note_packet(source, in->port);
@@ -116,7 +138,7 @@ static struct pim_source *admit(struct pim *pim, unsigned port,
 	else if (!source->active && source->tree.rpf.connected &&
 		 group->no_rp && group->no_rp != RP_SOURCE_SPECIFIC)
 		pim_refuse(pim, group->no_rp, port, &ip->dst);
-	source->active = pim->timers->now + pim->params.keepalive_period;
+	pim_keep_entry(source);
 	return source;
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What the routers on a port have joined and pruned (4.5.1 to 4.5.3). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 void pim_downstream_clear(struct pim_leg *leg, struct pim_downstream *machine)
 {

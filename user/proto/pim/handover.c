@@ -13,7 +13,7 @@
  * forwards while it drops the new. What it dropped just before the switch is
  * owed, and we forward the twins as they straggle in.
  */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 #define TUNNEL_WAIT SECOND /* for a twin; waiting here loses nothing */
 #define TREE_WAIT \
@@ -76,7 +76,7 @@ static void handover_due(struct timer *timer)
 						     timer);
 	struct pim_source *source = handover->source;
 
-	if (source->spt || source->tree.rpf.port == PIM_NO_PORT)
+	if (source->spt)
 		pim_handover_end(source);
 	else
 		switch_over(handover);

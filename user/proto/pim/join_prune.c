@@ -3,7 +3,7 @@
  * Reads a Join/Prune message (4.5). One that is for us drives the downstream
  * machines; one that is for another router may suppress or hasten our own.
  */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 /* The (S,G) that the entry is about, or NULL for (*,G). */
 static const struct ip6 *source_of(const struct pim_entry *entry)
@@ -113,8 +113,7 @@ static void see_star_prune(struct pim_group *group, struct pim_neighbor *to)
 		pim_upstream_see_prune(&s->tree, to);
 }
 
-/* To override for a source that we get by the shared tree takes state for it.
- */
+/* To override for a source on the shared tree, we need state for it. */
 static void see_source_prune(struct pim_group *group,
 			     const struct pim_entry *entry,
 			     struct pim_neighbor *to)
@@ -128,8 +127,7 @@ static void see_source_prune(struct pim_group *group,
 		pim_upstream_see_prune(&source->tree, to);
 		pim_rpt_see_prune(source, to);
 	} else {
-		/* There is no room for it, and a Join(*,G) overrides as well.
-		 */
+		/* Without room for it, a Join(*,G) overrides as well. */
 		pim_upstream_see_prune(&group->star, to);
 	}
 }

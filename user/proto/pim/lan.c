@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What the routers on a link agree on: the DR (4.3.2) and delays (4.3.3). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 static bool all_have_priority(const struct pim_port *port)
 {

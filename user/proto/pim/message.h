@@ -136,8 +136,7 @@ enum reason pim_decode(const struct ip6 *src, const struct ip6 *dst,
 		       struct pim_message *message);
 bool pim_next_entry(struct pim_join_prune *message, struct pim_entry *entry);
 
-/* The length of the IPv6 packet that begins `room` octets, or 0 if none does.
- */
+/* The length of an IPv6 packet that is whole within `room`, or else 0. */
 size_t pim_packet_len(const uint8_t *packet, size_t room);
 
 /* Each returns the length. The enum above has the room that `to` needs. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The routers whose Hellos we hear (4.3.1), and their addresses (4.3.4). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 bool pim_hello_lists(const struct pim_hello *hello, const struct ip6 *address)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The macros of 4.1.5 and 4.6.5, under their names. None changes any state. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 /* One port's state for a tree. A leg that does not exist is a blank one. */
 struct view {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Gathers Joins and Prunes for a neighbour into messages that fit the MTU. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { GATHER_TIME = 1, MAX_MTU = 9000 };
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Where the root of a tree is: the group's RP, and the way to an address. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 static void resolve(struct pim *pim, struct pim_path *path)
 {

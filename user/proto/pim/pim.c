@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The life of the whole, and the inputs that have no file of their own. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 struct pim *pim_new(const struct pim_params *params, const struct pim_ops *ops,
 		    void *ctx, struct timers *timers, struct rng *rng)

@@ -162,12 +162,10 @@ void pim_shutdown(struct pim *pim);
 /* Calls no op, so without pim_shutdown() the data plane forwards on. */
 void pim_free(struct pim *pim);
 
-/* A lower limit evicts nothing. A timer takes its new interval when it fires.
- */
+/* A lower limit evicts nothing. Running timers keep their old interval. */
 void pim_configure(struct pim *pim, const struct pim_params *params);
 
-/* Unicast routes, our addresses or the RP policy changed. Visits every route.
- */
+/* Unicast routes, our addresses or the RP policy changed. Visits all state. */
 void pim_refresh(struct pim *pim);
 
 /* The port is usable, or something in `config` has changed. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Ports, the Hellos that we send (4.3.1), and the way out for all messages. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { HELLO_RATE = 1, HELLO_BURST = 5 };
 

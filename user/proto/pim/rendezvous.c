@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Registers as the RP receives them (4.4.2). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { SOURCE_RATE = 10, SOURCE_BURST = 3, BOX_RATE = 1000, BOX_BURST = 1000 };
 

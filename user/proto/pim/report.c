@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Events. Refusals have a rate of their own, so a flood hides nothing else. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum {
 	EVENT_RATE = 20,

@@ -6,7 +6,7 @@
  * copies only while a packet would change some state, and beyond that its
  * counter tells that the source is alive.
  */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { POLLS_PER_KEEPALIVE = 10 };
 
@@ -31,6 +31,23 @@ void pim_set_spt(struct pim_source *source)
 	source->on_rpt = false;
 	source->decapsulating = false;
 	pim_touch(&source->tree);
+}
+
+/* Returns whether the bit was set. */
+bool pim_clear_spt(struct pim_source *source)
+{
+	bool was_set = source->spt;
+
+	source->spt = false;
+	pim_handover_end(source);
+	return was_set;
+}
+
+void pim_keep_entry(struct pim_source *source)
+{
+	const struct pim *pim = source->tree.pim;
+
+	source->active = pim->timers->now + pim->params.keepalive_period;
 }
 
 void pim_keep_alive(struct pim_source *source, msec_t period)
@@ -83,7 +100,7 @@ bool pim_route_has_counted(struct pim_source *source)
 						  &source->tree.group->address);
 	if (source->packets == before || source->route.iif == PIM_NO_PORT)
 		return false;
-	source->active = pim->timers->now + pim->params.keepalive_period;
+	pim_keep_entry(source);
 	pim_note_packet(source, source->route.iif);
 	return true;
 }
@@ -131,31 +148,47 @@ static bool follows_rpt(const struct pim_source *source,
 	       (rpt_port != tree->rpf.port && !port_set_is_empty(&olists->rpt));
 }
 
+/* Whether a packet on `iif` would change any state, or is to be registered. */
+static bool needs_copies(const struct pim_source *source,
+			 const struct pim_olists *olists, unsigned iif)
+{
+	return (iif == source->tree.rpf.port &&
+		pim_spt_is_ready(source, olists)) ||
+	       (!source->keepalive && keeps_alive(source, olists, iif)) ||
+	       (source->handover && !source->spt) ||
+	       source->tunnel.state == PIM_TUNNEL_JOIN;
+}
+
+/* Whether we are waiting for packets on some other port. */
+static bool needs_watching(const struct pim_source *source,
+			   const struct pim_olists *olists,
+			   const struct pim_route *route)
+{
+	const struct pim_tree *tree = &source->tree;
+
+	return (route->iif != tree->rpf.port &&
+		pim_spt_is_ready(source, olists)) ||
+	       (route->iif == PIM_NO_PORT && tree->path->own) ||
+	       (source->watch_left && !port_set_is_empty(&route->oifs)) ||
+	       source->handover;
+}
+
 static struct pim_route wanted_route(const struct pim_source *source,
 				     const struct pim_olists *olists)
 {
-	const struct pim_tree *tree = &source->tree;
-	struct pim_route route = { .iif = tree->rpf.port };
-	bool ready = pim_spt_is_ready(source, olists);
+	struct pim_route route = { .iif = source->tree.rpf.port };
 
 	if (follows_rpt(source, olists)) {
-		route.iif = tree->group->star.rpf.port;
+		route.iif = source->tree.group->star.rpf.port;
 		route.oifs = olists->rpt;
-	} else if (source->spt || ready) {
+	} else if (source->spt || pim_spt_is_ready(source, olists)) {
 		route.oifs = olists->inherited;
 	}
 	if (route.iif != PIM_NO_PORT)
 		port_set_put(&route.oifs, route.iif, false);
-	else if (!source->decapsulating)
-		route.oifs = (struct port_set){ 0 };
-
-	if ((ready && route.iif == tree->rpf.port) ||
-	    (!source->keepalive && keeps_alive(source, olists, route.iif)) ||
-	    source->tunnel.state == PIM_TUNNEL_JOIN ||
-	    (source->handover && !source->spt))
+	if (needs_copies(source, olists, route.iif))
 		route.flags |= PIM_ROUTE_COPY;
-	if ((ready && route.iif != tree->rpf.port) || source->handover ||
-	    (tree->path->own && route.iif == PIM_NO_PORT))
+	if (needs_watching(source, olists, &route))
 		route.flags |= PIM_ROUTE_WATCH;
 	return route;
 }

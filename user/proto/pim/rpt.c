@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Pruning single sources off the shared tree (4.5.6 and 4.5.7). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 /* RPF'(S,G,rpt) */
 static struct pim_neighbor *rpf_prime_rpt(const struct pim_source *source)
@@ -43,8 +43,7 @@ static int by_address(const struct pim_source *a, const struct pim_source *b)
 	return ip6_compare(&a->address, &b->address);
 }
 
-/* 4.9.5.2: the Prunes share the Join's message, or else the lowest of them do.
- */
+/* 4.9.5.2: the Prunes share the Join's message; if too many, the lowest do. */
 void pim_rpt_send_join(struct pim_group *group, struct pim_neighbor *to)
 {
 	struct pim_entry join = pim_entry_of(&group->star, true);

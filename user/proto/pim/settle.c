@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Draws the consequences of a change, for each tree that it touched. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { SWEEP_RATE = 4, SWEEP_BURST = 8 };
 
@@ -52,8 +52,6 @@ void pim_source_update(struct pim_source *source)
 
 	if (!source->tree.group->i_am_rp || port_set_is_empty(&olists.rpt))
 		source->decapsulating = false;
-	if (!source->tree.up.joined)
-		pim_handover_end(source);
 	pim_rpt_update(source, &olists);
 	pim_tunnel_update(source);
 	pim_route_update(source, &olists);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The state as users see it. */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 static struct pim_neighbor_info
 neighbor_info(const struct pim_neighbor *neighbor)

@@ -3,12 +3,11 @@
  * Groups, sources and legs, within their limits. Whatever is made here is
  * touched, so pim_settle() frees it again if it is put to no use.
  */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { LEGS_PER_ROUTE = 8 }; /* on average */
 
-/* Holding less than is free leaves room for the next port, however many flood.
- */
+/* A port must hold less than is free, which leaves room for the next one. */
 bool pim_quota_take(struct pim_quota *quota, unsigned limit, unsigned port)
 {
 	if (quota->used + quota->by_port[port] >= limit)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Registers as the source's DR sends them (4.4.1). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum {
 	SOURCE_RATE = 2000,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Our own Joins and Prunes of (*,G) and (S,G) (4.5.4 and 4.5.5). */
-#include "proto/pim/state.h"
+#include "proto/pim/internal.h"
 
 enum { TICKS_PER_PERIOD = 32 };
 
@@ -91,10 +91,8 @@ bool pim_upstream_update(struct pim_tree *tree, bool join_desired)
 	}
 	tree->up.joined = join_desired;
 	tree->up.by_assert = by_assert;
-	if (!cut_off || pim_is_star(tree) || !pim_source_of(tree)->spt)
-		return false;
-	pim_source_of(tree)->spt = false;
-	return true;
+	return cut_off && !pim_is_star(tree) &&
+	       pim_clear_spt(pim_source_of(tree));
 }
 
 void pim_upstream_see_join(struct pim_tree *tree, struct pim_neighbor *to,
