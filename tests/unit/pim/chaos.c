@@ -170,4 +170,5 @@ Test(pim_chaos, hard_cases)
 	run(398); /* an Assert is lost on RPF_interface(S), before the SPT bit
 		   */
 	run(188); /* strays on one port hide those on another */
+	run(2557); /* the RP's source tree crosses the listeners' LAN */
 }

@@ -169,22 +169,6 @@ static void lose(struct pim_leg *leg, const struct pim_neighbor *to,
 	pim_touch(leg->tree);
 }
 
-/*
- * Actions A6. While Registers still feed other ports, the bit is left to the
- * hand-over: set now, it would drop those that are on their way.
- */
-static void follow_winner(struct pim_tree *tree, unsigned port)
-{
-	struct pim_olists olists;
-
-	if (pim_is_star(tree) || !tree->up.joined || port != tree->rpf.port)
-		return;
-	olists = pim_olists(tree);
-	if (!pim_source_of(tree)->decapsulating ||
-	    port_set_is_empty(&olists.rpt))
-		pim_set_spt(pim_source_of(tree));
-}
-
 enum outcome { IGNORE, WIN, LOSE, FORGET };
 
 /* The columns of figures 8 and 9 that are about a message. */
@@ -225,7 +209,8 @@ static bool run_machine(struct pim_tree *tree, struct pim_neighbor *from,
 		win(leg, source_address(tree));
 	} else if (outcome == LOSE) {
 		lose(leg, from, claim);
-		follow_winner(tree, from->port->id);
+		if (!pim_is_star(tree) && from->port->id == tree->rpf.port)
+			pim_follow_winner(pim_source_of(tree));
 	} else if (outcome == FORGET) {
 		pim_assert_clear(leg);
 	}

@@ -153,6 +153,7 @@ void pim_set_spt(struct pim_source *source);
 bool pim_clear_spt(struct pim_source *source);
 void pim_keep_entry(struct pim_source *source);
 void pim_keep_alive(struct pim_source *source, msec_t period);
+void pim_follow_winner(struct pim_source *source);
 void pim_note_packet(struct pim_source *source, unsigned port);
 bool pim_route_has_counted(struct pim_source *source);
 void pim_route_delete(struct pim_source *source);

@@ -59,6 +59,28 @@ void pim_keep_alive(struct pim_source *source, msec_t period)
 }
 
 /*
+ * 4.6.1, Actions A6: an Assert was lost on RPF_interface(S).
+ *
+ * Beyond the RFC, we join the winner if we were forwarding there for (*,G). It
+ * may be forwarding only for the RP, which our Prune(S,G,rpt) will make leave,
+ * and then the Assert would be cancelled and fought again without end.
+ */
+void pim_follow_winner(struct pim_source *source)
+{
+	struct pim_tree *tree = &source->tree;
+	struct pim_olists olists = pim_olists(tree);
+
+	if (!tree->up.joined) {
+		if (!port_set_has(&olists.tracked, tree->rpf.port))
+			return;
+		pim_keep_alive(source, tree->pim->params.keepalive_period);
+	}
+	/* Registers on their way to other ports are left to the hand-over. */
+	if (!source->decapsulating || port_set_is_empty(&olists.rpt))
+		pim_set_spt(source);
+}
+
+/*
  * Whether a packet on `port` restarts KeepaliveTimer(S,G). Beyond the RFC, it
  * does at the RP: one that has restarted need not wait for a Null-Register.
  */
