@@ -171,4 +171,5 @@ Test(pim_chaos, hard_cases)
 		   */
 	run(188); /* strays on one port hide those on another */
 	run(2557); /* the RP's source tree crosses the listeners' LAN */
+	run(10412); /* the same, and the loser has another way to the source */
 }

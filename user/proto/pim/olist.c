@@ -72,6 +72,17 @@ static bool lost_assert(const struct view *v)
 				      &v->source->assert.winner, &ours);
 }
 
+/*
+ * Beyond the RFC, an (S,G) Assert winner serves the hosts that want any source
+ * too. The loser leaves the shared tree, which may end the very Join that the
+ * winner forwards for, and the two would take turns without end.
+ */
+static bool won_the_hosts(const struct view *v)
+{
+	return v->source->assert.state == PIM_WINNER && v->star->listener &&
+	       v->source->listener != PIM_LISTENER_EXCLUDE;
+}
+
 static void add_for_source(const struct view *v, struct pim_olists *olists)
 {
 	const struct pim_leg *leg = v->source;
@@ -84,16 +95,19 @@ static void add_for_source(const struct view *v, struct pim_olists *olists)
 	bool routers = shared.joins && leg->rpt.state != PIM_HELD;
 	bool by_star = (routers || hosts) && !shared.lost;
 	bool by_source = leg->join.state || include;
+	bool won = won_the_hosts(v);
 	bool rpt = by_star && !lost_assert_rpt(v);
 
 	port_set_put(&olists->immediate, id, by_source && !lost);
 	port_set_put(&olists->rpt, id, rpt);
-	port_set_put(&olists->inherited, id, (rpt || by_source) && !lost);
+	port_set_put(&olists->inherited, id,
+		     (rpt || by_source || won) && !lost);
 	port_set_put(&olists->could_assert, id,
-		     (by_star || by_source) && pim_source_of(v->tree)->spt &&
+		     (by_star || by_source || won) &&
+			     pim_source_of(v->tree)->spt &&
 			     id != v->tree->rpf.port);
 	port_set_put(&olists->tracked, id,
-		     by_star || by_source || (asked && v->port->is_dr));
+		     by_star || by_source || won || (asked && v->port->is_dr));
 	olists->has_listeners |= hosts || include;
 }
 
