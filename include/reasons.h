@@ -6,6 +6,7 @@
 #pragma once
 
 #include "reasons_mld.h"
+#include "reasons_pim.h"
 #include "reasons_vlanhello.h"
 
 /* clang-format off */
@@ -79,6 +80,7 @@
 	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
 	X(ROUTE_TABLE_FULL,	"route-table-full") \
 	MLD_REASONS(X) \
+	PIM_REASONS(X) \
 	VLANHELLO_REASONS(X)
 
 enum reason {
