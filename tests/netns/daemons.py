@@ -53,6 +53,20 @@ class Seam6:
     def neighbors(self):
         return {n["address"]: n for n in self.show("neighbors")}
 
+    def groups(self):
+        """Above link scope, by interface and group."""
+        return {(g["interface"], g["group"]): g for g in self.show("groups")
+                if not g["group"].startswith("ff02:")}
+
+    def queriers(self):
+        return {q["interface"]: q for q in self.show("queriers")}
+
+    def wait_filtering(self):
+        """Until the first round of answers is in on each downstream port."""
+        wait_for(lambda: not [q for q in self.show("queriers")
+                              if q["gets"] in ("nothing", "all-for-now")])
+        return self
+
     def wait_state(self, name, state="forwarding", timeout=10):
         wait_for(lambda: self.states()[name] == state, timeout)
 

@@ -59,17 +59,17 @@ class Home:
         return self
 
 
-def silent_address(host, address):
+def silent_address(host, address, interface="eth"):
     """Gives the host an address without a frame to tell of it."""
-    host.ip(f"address add {address}/64 dev eth nodad")
+    host.ip(f"address add {address}/64 dev {interface} nodad")
     return address
 
 
-def switch(lab, name, *plugs):
+def switch(lab, name, *plugs, options="mcast_snooping 0"):
     """A Linux bridge with a cable to each (node, interface)."""
     node = lab.node(name)
     node.sysctl("conf/default/disable_ipv6", 1)
-    node.ip("link add br0 up type bridge mcast_snooping 0")
+    node.ip(f"link add br0 up type bridge {options}")
     node.ports = 0
     for other, interface in plugs:
         plug(node, other, interface)

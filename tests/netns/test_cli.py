@@ -178,12 +178,13 @@ def test_wrong_usage(box, arguments):
 
 
 def test_help_and_version(box):
-    commands = re.findall(r"^  (\w+) ", box.run([SEAM6, "--help"]).stdout, re.M)
+    usage = box.run([SEAM6, "--help"]).stdout
+    commands = re.findall(r"^  (\w+) ", usage, re.M)
     assert {"run", "check", "show", "monitor"} <= set(commands)
     for command in commands:
         assert box.run([SEAM6, command, "--help"]).stdout.startswith(
             f"usage: seam6 {command}")
-    assert re.fullmatch(r"seam6 [\d.]+\n", box.run([SEAM6, "--version"]).stdout)
+    assert re.match(r"seam6 [\d.]+$", box.run([SEAM6, "--version"]).stdout)
 
 
 def test_show_without_a_controller(box):

@@ -19,6 +19,7 @@ from lab import wait_for
 ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
 ARPHRD_ETHER = 1
+BLOCK_SOURCE, JOIN_SOURCE = 43, 46
 PORT = 5353
 
 
@@ -85,6 +86,18 @@ class Receiver:
                 struct.pack("I", self.node.index(interface)))
         return self
 
+    def filter(self, option, group, source, interface="eth"):
+        """Takes an option of RFC 3678, such as JOIN_SOURCE."""
+        def storage(address):
+            return struct.pack("H6x16s104x", socket.AF_INET6,
+                               socket.inet_pton(socket.AF_INET6, address))
+
+        self.sock.setsockopt(
+            socket.IPPROTO_IPV6, option,
+            struct.pack("I0L", self.node.index(interface)) + storage(group) +
+            storage(source))
+        return self
+
     def payloads(self):
         while True:
             try:
@@ -99,15 +112,42 @@ class Receiver:
 
 
 def send_udp(node, address, *payloads, interface="eth", hops=8, source=None):
-    sock, index = node.socket(), node.index(interface)
+    with node.inside():
+        sock = socket.socket(socket.AF_INET6, socket.SOCK_DGRAM)
+    index = node.index(interface)
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_IF, index)
     sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_HOPS, hops)
     sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_LOOP, 0)
-    if source:
-        sock.bind((source, 0))
-    for payload in payloads:
-        sock.sendto(payload, (address, PORT, 0, index))
-    sock.close()
+    with sock:
+        sock.bind((source or "::", PORT + 1, 0, index))
+        for payload in payloads:
+            sock.sendto(payload, (address, PORT, 0, index))
+
+
+class Stream:
+    """Numbered packets at a steady pace, for a minute at most."""
+
+    def __init__(self, node, group, count=None, rate=100, **options):
+        self.sent, self.stopping = 0, threading.Event()
+        self.thread = threading.Thread(daemon=True, target=self.run, args=(
+            node, group, count or 60 * rate, rate, options))
+        node.lab.stack.callback(self.stop)
+        self.thread.start()
+
+    def run(self, node, group, count, rate, options):
+        while self.sent < count and not self.stopping.wait(1 / rate):
+            send_udp(node, group, b"%d" % self.sent, **options)
+            self.sent += 1
+
+    def stop(self):
+        self.stopping.set()
+        self.thread.join()
+
+    def pass_by(self, count):
+        """Waits until that many more have been sent."""
+        until = self.sent + count
+        wait_for(lambda: self.sent >= until, 30)
 
 
 def assert_tcp_intact(client, server, address, size=20 << 20):

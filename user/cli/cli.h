@@ -18,7 +18,7 @@ struct command {
 };
 
 extern const struct command command_run, command_check, command_show,
-	command_monitor, command_detach;
+	command_monitor, command_detach, command_rp;
 
 /*
  * Returns the letter of the next option, or -1 after the last. It ends the
@@ -46,3 +46,11 @@ char *output_text(const json_t *value);
 
 /* `columns` are field names, and end with NULL. */
 void output_table(const json_t *rows, const char *const *columns);
+
+/* dot.c. Takes the topic `switches`. */
+void output_dot(const json_t *ports);
+
+static inline const char *string_at(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key));
+}

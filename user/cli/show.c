@@ -40,11 +40,6 @@ static json_int_t sum_of(json_t *counters, const char *kind)
 	return sum;
 }
 
-static const char *string_at(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
 static json_int_t number_at(const json_t *object, const char *key)
 {
 	return json_integer_value(json_object_get(object, key));
@@ -82,8 +77,9 @@ static void print_summary(json_t *summary)
 	       string_at(summary, "version"), number_at(summary, "pid"),
 	       up / 3600, up / 60 % 60, up % 60);
 	print_some_ports(json_object_get(summary, "ports"));
-	printf("%lld neighbors; %lld packets forwarded, %lld dropped\n",
-	       number_at(summary, "neighbors"), sum_of(counters, "forward-"),
+	printf("%lld neighbors, %lld group memberships, %lld multicast routes\n%lld packets forwarded, %lld dropped\n",
+	       number_at(summary, "neighbors"), number_at(summary, "groups"),
+	       number_at(summary, "routes"), sum_of(counters, "forward-"),
 	       sum_of(counters, "drop-"));
 }
 
@@ -94,10 +90,21 @@ static const struct topic topics[] = {
 	  NULL },
 	{ "neighbors", COLUMNS("address", "interface", "lladdr", "state"),
 	  NULL },
+	{ "groups",
+	  COLUMNS("interface", "group", "version", "mode", "expires",
+		  "sources"),
+	  NULL },
+	{ "queriers",
+	  COLUMNS("interface", "querier", "self", "version", "gets"), NULL },
+	{ "routes", COLUMNS("source", "group", "rp", "iif", "packets", "oifs"),
+	  NULL },
+	{ "pim", COLUMNS("interface", "address", "dr", "neighbors"), NULL },
+	{ "switches", COLUMNS("interface", "state", "blocked", "neighbors"),
+	  NULL },
 	{ "counters", NULL, print_counters },
 };
 
-static enum status show(const struct topic *topic, bool json)
+static enum status show(const struct topic *topic, int format)
 {
 	json_t *reply = NULL, *result;
 	struct error error;
@@ -113,8 +120,10 @@ static enum status show(const struct topic *topic, bool json)
 	if (!reply)
 		return cli_failure(&error);
 	result = json_object_get(reply, "result");
-	if (json)
+	if (format == 'J')
 		output_json(result, false);
+	else if (format == 'D')
+		output_dot(result);
 	else if (topic->print)
 		topic->print(result);
 	else
@@ -126,18 +135,27 @@ static enum status show(const struct topic *topic, bool json)
 static enum status run(const struct command *self, int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'J' }, { 0 }
+		{ "json", no_argument, NULL, 'J' },
+		{ "dot", no_argument, NULL, 'D' },
+		{ 0 }
 	};
 	const char *names[ARRAY_LEN(topics) + 1] = { 0 }, *name;
-	bool json = false;
+	int format = 0, letter;
 
-	while (cli_option(self, argc, argv, options, 1) != -1)
-		json = true;
+	while ((letter = cli_option(self, argc, argv, options, 1)) != -1) {
+		if (format && format != letter)
+			return cli_misuse(self,
+					  "give --json or --dot, not both");
+		format = letter;
+	}
 	name = optind < argc ? argv[optind] : topics->name;
+	if (format == 'D' && strcmp(name, "switches") != 0)
+		return cli_misuse(self,
+				  "only switches can be shown with --dot");
 	for (size_t i = 0; i < ARRAY_LEN(topics); i++) {
 		names[i] = topics[i].name;
 		if (!strcmp(name, names[i]))
-			return show(&topics[i], json);
+			return show(&topics[i], format);
 	}
 	return cli_misuse(self, "unknown topic \"%s\" (\"%s\" is nearest)",
 			  name, text_nearest(name, names));
@@ -146,11 +164,16 @@ static enum status run(const struct command *self, int argc, char **argv)
 const struct command command_show = {
 	"show",
 	"show the controller's state",
-	"usage: seam6 show [TOPIC] [--json]\n\n"
+	"usage: seam6 show [TOPIC] [--json | --dot]\n\n"
 	"Asks the controller of this network namespace. The topics:\n\n"
 	"  summary    one screen; the default\n"
 	"  ports      each port's state, and the reason for it\n"
 	"  neighbors  the neighbour cache\n"
+	"  groups     the multicast listeners on each port\n"
+	"  queriers   each port's MLD querier\n"
+	"  routes     the multicast routes\n"
+	"  pim        PIM neighbours and designated routers\n"
+	"  switches   VlanHello ports and neighbours; --dot writes them for Graphviz\n"
 	"  counters   packets, by what became of them\n",
 	run,
 };

@@ -73,6 +73,10 @@ struct config *config_new(const char *path)
 
 	config->path = path ? xstrdup(path) : NULL;
 	config->global = &config_section(config, SECTION_GLOBAL, "", 0)->global;
+	config->mld = &config_section(config, SECTION_MLD, "", 0)->mld;
+	config->pim = &config_section(config, SECTION_PIM, "", 0)->pim;
+	config->vlanhello =
+		&config_section(config, SECTION_VLANHELLO, "", 0)->vlanhello;
 	return config;
 }
 
@@ -132,9 +136,22 @@ static bool has_effect(const struct config *config,
 		       const struct config_section *section)
 {
 	FOR_EACH(port, config->ports, config->port_count)
-		if (port->link == section || port->own == section)
+		if (port->link == section || port->own_section == section)
 			return true;
 	return !config_schemas[section->kind].named;
+}
+
+bool config_is_idle(const struct config *config,
+		    const struct config_section *section)
+{
+	if (section->kind == SECTION_PIM)
+		return config_sets_keys(section) && !config->runs_pim;
+	if (section->kind != SECTION_INTERFACE || !config_sets_keys(section))
+		return false;
+	FOR_EACH(port, config->ports, config->port_count)
+		if (!strcmp(port->name.text, section->name))
+			return false;
+	return true;
 }
 
 static void print_section(const struct config_section *section, FILE *out)

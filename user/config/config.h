@@ -8,11 +8,16 @@
 #pragma once
 
 #include <net/if.h>
+#include <netinet/in.h>
 #include <stdio.h>
 
 #include "lib/addr.h"
 #include "lib/log.h"
 #include "lib/timer.h"
+#include "proto/mld/params.h"
+#include "proto/pim/pim.h"
+#include "proto/rp/rp.h"
+#include "proto/vlanhello/params.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/seam6/seam6.conf"
 
@@ -40,30 +45,64 @@ struct config_prefixes {
 	size_t len;
 };
 
+struct config_static_rps {
+	struct rp_static *items;
+	size_t len;
+};
+
 enum config_datapath { DATAPATH_AUTO, DATAPATH_XDP, DATAPATH_TC };
 
 struct config_global {
 	unsigned datapath; /* enum config_datapath */
 	bool keep_forwarding;
 	unsigned max_neighbors;
+	unsigned max_groups;
 };
 
+/* An [mld-proxy] has only the first two. */
 struct config_proxy {
 	struct config_name upstream;
 	struct config_names downstream;
+	bool snooping;
 	msec_t hold_down;
 	bool ra_guard;
 	bool behind_proxy;
 };
 
+enum config_hello { HELLO_NO, HELLO_YES, HELLO_NETWORK_ONLY, HELLO_ACCESS };
+
 struct config_interface {
+	bool mld;
+	bool pim;
+	unsigned vlanhello; /* enum config_hello */
 	struct config_prefixes answer;
+	unsigned dr_priority;
+	unsigned scope_boundary;
+	struct mld_params mld_params; /* those of [mld], unless set here */
+};
+
+struct config_pim {
+	struct config_prefixes serve_rp;
+	struct config_static_rps static_rp;
+	bool embedded_rp;
+	struct config_prefixes allow;
+	struct config_prefixes deny;
+	struct pim_params params;
+};
+
+struct config_vlanhello {
+	struct vlanhello_params params;
+	struct in_addr switch_ip; /* 0.0.0.0: an address of the box */
 };
 
 enum config_kind {
 	SECTION_GLOBAL,
 	SECTION_PROXY,
+	SECTION_MLD_PROXY,
 	SECTION_INTERFACE,
+	SECTION_MLD,
+	SECTION_PIM,
+	SECTION_VLANHELLO,
 	SECTION_KINDS,
 };
 
@@ -77,6 +116,9 @@ struct config_section {
 		struct config_global global;
 		struct config_proxy proxy;
 		struct config_interface interface;
+		struct mld_params mld;
+		struct config_pim pim;
+		struct config_vlanhello vlanhello;
 	};
 };
 
@@ -86,14 +128,20 @@ enum config_role { ROLE_INTERFACE, ROLE_UPSTREAM, ROLE_DOWNSTREAM };
 struct config_port {
 	struct config_name name;
 	enum config_role role;
-	const struct config_section *link; /* its [proxy], or NULL */
-	const struct config_section *own; /* its [interface], or NULL */
+	const struct config_section
+		*link; /* its [proxy] or [mld-proxy], or NULL */
+	struct config_interface own; /* its [interface], or the defaults */
+	const struct config_section *own_section; /* if that changes anything */
 };
 
 struct config {
 	char *path; /* NULL if it came from the command line */
 	struct config_section *sections; /* by kind, then by name */
 	const struct config_global *global;
+	const struct mld_params *mld;
+	const struct config_pim *pim;
+	const struct config_vlanhello *vlanhello;
+	bool runs_pim;
 
 	/* The ports of a link are next to each other, its upstream first. */
 	struct config_port *ports;
@@ -111,3 +159,12 @@ void config_free(struct config *config);
 
 /* Writes the same text for all files that mean the same. */
 void config_print(const struct config *config, FILE *out);
+
+/* Whether the section sets keys that come to nothing. */
+bool config_is_idle(const struct config *config,
+		    const struct config_section *section);
+
+static inline bool config_is_proxied(const struct config_port *port)
+{
+	return port->link && port->link->kind == SECTION_PROXY;
+}

@@ -111,3 +111,13 @@ char *config_unquote(char *text)
 	*close = '\0';
 	return text + 1;
 }
+
+char *config_next_item(char **list)
+{
+	char *item;
+
+	do
+		item = strsep(list, " \t,");
+	while (item && !*item);
+	return item ? config_unquote(item) : NULL;
+}

@@ -16,3 +16,6 @@ char *config_trim(char *line);
 
 /* Cuts a pair of quotation marks off, if it encloses the whole text. */
 char *config_unquote(char *text);
+
+/* Cuts the next item off a list, and unquotes it. NULL after the last. */
+char *config_next_item(char **list);

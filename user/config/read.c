@@ -136,11 +136,11 @@ static bool refuse_key(struct reader *r, const char *name, const char *value)
 		      name, value, text_nearest(name, names));
 }
 
-static bool take(struct reader *r, const struct config_key *key, char *text)
+static bool take(struct reader *r, const struct config_key *key,
+		 const char *text)
 {
 	struct error why;
-	struct config_input input = { key, config_unquote(text), r->line,
-				      &why };
+	struct config_input input = { key, text, r->line, &why };
 
 	return key->type->parse(&input, config_field(r->section, key)) ||
 	       REFUSE(r, "%s = %.80s: %s", key->name, input.text, why.text);
@@ -162,12 +162,11 @@ static bool set_key(struct reader *r, const char *name, char *value)
 			      key->name, value, *line);
 	if (!*line)
 		*line = r->line;
-	if (!key->type->free)
-		return take(r, key, value);
-
 	value = config_unquote(value);
-	while ((item = strsep(&value, " \t,")))
-		if (*item && !take(r, key, item))
+	if (!key->type->by_item)
+		return take(r, key, value);
+	while ((item = config_next_item(&value)))
+		if (!take(r, key, item))
 			return false;
 	return true;
 }

@@ -20,16 +20,20 @@ struct config_type {
 	void (*print)(const struct config_key *key, const void *field,
 		      FILE *out);
 	void (*free)(void *field); /* only lists have one */
+	bool by_item; /* `parse` gets one item, not the whole value */
 };
 
 extern const struct config_type config_bool, config_choice, config_number,
-	config_duration, config_name, config_names, config_prefixes;
+	config_duration, config_name, config_names, config_prefixes,
+	config_groups, config_static_rps, config_ip4;
 
 struct config_key {
 	const char *name;
 	const struct config_type *type;
 	size_t offset; /* into struct config_section */
+	size_t size;
 	uint64_t least, most; /* of a number or a duration */
+	bool automatic; /* it may be "auto" instead, which is stored as 0 */
 	const char *const *choices; /* ends with NULL */
 };
 
@@ -59,9 +63,20 @@ const struct config_key *config_key(enum config_kind kind, const char *name);
 /* The line that sets the key, or 0. */
 int config_key_line(const struct config_section *section, const char *name);
 
+static inline bool config_sets_keys(const struct config_section *section)
+{
+	for (size_t i = 0; i < CONFIG_MAX_KEYS; i++)
+		if (section->key_lines[i])
+			return true;
+	return false;
+}
+
 /* Like fail(), with the place in front. */
 bool config_fail(const struct config *config, int line, struct error *error,
 		 const char *format, ...) PRINTF(4);
 
 /* Checks the sections against each other, and lists the ports. */
 bool config_finish(struct config *config, struct error *error);
+
+/* timing.c. Also gives each [interface] what it inherits from [mld]. */
+bool config_check_timers(struct config *config, struct error *error);

@@ -41,15 +41,23 @@ static bool add_port(struct config *config, const struct config_port *port,
 	return true;
 }
 
+static struct config_interface unset_interface(const struct config *config)
+{
+	struct config_section section = { 0 };
+
+	config_schemas[SECTION_INTERFACE].defaults(&section);
+	section.interface.mld_params = *config->mld;
+	return section.interface;
+}
+
 static bool add_link(struct config *config, const struct config_section *link,
 		     struct error *error)
 {
 	const struct config_proxy *proxy = &link->proxy;
 	struct config_port port = { proxy->upstream, ROLE_UPSTREAM, link,
-				    NULL };
-	const int none[CONFIG_MAX_KEYS] = { 0 };
+				    .own = unset_interface(config) };
 
-	if (config->path && !memcmp(link->key_lines, none, sizeof(none)))
+	if (config->path && !config_sets_keys(link))
 		return true;
 	if (!*proxy->upstream.text || !proxy->downstream.len)
 		return config_fail(config, link->line, error,
@@ -68,36 +76,58 @@ static bool add_link(struct config *config, const struct config_section *link,
 	return true;
 }
 
-/* The key that gives the interface a job which rules out a place on `link`. */
-static const char *conflict(const struct config_interface *interface,
-			    const struct config_section *link)
+/* The key whose value does not go with the port's place on its link. */
+static const char *conflict(const struct config_port *port)
 {
-	if (link->kind == SECTION_PROXY && interface->answer.len)
+	const struct config_interface *own = &port->own;
+	bool proxied = config_is_proxied(port);
+
+	if (own->pim)
+		return "pim";
+	if (own->mld && (proxied || port->role == ROLE_UPSTREAM))
+		return "mld";
+	if (own->answer.len && proxied)
 		return "answer";
+	if (own->scope_boundary != IP6_SCOPE_LINK && proxied)
+		return "scope-boundary";
 	return NULL;
 }
 
-static bool has_job(const struct config_interface *interface)
+static bool changes_anything(const struct config *config,
+			     const struct config_section *section)
 {
-	return interface->answer.len;
+	struct config_section unset = { .interface = unset_interface(config) };
+
+	for (const struct config_key *key = config_schemas[section->kind].keys;
+	     key->name; key++)
+		if (memcmp(config_field(section, key),
+			   config_field(&unset, key), key->size) != 0)
+			return true;
+	return false;
 }
 
 static bool add_interface(struct config *config,
 			  const struct config_section *section,
 			  struct error *error)
 {
+	const struct config_interface *own = &section->interface;
 	struct config_port *port = find_port(config, section->name);
-	struct config_port own = { .name.line = section->line, .own = section };
+	struct config_port alone = { .name.line = section->line,
+				     .own = *own,
+				     .own_section = section };
 	const char *key;
 
-	if (!has_job(&section->interface))
-		return true;
+	config->runs_pim |= own->pim;
 	if (!port) {
-		memcpy(own.name.text, section->name, sizeof(own.name.text));
-		return add_port(config, &own, error);
+		memcpy(alone.name.text, section->name, sizeof(alone.name.text));
+		return !(own->mld || own->pim || own->vlanhello ||
+			 own->answer.len) ||
+		       add_port(config, &alone, error);
 	}
-	port->own = section;
-	key = conflict(&section->interface, port->link);
+	port->own = *own;
+	if (changes_anything(config, section))
+		port->own_section = section;
+	key = conflict(port);
 	return !key ||
 	       config_fail(
 		       config, config_key_line(section, key), error,
@@ -111,8 +141,11 @@ bool config_finish(struct config *config, struct error *error)
 	const struct config_section *section;
 	size_t answers = 0;
 
+	if (!config_check_timers(config, error))
+		return false;
 	DL_FOREACH(config->sections, section) {
-		if (section->kind == SECTION_PROXY &&
+		if ((section->kind == SECTION_PROXY ||
+		     section->kind == SECTION_MLD_PROXY) &&
 		    !add_link(config, section, error))
 			return false;
 		if (section->kind != SECTION_INTERFACE)

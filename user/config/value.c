@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The types of values: how each is read and written. */
+/* The types of single values: how each is read and written. */
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
 #include "config/schema.h"
-#include "lib/alloc.h"
 #include "lib/text.h"
 
 static const char *const truths[] = { "no",  "yes", "false", "true",
@@ -63,12 +63,27 @@ static void choice_print(const struct config_key *key, const void *field,
 	fprintf(out, " %s", key->choices[*(const unsigned *)field]);
 }
 
+static bool is_auto(const struct config_input *input, void *field)
+{
+	if (!input->key->automatic || strcasecmp(input->text, "auto") != 0)
+		return false;
+	memset(field, 0, input->key->size);
+	return true;
+}
+
+static bool print_auto(const struct config_key *key, uint64_t value, FILE *out)
+{
+	return key->automatic && !value && fputs(" auto", out) >= 0;
+}
+
 static bool number_parse(const struct config_input *input, void *field)
 {
 	const struct config_key *key = input->key;
 	char *end;
 	unsigned long long number = strtoull(input->text, &end, 10);
 
+	if (is_auto(input, field))
+		return true;
 	if (!isdigit((unsigned char)*input->text) || *end ||
 	    number < key->least || number > key->most)
 		return fail(input->why,
@@ -81,8 +96,8 @@ static bool number_parse(const struct config_input *input, void *field)
 static void number_print(const struct config_key *key, const void *field,
 			 FILE *out)
 {
-	(void)key;
-	fprintf(out, " %u", *(const unsigned *)field);
+	if (!print_auto(key, *(const unsigned *)field, out))
+		fprintf(out, " %u", *(const unsigned *)field);
 }
 
 static bool duration_read(const struct config_input *input, void *field)
@@ -90,6 +105,8 @@ static bool duration_read(const struct config_input *input, void *field)
 	const struct config_key *key = input->key;
 	msec_t *duration = field;
 
+	if (is_auto(input, field))
+		return true;
 	if (!duration_parse(input->text, duration) || *duration < key->least ||
 	    *duration > key->most)
 		return fail(
@@ -103,8 +120,8 @@ static bool duration_read(const struct config_input *input, void *field)
 static void duration_print(const struct config_key *key, const void *field,
 			   FILE *out)
 {
-	(void)key;
-	fprintf(out, " %s", duration_text(*(const msec_t *)field).s);
+	if (!print_auto(key, *(const msec_t *)field, out))
+		fprintf(out, " %s", duration_text(*(const msec_t *)field).s);
 }
 
 /* The kernel's rule, and no character that would have to be escaped. */
@@ -134,120 +151,29 @@ static void name_print(const struct config_key *key, const void *field,
 	fprintf(out, " %s", ((const struct config_name *)field)->text);
 }
 
-/* Returns the array with `item` added after all that are not greater. */
-static void *insert(void *items, size_t *len, const void *item, size_t size,
-		    int (*compare)(const void *, const void *))
+static bool ip4_parse(const struct config_input *input, void *field)
 {
-	char *array = xreallocarray(items, *len + 1, size);
-	size_t at = (*len)++;
-
-	for (; at && compare(array + (at - 1) * size, item) > 0; at--)
-		memcpy(array + at * size, array + (at - 1) * size, size);
-	memcpy(array + at * size, item, size);
-	return array;
+	return is_auto(input, field) ||
+	       inet_pton(AF_INET, input->text, field) == 1 ||
+	       fail(input->why, "write an IPv4 address, or auto");
 }
 
-static bool has_room(const struct config_input *input, size_t len)
+static void ip4_print(const struct config_key *key, const void *field,
+		      FILE *out)
 {
-	return len < CONFIG_MAX_ITEMS ||
-	       fail(input->why, "a list has at most %d items",
-		    CONFIG_MAX_ITEMS);
+	char text[INET_ADDRSTRLEN];
+
+	if (!print_auto(key, ((const struct in_addr *)field)->s_addr, out))
+		fprintf(out, " %s",
+			inet_ntop(AF_INET, field, text, sizeof(text)));
 }
 
-static int name_order(const void *a, const void *b)
-{
-	return strverscmp(((const struct config_name *)a)->text,
-			  ((const struct config_name *)b)->text);
-}
-
-static bool names_parse(const struct config_input *input, void *field)
-{
-	struct config_names *names = field;
-	struct config_name name = { 0 };
-
-	if (!has_room(input, names->len) || !name_parse(input, &name))
-		return false;
-	names->items = insert(names->items, &names->len, &name, sizeof(name),
-			      name_order);
-	return true;
-}
-
-static void names_print(const struct config_key *key, const void *field,
-			FILE *out)
-{
-	const struct config_names *names = field;
-
-	FOR_EACH(name, names->items, names->len)
-		name_print(key, name, out);
-}
-
-static void names_free(void *field)
-{
-	free(((struct config_names *)field)->items);
-}
-
-static int prefix_order(const void *a, const void *b)
-{
-	return prefix_compare(a, b);
-}
-
-static bool prefix_read(const struct config_input *input, const char *text,
-			bool multicast, struct prefix *prefix)
-{
-	struct prefix written;
-
-	if (!prefix_parse(text, &written) ||
-	    ip6_is_multicast(&written.address) != multicast)
-		return fail(input->why, "write %s",
-			    multicast ?
-				    "a prefix of groups, such as ff0e::/16" :
-				    "a unicast prefix, such as 2001:db8::/64");
-	*prefix = prefix_of(&written.address, written.len);
-	if (prefix_compare(prefix, &written))
-		return fail(input->why,
-			    "it has bits set past its length; did you mean %s?",
-			    prefix_text(prefix).s);
-	return true;
-}
-
-static bool prefixes_parse(const struct config_input *input, void *field)
-{
-	struct config_prefixes *list = field;
-	struct prefix prefix;
-
-	if (!has_room(input, list->len) ||
-	    !prefix_read(input, input->text, false, &prefix))
-		return false;
-	FOR_EACH(other, list->items, list->len)
-		if (!prefix_compare(other, &prefix))
-			return true;
-	list->items = insert(list->items, &list->len, &prefix, sizeof(prefix),
-			     prefix_order);
-	return true;
-}
-
-static void prefixes_print(const struct config_key *key, const void *field,
-			   FILE *out)
-{
-	const struct config_prefixes *list = field;
-
-	(void)key;
-	FOR_EACH(prefix, list->items, list->len)
-		fprintf(out, " %s", prefix_text(prefix).s);
-}
-
-static void prefixes_free(void *field)
-{
-	free(((struct config_prefixes *)field)->items);
-}
-
-const struct config_type config_bool = { bool_parse, bool_print, NULL };
-const struct config_type config_choice = { choice_parse, choice_print, NULL };
-const struct config_type config_number = { number_parse, number_print, NULL };
-const struct config_type config_duration = { duration_read, duration_print,
-					     NULL };
-const struct config_type config_name = { name_parse, name_print, NULL };
-const struct config_type config_names = { names_parse, names_print,
-					  names_free };
-const struct config_type config_prefixes = { prefixes_parse, prefixes_print,
-					     prefixes_free };
+const struct config_type config_bool = { .parse = bool_parse, bool_print };
+const struct config_type config_choice = { .parse = choice_parse,
+					   choice_print };
+const struct config_type config_number = { .parse = number_parse,
+					   number_print };
+const struct config_type config_duration = { .parse = duration_read,
+					     duration_print };
+const struct config_type config_name = { .parse = name_parse, name_print };
+const struct config_type config_ip4 = { .parse = ip4_parse, ip4_print };

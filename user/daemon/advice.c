@@ -11,7 +11,8 @@ static bool has_partner_for_xdp(const struct config *config,
 	FOR_EACH(other, config->ports, config->port_count) {
 		struct iface *iface;
 
-		if (other == port || other->link != port->link)
+		if (other == port || other->link != port->link ||
+		    (!port->link && !(port->own.pim && other->own.pim)))
 			continue;
 		iface = iface_named(ifaces, other->name.text);
 		if (iface && !iface_against_xdp(ifaces, iface, false))
@@ -43,14 +44,24 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 	struct firewall_chain chain;
 	bool forwards = false;
 
+	for (const struct config_section *s = config->sections; s; s = s->next)
+		if (config_is_idle(config, s))
+			log_warning(
+				s->kind == SECTION_PIM ?
+					"[pim%s] has no effect, since no interface has \"pim = yes\"" :
+					"[interface %s] has no effect, since it turns nothing on",
+				s->name);
+	if (config->runs_pim && !device_routes("all"))
+		log_warning(
+			"PIM needs unicast routing for its Registers; set net.ipv6.conf.all.forwarding to 1");
 	if (!config->port_count)
 		log_warning("the configuration gives no interface a job");
 	FOR_EACH(port, config->ports, config->port_count) {
 		const char *name = port->name.text;
 
-		forwards |= port->link != NULL;
-		if (port->own && port->own->interface.answer.len &&
-		    iface_named(ifaces, name) && !device_routes("all"))
+		forwards |= port->link || port->own.pim;
+		if (port->own.answer.len && iface_named(ifaces, name) &&
+		    !device_routes("all"))
 			log_warning(
 				"%s answers for prefixes, but the kernel does not route; set net.ipv6.conf.all.forwarding to 1",
 				name);

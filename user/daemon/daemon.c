@@ -11,7 +11,9 @@
 
 enum { LOG_INTERVAL = 10 * 1000, LOG_BURST = 20 };
 
-const struct protocol *const daemon_protocols[] = { &proxy_protocol, NULL };
+const struct protocol *const daemon_protocols[] = {
+	&proxy_protocol, &mld_protocol, &pim_protocol, &vlanhello_protocol, NULL
+};
 
 void daemon_tick(struct daemon *d)
 {
@@ -21,6 +23,11 @@ void daemon_tick(struct daemon *d)
 bool daemon_may_log(struct daemon *d, struct ratelimit *limit)
 {
 	return ratelimit_allows(limit, d->timers.now, LOG_INTERVAL, LOG_BURST);
+}
+
+void daemon_count(void *d, enum reason reason)
+{
+	((struct daemon *)d)->counts[reason]++;
 }
 
 static void resync(struct timer *timer)
@@ -41,11 +48,16 @@ static void take_event(void *ctx, const struct dp_event *event,
 		       const uint8_t *packet)
 {
 	struct daemon *d = ctx;
+	struct port *port = event->port < d->port_count ?
+				    &d->ports[event->port] :
+				    NULL;
 
 	if (event->type == EVENT_LOST)
 		plan_resync(d);
-	else if (event->port < d->port_count)
-		EACH_PROTOCOL(event, &d->ports[event->port], event, packet);
+	else if (port && event->type == EVENT_TOO_BIG && !port->nd)
+		port_too_big(port, event, packet);
+	else if (port)
+		EACH_PROTOCOL(event, port, event, packet);
 }
 
 static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
@@ -64,13 +76,19 @@ static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
 		plan_resync(d);
 }
 
-static struct event *watch(struct daemon *d, int fd, short what)
+static struct event *watch(struct daemon *d, int fd, short what,
+			   event_callback_fn callback)
 {
-	struct event *event = event_new(d->base, fd, what, on_wakeup, d);
+	struct event *event = event_new(d->base, fd, what, callback, d);
 
 	if (!event || (what && event_add(event, NULL)))
 		log_fatal("cannot watch for events");
 	return event;
+}
+
+struct event *daemon_watch(struct daemon *d, int fd, event_callback_fn callback)
+{
+	return watch(d, fd, EV_READ | EV_PERSIST, callback);
 }
 
 static void sleep_until_due(struct daemon *d, struct event *alarm)
@@ -92,17 +110,19 @@ static void sleep_until_due(struct daemon *d, struct event *alarm)
 static void loop(struct daemon *d, const sigset_t *signals)
 {
 	struct event *events[] = {
-		watch(d, -1, 0),
-		watch(d, SIGTERM, EV_SIGNAL | EV_PERSIST),
-		watch(d, SIGINT, EV_SIGNAL | EV_PERSIST),
-		watch(d, SIGHUP, EV_SIGNAL | EV_PERSIST),
-		watch(d, rtnl_fd(&d->rtnl), EV_READ | EV_PERSIST),
-		watch(d, datapath_event_fd(&d->datapath), EV_READ | EV_PERSIST),
+		watch(d, -1, 0, on_wakeup),
+		watch(d, SIGTERM, EV_SIGNAL | EV_PERSIST, on_wakeup),
+		watch(d, SIGINT, EV_SIGNAL | EV_PERSIST, on_wakeup),
+		watch(d, SIGHUP, EV_SIGNAL | EV_PERSIST, on_wakeup),
+		daemon_watch(d, rtnl_fd(&d->rtnl), on_wakeup),
+		daemon_watch(d, datapath_event_fd(&d->datapath), on_wakeup),
 	};
 
 	sigprocmask(SIG_UNBLOCK, signals, NULL);
-	while (!d->stopping)
+	while (!d->stopping) {
+		datapath_sets_refresh(&d->datapath);
 		sleep_until_due(d, events[0]);
+	}
 	sigprocmask(SIG_BLOCK, signals, NULL);
 	FOR_EACH(event, events, ARRAY_LEN(events))
 		event_free(*event);
@@ -126,7 +146,14 @@ static struct event_base *new_base(void)
 
 static bool open_all(struct daemon *d, struct error *error)
 {
-	struct datapath_limits limits = { d->config->global->max_neighbors };
+	const struct config *config = d->config;
+	struct datapath_limits limits = {
+		.neighbors = config->global->max_neighbors,
+		.members = config->global->max_groups,
+		/* As many sources as groups. */
+		.groups = 2 * config->global->max_groups +
+			  config->pim->params.max_routes,
+	};
 
 	if (!process_is_privileged(error) || !server_open(d, error))
 		return false;
@@ -137,15 +164,17 @@ static bool open_all(struct daemon *d, struct error *error)
 static bool serve(struct daemon *d, const sigset_t *signals,
 		  struct error *error)
 {
-	bool started;
+	bool started = true;
 
 	daemon_tick(d);
 	d->started = d->timers.now;
 	ports_create(d);
-	EACH_PROTOCOL(start, d);
-	started = kernel_open(d, error) && ports_start(d, error);
+	for (const struct protocol *const *p = daemon_protocols; *p; p++)
+		started = started && (!(*p)->start || (*p)->start(d, error));
+	started = started && kernel_open(d, error) && ports_start(d, error);
 	if (started)
 		loop(d, signals);
+	d->stopping = true;
 	EACH_PROTOCOL(stop, d);
 	if (started && d->config->global->keep_forwarding)
 		log_info(

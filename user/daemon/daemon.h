@@ -19,6 +19,7 @@
 #include "lib/alloc.h"
 #include "lib/ratelimit.h"
 #include "lib/rng.h"
+#include "proto/mld/domain.h"
 
 enum port_state {
 	PORT_ABSENT,
@@ -26,6 +27,7 @@ enum port_state {
 	PORT_STARTING,
 	PORT_FORWARDING,
 	PORT_HELD_DOWN,
+	PORT_LOOPED,
 };
 
 struct port {
@@ -34,6 +36,8 @@ struct port {
 	const char *name;
 	uint16_t id;
 	uint16_t link; /* the id of the link's first port */
+	uint16_t domain; /* its link, DP_ROUTED_DOMAIN, or DP_ANY_PORT for none
+			  */
 	struct port *next; /* of its link, in a ring */
 
 	struct attachment attachment;
@@ -49,6 +53,14 @@ struct port {
 
 	struct ndproxy_port *nd; /* on a proxied link */
 	struct ratelimit guard_limit; /* of the log lines of ra-guard */
+
+	struct mld_router *mld;
+	enum mld_standing standing;
+	bool box_listens; /* to a group above link scope */
+	struct ratelimit too_big;
+
+	bool to_switch; /* VlanHello's Network state */
+	bool blocked;
 };
 
 struct daemon {
@@ -69,6 +81,7 @@ struct daemon {
 	struct ifaces ifaces;
 	struct timer reread; /* of the kernel's tables */
 	bool ports_outdated;
+	struct timer sync;
 
 	struct port *ports; /* indexed by id */
 	size_t port_count;
@@ -76,14 +89,22 @@ struct daemon {
 
 	struct server *server;
 	struct proxies *proxies;
+	struct listeners *listeners;
+	struct router *router; /* NULL without PIM */
+	struct vlanhello *vlanhello; /* likewise */
 };
 
 /* Any hook may be NULL. */
 struct protocol {
-	void (*start)(struct daemon *d);
+	bool (*start)(struct daemon *d, struct error *error);
+	/* Is called whether or not it started. */
 	void (*stop)(struct daemon *d);
 	/* The port's interface may have changed in any way. */
 	void (*port_sync)(struct port *port);
+	/* Likewise, but once the port's state is known. */
+	void (*port_published)(struct port *port);
+	/* After those two, for all ports. */
+	void (*box_synced)(struct daemon *d);
 	/* An interface has become a port, or has ceased to be one. */
 	void (*interface_changed)(struct daemon *d, uint32_t ifindex);
 	void (*event)(struct port *port, const struct dp_event *event,
@@ -96,7 +117,8 @@ struct protocol {
 	void (*routes_dump)(struct daemon *d, bool done);
 };
 
-extern const struct protocol proxy_protocol;
+extern const struct protocol proxy_protocol, mld_protocol, pim_protocol,
+	vlanhello_protocol;
 extern const struct protocol *const daemon_protocols[];
 
 #define EACH_PROTOCOL(hook, ...)                                             \
@@ -110,8 +132,21 @@ bool daemon_run(struct config *config, struct error *error);
 /* Brings the clock up to date. Every callback of the event loop begins so. */
 void daemon_tick(struct daemon *d);
 
+/* Calls `callback` with the daemon whenever `fd` is readable. */
+struct event *daemon_watch(struct daemon *d, int fd,
+			   event_callback_fn callback);
+
 /* Whether a message that could come in floods may be logged now. */
 bool daemon_may_log(struct daemon *d, struct ratelimit *limit);
+
+/* Whether the data plane is to be left just as it is. */
+static inline bool daemon_is_leaving(const struct daemon *d)
+{
+	return d->stopping && d->config->global->keep_forwarding;
+}
+
+/* An output for protocols whose context is the daemon. */
+void daemon_count(void *d, enum reason reason);
 
 /* kernel.c */
 bool kernel_open(struct daemon *d, struct error *error);
@@ -121,6 +156,7 @@ void kernel_read(struct daemon *d);
 void ports_create(struct daemon *d);
 bool ports_start(struct daemon *d, struct error *error);
 void ports_sync(struct daemon *d);
+void ports_sync_soon(struct daemon *d);
 void ports_detach(struct daemon *d);
 struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex);
 
@@ -128,18 +164,33 @@ struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex);
 struct iface *port_iface(const struct port *port);
 bool port_is_up(const struct port *port);
 
-/* Sends a packet. `tag` is what the data plane has left to do with it. */
+/* send.c. Sends a packet. `tag` is what the data plane has left to do with it.
+ */
 void port_send(const struct port *port, const struct mac *to,
 	       const void *packet, size_t len, unsigned tag);
+void port_send_multicast(const struct port *port, const uint8_t *packet,
+			 size_t len, unsigned tag);
+
+/* Answers multicast that was too big to be routed. */
+void port_too_big(struct port *port, const struct dp_event *event,
+		  const uint8_t *packet);
 
 /* state.c. Works out the port's state, and tells whoever has to know. */
 void port_publish(struct port *port);
 const char *port_state_name(enum port_state state);
 const char *port_role_name(const struct port *port);
 
+/* entry.c. Only tells the data plane. */
+void port_write(const struct port *port);
+
 /* locals.c */
 void locals_sync(struct daemon *d);
 void locals_free(struct daemon *d);
+
+/* router.c */
+void router_set_listener(struct daemon *d, unsigned port,
+			 const struct ip6 *source, const struct ip6 *group,
+			 enum mld_interest interest);
 
 /* advice.c. Warns of what this machine will not do as the user may expect. */
 void advise(const struct config *config, const struct ifaces *ifaces);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Keeping the `locals` map equal to the addresses that the ports have. */
+/* Keeping the `locals` map equal to the box's addresses and groups. */
 #include "daemon/daemon.h"
+#include "mld.h"
+#include "os/query.h"
 #include "proto/ndproxy/ndproxy.h"
 
 struct local {
@@ -52,6 +54,28 @@ static void want_port(const struct port *port)
 	}
 }
 
+static void want_group(void *ctx, uint32_t ifindex, const struct ip6 *group)
+{
+	struct port *port = port_of_ifindex(ctx, ifindex);
+	struct dp_local_key key = { .address = *group };
+	struct ip6 all_routers = IP6_ALL_ROUTERS;
+
+	if (!port || port->domain == DP_ANY_PORT || !mld_is_reportable(group) ||
+	    ip6_is_solicited_node(group))
+		return;
+	/* A router is in ff05::2 without any program having asked for it. */
+	all_routers.b[1] = group->b[1];
+	if (ip6_multicast_scope(group) > IP6_SCOPE_LINK &&
+	    !ip6_equal(group, &all_routers))
+		port->box_listens = true;
+	key.link = port->domain;
+	key.port = port->id;
+	want(ctx, &key, &(struct dp_local){ .port = port->id }, 1);
+	key.port = DP_ANY_PORT;
+	want(ctx, &key, &(struct dp_local){ .port = port->id },
+	     1 + (port->state == PORT_FORWARDING));
+}
+
 static void write_local(struct daemon *d, struct local *local)
 {
 	if (local->in_map && local->written.port == local->wanted.port &&
@@ -62,7 +86,7 @@ static void write_local(struct daemon *d, struct local *local)
 					     &local->wanted);
 	if (!local->in_map && daemon_may_log(d, &d->log_limit))
 		log_warning(
-			"the ports have over %d addresses; %s is reachable on its own segment only",
+			"the ports have over %d addresses and groups; %s is reachable on its own segment only",
 			DP_MAX_LOCALS / 2, ip6_text(&local->key.address).s);
 }
 
@@ -73,19 +97,28 @@ static void remove_local(struct daemon *d, struct local *local)
 
 void locals_sync(struct daemon *d)
 {
+	struct dp_shared *shared = d->datapath.shared;
+	uint32_t reports = __atomic_load_n(&shared->box_reports,
+					   __ATOMIC_SEQ_CST);
 	struct local *local, *next;
+	bool complete;
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_EACH(port, d->ports, d->port_count) {
+		port->box_listens = false;
 		want_port(port);
+	}
+	complete = query_groups(want_group, d);
 	HASH_ITER(hh, d->locals, local, next) {
 		if (local->rank) {
 			write_local(d, local);
+			complete &= local->in_map;
 			local->rank = 0;
 		} else {
 			datapath_local_write(&d->datapath, &local->key, NULL);
 			remove_local(d, local);
 		}
 	}
+	shared->box_reports_seen = complete ? reports : reports - 1;
 }
 
 void locals_free(struct daemon *d)

@@ -4,12 +4,12 @@
  * is attached, and let go again when it loses the name or its fitness.
  */
 #include "daemon/daemon.h"
-#include "os/device.h"
-#include "os/sender.h"
 
 /* Our own attempt causes news from the kernel, which must not cause the next.
  */
 #define RETRY_DELAY (5 * SECOND)
+
+enum { SYNC_DELAY = 20 };
 
 struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex)
 {
@@ -29,16 +29,6 @@ bool port_is_up(const struct port *port)
 	const struct iface *iface = port_iface(port);
 
 	return iface && iface_is_up(iface);
-}
-
-void port_send(const struct port *port, const struct mac *to,
-	       const void *packet, size_t len, unsigned tag)
-{
-	struct sender_target target = { port->attachment.ifindex,
-					TAG_MAGIC | tag, ETH_TYPE_IP6, *to };
-
-	if (!sender_send(port->daemon->sender, &target, packet, len))
-		port->daemon->counts[SEND_FAILED]++;
 }
 
 static void release(struct port *port)
@@ -137,6 +127,7 @@ static void publish_all(struct daemon *d)
 		EACH_PROTOCOL(port_sync, port);
 		port_publish(port);
 	}
+	EACH_PROTOCOL(box_synced, d);
 }
 
 /* All let go before any attaches, since two may have swapped their names. */
@@ -154,6 +145,26 @@ void ports_sync(struct daemon *d)
 static void retry(struct timer *timer)
 {
 	ports_sync(CONTAINER_OF(timer, struct port, retry)->daemon);
+}
+
+static void sync_now(struct timer *timer)
+{
+	ports_sync(CONTAINER_OF(timer, struct daemon, sync));
+}
+
+void ports_sync_soon(struct daemon *d)
+{
+	d->sync.fire = sync_now;
+	if (!timer_is_running(&d->sync))
+		timer_start(&d->timers, &d->sync, SYNC_DELAY);
+}
+
+static uint16_t domain_of(const struct config_port *config, uint16_t link)
+{
+	if (config->link)
+		return link;
+	return config->own.mld || config->own.pim ? DP_ROUTED_DOMAIN :
+						    DP_ANY_PORT;
 }
 
 void ports_create(struct daemon *d)
@@ -175,6 +186,7 @@ void ports_create(struct daemon *d)
 				       config->name.text,
 				       id,
 				       first - d->ports,
+				       domain_of(config, first - d->ports),
 				       first,
 				       .retry.fire = retry };
 	}
@@ -182,16 +194,13 @@ void ports_create(struct daemon *d)
 
 static bool write_answers(const struct port *port, struct error *error)
 {
-	const struct config_section *own = port->config->own;
+	const struct config_prefixes *answer = &port->config->own.answer;
 
-	if (own)
-		FOR_EACH(prefix, own->interface.answer.items,
-			 own->interface.answer.len)
-			if (!datapath_answer_write(&port->daemon->datapath,
-						   port->id, prefix, true))
-				return fail(error,
-					    "no memory for the prefixes of %s",
-					    port->name);
+	FOR_EACH(prefix, answer->items, answer->len)
+		if (!datapath_answer_write(&port->daemon->datapath, port->id,
+					   prefix, true))
+			return fail(error, "no memory for the prefixes of %s",
+				    port->name);
 	return true;
 }
 

@@ -124,20 +124,22 @@ static void start_link(struct proxy *proxy, struct port *upstream)
 		port_of(proxy, nd->id)->nd = nd;
 }
 
-static void start(struct daemon *d)
+static bool start(struct daemon *d, struct error *error)
 {
 	struct proxies *proxies = d->proxies = xcalloc(1, sizeof(*proxies));
 
+	(void)error;
 	proxies->links = xcalloc(d->port_count, sizeof(*proxies->links));
 	proxies->ids = xcalloc(d->port_count, sizeof(*proxies->ids));
 	FOR_EACH(port, d->ports, d->port_count) {
 		if (port->config->role != ROLE_UPSTREAM ||
-		    port->config->link->kind != SECTION_PROXY)
+		    !config_is_proxied(port->config))
 			continue;
 		start_link(&proxies->links[proxies->count], port);
 		proxies->ids[proxies->count++] = port->link;
 	}
 	proxy_routes_start(d);
+	return true;
 }
 
 static void stop(struct daemon *d)
@@ -146,6 +148,8 @@ static void stop(struct daemon *d)
 
 	FOR_EACH(proxy, proxies->links, proxies->count)
 		ndproxy_free(&proxy->nd);
+	FOR_EACH(port, d->ports, d->port_count)
+		port->nd = NULL;
 	rib_free(&proxies->rib);
 	free(proxies->links);
 	free(proxies->ids);
@@ -181,7 +185,7 @@ static void port_sync(struct port *port)
 		return;
 	if (iface)
 		now = (struct ndproxy_interface){
-			.up = iface_is_up(iface),
+			.up = iface_is_up(iface) && !port->blocked,
 			.headerless = iface_is_headerless(iface),
 			.routes = device_routes(port->name),
 			.mtu = iface->link.mtu,

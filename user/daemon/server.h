@@ -22,8 +22,24 @@ json_t *show_topic(struct daemon *d, const char *topic);
 
 /* A string from any bytes, or null for none. */
 json_t *json_text(const char *text);
-json_t *json_seconds(msec_t duration);
+json_t *json_seconds(msec_t duration); /* null for NEVER */
+json_t *json_ip6(const struct ip6 *address); /* null for NULL and :: */
+json_t *json_port(const struct daemon *d, unsigned id); /* null for no port */
+json_t *json_ports(const struct daemon *d, const struct port_set *ports);
+
+/* For visitors that add to a list. */
+struct listing {
+	struct daemon *daemon;
+	json_t *list;
+};
 
 /* The adapters' topics. */
 json_t *proxy_show_neighbors(struct daemon *d);
 size_t proxy_count_neighbors(const struct daemon *d);
+json_t *listeners_show_groups(struct daemon *d);
+json_t *listeners_show_queriers(struct daemon *d);
+void listeners_show_routes(struct daemon *d, json_t *routes);
+size_t listeners_count(const struct daemon *d);
+json_t *router_show_ports(struct daemon *d);
+void router_show_routes(struct daemon *d, json_t *routes);
+json_t *switches_show(struct daemon *d);

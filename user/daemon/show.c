@@ -4,7 +4,6 @@
 
 #include "daemon/server.h"
 #include "lib/text.h"
-#include "proto/ndproxy/ndproxy.h"
 
 json_t *json_text(const char *text)
 {
@@ -16,7 +15,31 @@ json_t *json_text(const char *text)
 
 json_t *json_seconds(msec_t duration)
 {
+	if (duration == NEVER)
+		return json_null();
 	return json_integer((json_int_t)((duration + SECOND - 1) / SECOND));
+}
+
+json_t *json_ip6(const struct ip6 *address)
+{
+	return address && !ip6_is_unspecified(address) ?
+		       json_string(ip6_text(address).s) :
+		       json_null();
+}
+
+json_t *json_port(const struct daemon *d, unsigned id)
+{
+	return id < d->port_count ? json_string(d->ports[id].name) :
+				    json_null();
+}
+
+json_t *json_ports(const struct daemon *d, const struct port_set *ports)
+{
+	json_t *names = json_array();
+
+	FOR_EACH_PORT(id, ports)
+		json_array_append_new(names, json_port(d, id));
+	return names;
 }
 
 static json_t *hold_left(const struct port *port)
@@ -72,14 +95,25 @@ static json_t *show_counters(struct daemon *d)
 	return counters;
 }
 
+static json_t *show_routes(struct daemon *d)
+{
+	json_t *routes = json_array();
+
+	listeners_show_routes(d, routes);
+	router_show_routes(d, routes);
+	return routes;
+}
+
 static json_t *show_summary(struct daemon *d)
 {
-	return json_pack("{ss si so so sI so}", "version", SEAM6_VERSION, "pid",
-			 getpid(), "uptime",
+	return json_pack("{ss si so so sI sI sI so}", "version", SEAM6_VERSION,
+			 "pid", getpid(), "uptime",
 			 json_seconds(d->timers.now - d->started), "ports",
 			 show_ports(d), "neighbors",
-			 (json_int_t)proxy_count_neighbors(d), "counters",
-			 show_counters(d));
+			 (json_int_t)proxy_count_neighbors(d), "groups",
+			 (json_int_t)listeners_count(d), "routes",
+			 (json_int_t)datapath_group_count(&d->datapath),
+			 "counters", show_counters(d));
 }
 
 json_t *show_topic(struct daemon *d, const char *topic)
@@ -91,6 +125,11 @@ json_t *show_topic(struct daemon *d, const char *topic)
 		{ "summary", show_summary },
 		{ "ports", show_ports },
 		{ "neighbors", proxy_show_neighbors },
+		{ "groups", listeners_show_groups },
+		{ "queriers", listeners_show_queriers },
+		{ "routes", show_routes },
+		{ "pim", router_show_ports },
+		{ "switches", switches_show },
 		{ "counters", show_counters },
 	};
 

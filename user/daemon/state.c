@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A port's state: for the data plane, and in words for the user. */
+/* A port's state, and the reason for it in the user's words. */
 #include "daemon/daemon.h"
 #include "daemon/server.h"
 #include "proto/ndproxy/ndproxy.h"
@@ -12,6 +12,7 @@ const char *port_state_name(enum port_state state)
 		[PORT_STARTING] = "starting",
 		[PORT_FORWARDING] = "forwarding",
 		[PORT_HELD_DOWN] = "held-down",
+		[PORT_LOOPED] = "blocked",
 	};
 
 	return names[state];
@@ -40,7 +41,7 @@ static void explain_hold(const struct port *port, struct error *reason)
 		snprintf(from, sizeof(from), "%s (%s)", sender.s,
 			 mac_text(&hold->lladdr).s);
 
-	if (hold->cause == HOLD_OWN_FRAME)
+	if (hold->cause == HOLD_OWN_FRAME || hold->cause == HOLD_FOR_VLANHELLO)
 		fail(reason,
 		     "a frame of %s came back: two ports share a segment, so remove that connection",
 		     from);
@@ -89,6 +90,11 @@ static enum port_state judge(const struct port *port, struct error *reason)
 		explain_down(&iface->link, reason);
 		return PORT_DOWN;
 	}
+	if (port->blocked) {
+		fail(reason,
+		     "VlanHello has found a loop; the port opens when it is gone");
+		return PORT_LOOPED;
+	}
 	if (port->nd && port->nd->state == NDPROXY_HELD_DOWN) {
 		explain_hold(port, reason);
 		return PORT_HELD_DOWN;
@@ -98,47 +104,6 @@ static enum port_state judge(const struct port *port, struct error *reason)
 		return PORT_STARTING;
 	}
 	return PORT_FORWARDING;
-}
-
-static uint16_t flags_of(const struct port *port, const struct iface *iface)
-{
-	const struct config_port *config = port->config;
-	uint16_t flags = 0;
-
-	if (iface && iface_is_headerless(iface))
-		flags |= PORT_HEADERLESS;
-	if (port->attachment.xdp)
-		flags |= PORT_XDP;
-	if (config->role == ROLE_UPSTREAM)
-		flags |= PORT_UPSTREAM;
-	if (config->own && config->own->interface.answer.len)
-		flags |= PORT_ANSWER;
-	if (!port->nd)
-		return flags;
-	return flags | PORT_PROXY |
-	       (config->link->proxy.ra_guard ? PORT_RA_GUARD : 0) |
-	       (config->link->proxy.behind_proxy ? PORT_BEHIND_PROXY : 0);
-}
-
-static void write_port(const struct port *port)
-{
-	const struct iface *iface = port_iface(port);
-	struct dp_port entry;
-
-	memset(&entry, 0, sizeof(entry)); /* it is compared with its padding */
-	entry.id = port->id;
-	entry.link = port->link;
-	entry.next = port->next->id;
-	entry.flags = flags_of(port, iface);
-	entry.forwarding = port->state == PORT_FORWARDING;
-	if (port->nd)
-		entry.hold_down = port->config->link->proxy.hold_down;
-	if (iface) {
-		entry.ifindex = iface->link.ifindex;
-		entry.mtu = iface->link.mtu;
-		entry.lladdr = iface->link.lladdr;
-	}
-	datapath_port_write(&port->daemon->datapath, &entry);
 }
 
 static void report(struct port *port)
@@ -167,7 +132,8 @@ void port_publish(struct port *port)
 
 	port->state = state;
 	port->reason = reason;
-	write_port(port);
+	port_write(port);
 	if (changed)
 		report(port);
+	EACH_PROTOCOL(port_published, port);
 }

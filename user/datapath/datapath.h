@@ -9,11 +9,14 @@
 
 #include "lib/addr.h"
 #include "lib/log.h"
+#include "lib/port_set.h"
 #include "maps.h"
 #include "reasons.h"
 
 struct datapath_limits {
 	unsigned neighbors;
+	unsigned members;
+	unsigned groups; /* multicast routes */
 };
 
 struct datapath {
@@ -26,6 +29,10 @@ struct datapath {
 	struct ring_buffer *ring;
 	struct dp_port *ports; /* the map itself */
 	struct dp_shared *shared; /* likewise */
+	struct dp_group *groups; /* likewise */
+	struct group_table *group_table;
+	struct set_table *set_table;
+	struct fan *fans;
 	uint32_t lost_events;
 	unsigned events_left; /* of this turn */
 };
@@ -70,6 +77,48 @@ bool datapath_answer_write(struct datapath *dp, uint16_t port,
 /* Adds the data plane's counts, over all CPUs, to `counts`. */
 void datapath_add_counts(const struct datapath *dp,
 			 uint64_t counts[REASON_COUNT]);
+
+/* Asks for an EVENT_TRAFFIC at the port's next frame, or withdraws that. */
+void datapath_port_watch(struct datapath *dp, uint16_t port, bool watch);
+
+/* groups.c */
+
+struct datapath_group {
+	struct dp_group_key key;
+	unsigned iif;
+	unsigned flags;
+	const struct port_set *listeners;
+};
+
+/* Adds or changes a route. Its count of packets goes on. */
+bool datapath_group_write(struct datapath *dp,
+			  const struct datapath_group *group);
+void datapath_group_delete(struct datapath *dp, const struct dp_group_key *key);
+uint64_t datapath_group_packets(const struct datapath *dp,
+				const struct dp_group_key *key);
+size_t datapath_group_count(const struct datapath *dp);
+void datapath_groups_visit(const struct datapath *dp,
+			   void (*visit)(void *ctx,
+					 const struct datapath_group *group),
+			   void *ctx);
+
+bool datapath_member_add(struct datapath *dp, const struct dp_member_key *key);
+
+/* Gives zeros for no entry. */
+struct dp_member datapath_member_read(const struct datapath *dp,
+				      const struct dp_member_key *key,
+				      bool remove);
+
+/* sets.c */
+
+/* What becomes of a port, whatever the routes of its domain say. */
+enum datapath_mask { MASK_NEVER, MASK_LISTED, MASK_ALWAYS };
+
+void datapath_port_mask(struct datapath *dp, uint16_t port,
+			enum datapath_mask mask);
+
+/* Applies changes of ports and masks to all routes, if there were any. */
+void datapath_sets_refresh(struct datapath *dp);
 
 /* hook.c. Each returns 0 or an errno. */
 

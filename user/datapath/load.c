@@ -6,9 +6,8 @@
 #include <sys/mman.h>
 #include <sys/utsname.h>
 
-#include "datapath/datapath.h"
+#include "datapath/map.h"
 #include "lib/alloc.h"
-#include "seam6.skel.h"
 
 enum { EVENTS_PER_TURN = 1024 };
 
@@ -85,17 +84,34 @@ static void *map_memory(const struct bpf_map *map)
 	return memory == MAP_FAILED ? NULL : memory;
 }
 
+static bool set_sizes(struct seam6_bpf *bpf,
+		      const struct datapath_limits *limits)
+{
+	/* One for each route and domain, and one while a route changes. */
+	unsigned sets = limits->groups + DP_MAX_PORTS + MAX_UNUSED_SETS + 1;
+
+	return !bpf_map__set_max_entries(bpf->maps.neighbors,
+					 limits->neighbors) &&
+	       !bpf_map__set_max_entries(bpf->maps.members, limits->members) &&
+	       !bpf_map__set_max_entries(bpf->maps.group_index,
+					 limits->groups) &&
+	       !bpf_map__set_max_entries(bpf->maps.groups, limits->groups) &&
+	       !bpf_map__set_max_entries(bpf->maps.port_sets, sets);
+}
+
 static bool load(struct datapath *dp, const struct datapath_limits *limits)
 {
+	/* NOLINTNEXTLINE(*.Malloc): the analyser cannot see libbpf free it */
 	struct seam6_bpf *bpf = dp->bpf = seam6_bpf__open();
 
-	if (!bpf ||
-	    bpf_map__set_max_entries(bpf->maps.neighbors, limits->neighbors) ||
-	    seam6_bpf__load(bpf))
+	if (!bpf || !set_sizes(bpf, limits) || seam6_bpf__load(bpf))
 		return false;
+	groups_open(dp);
+	sets_open(dp);
 	dp->ports = map_memory(bpf->maps.ports);
 	dp->shared = map_memory(bpf->maps.shared);
-	if (dp->ports && dp->shared)
+	dp->groups = map_memory(bpf->maps.groups);
+	if (dp->ports && dp->shared && dp->groups)
 		dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events),
 					    take_event, dp, NULL);
 	return dp->ring;
@@ -116,6 +132,10 @@ void datapath_close(struct datapath *dp)
 		munmap(dp->ports, size_of(dp->bpf->maps.ports));
 	if (dp->shared)
 		munmap(dp->shared, size_of(dp->bpf->maps.shared));
+	if (dp->groups)
+		munmap(dp->groups, size_of(dp->bpf->maps.groups));
+	groups_close(dp);
+	sets_close(dp);
 	seam6_bpf__destroy(dp->bpf);
 	*dp = (struct datapath){ 0 };
 }

@@ -17,3 +17,35 @@ static inline bool map_write(int fd, const void *key, const void *value)
 	bpf_map_delete_elem(fd, key);
 	return true;
 }
+
+/* groups.c */
+void groups_open(struct datapath *dp);
+void groups_close(struct datapath *dp);
+
+/* sets.c. An unused set stays a while, since a packet may be going by it. */
+enum { MAX_UNUSED_SETS = 32 };
+
+struct set;
+
+void sets_open(struct datapath *dp);
+void sets_close(struct datapath *dp);
+void sets_outdate(struct datapath *dp);
+
+/* NULL if the map has no room. */
+struct set *set_take(struct datapath *dp, uint32_t domain,
+		     const struct port_set *listeners);
+void set_release(struct datapath *dp, struct set *set);
+uint32_t set_id(const struct set *set);
+const struct port_set *set_listeners(const struct set *set);
+
+/* fans.c. An index of DP_MAX_FANS stands for none. */
+void fans_open(struct datapath *dp);
+void fans_close(struct datapath *dp);
+
+/* Fills the fan `index` with `count` ports if it will do, or else a free one.
+ */
+uint32_t fan_for(struct datapath *dp, uint32_t index,
+		 const struct port_set *ports, uint32_t count);
+
+/* Frees one fan and takes another. */
+void fans_swap(struct datapath *dp, uint32_t old, uint32_t new);

@@ -41,6 +41,15 @@ static void index_lladdr(struct datapath *dp, const struct dp_port *like)
 	map_write(MAP_FD(dp, port_by_lladdr), &key, owner);
 }
 
+static void summarize_watches(struct datapath *dp)
+{
+	uint64_t watched = 0;
+
+	FOR_EACH(port, dp->ports, DP_MAX_PORTS)
+		watched |= (uint64_t)port->watched << port->ifindex % 64;
+	dp->shared->watched = watched;
+}
+
 void datapath_port_write(struct datapath *dp, const struct dp_port *port)
 {
 	const size_t size = offsetof(struct dp_port, hold);
@@ -59,10 +68,20 @@ void datapath_port_write(struct datapath *dp, const struct dp_port *port)
 			map_write(by_ifindex, &old.ifindex, NULL);
 		if (port->ifindex)
 			map_write(by_ifindex, &port->ifindex, &id);
+		live->has_guests = false;
 		__atomic_store_n(&live->hold.until, 0, __ATOMIC_SEQ_CST);
 	}
 	index_lladdr(dp, &old);
 	index_lladdr(dp, port);
+	sets_outdate(dp);
+	summarize_watches(dp);
+	void_flows(dp);
+}
+
+void datapath_port_watch(struct datapath *dp, uint16_t port, bool watch)
+{
+	dp->ports[port].watched = watch;
+	summarize_watches(dp);
 	void_flows(dp);
 }
 

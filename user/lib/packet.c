@@ -3,7 +3,12 @@
 
 #include <arpa/inet.h>
 
-enum { TCP_CHECKSUM_AT = 16, UDP_CHECKSUM_AT = 6, EXTENSION_MIN_LEN = 8 };
+enum {
+	TCP_CHECKSUM_AT = 16,
+	UDP_CHECKSUM_AT = 6,
+	EXTENSION_MIN_LEN = 8,
+	ERROR_HOP_LIMIT = 64,
+};
 
 bool packet_parse(const uint8_t *packet, size_t len, struct packet_view *view)
 {
@@ -99,4 +104,32 @@ void packet_finish_checksum(uint8_t *packet, size_t len)
 		return;
 	checksum = ~checksum_fold(sum_words(view.payload, view.len));
 	put16(field, checksum ? checksum : 0xffff);
+}
+
+bool packet_deserves_error(const struct packet_view *view)
+{
+	return !ip6_is_unspecified(&view->ip.src) &&
+	       !(view->protocol == NEXT_ICMP && view->len &&
+		 (*view->payload < ICMP_FIRST_INFO ||
+		  *view->payload == ND_REDIRECT));
+}
+
+/* RFC 4443 3.2 */
+size_t packet_put_too_big(uint8_t error[IP6_MIN_MTU], const struct ip6 *src,
+			  uint32_t mtu, const uint8_t *packet, size_t len)
+{
+	const size_t headers = IP6_LEN + sizeof(struct icmp_header);
+	struct ip6 dst = get_ip6(packet + offsetof(struct ip6_header, src));
+	size_t total = headers + len < IP6_MIN_MTU ? headers + len :
+						     IP6_MIN_MTU;
+	uint8_t *icmp = error + IP6_LEN;
+
+	packet_put_header(error, src, &dst, NEXT_ICMP, ERROR_HOP_LIMIT,
+			  total - IP6_LEN);
+	put32(icmp, (uint32_t)ICMP_TOO_BIG << 24);
+	put32(icmp + offsetof(struct icmp_header, mtu), mtu);
+	memcpy(error + headers, packet, total - headers);
+	put16(icmp + offsetof(struct icmp_header, checksum),
+	      packet_checksum(src, &dst, NEXT_ICMP, icmp, total - IP6_LEN));
+	return total;
 }

@@ -63,3 +63,13 @@ void packet_put_header(uint8_t *packet, const struct ip6 *src,
 
 /* Completes a TCP or UDP checksum that the sender left to its hardware. */
 void packet_finish_checksum(uint8_t *packet, size_t len);
+
+/* RFC 4443 2.4 (f): the pace of errors, for each port. */
+enum { ICMP_ERROR_INTERVAL = 20, ICMP_ERROR_BURST = 20 };
+
+/* Whether an ICMPv6 error may be sent about the packet (RFC 4443 2.4 e). */
+bool packet_deserves_error(const struct packet_view *view);
+
+/* Writes a whole Packet Too Big about `packet`, and returns its length. */
+size_t packet_put_too_big(uint8_t error[IP6_MIN_MTU], const struct ip6 *src,
+			  uint32_t mtu, const uint8_t *packet, size_t len);

@@ -126,3 +126,9 @@ const char *netlink_string(const struct nlattr *attr)
 		       mnl_attr_get_str(attr) :
 		       "";
 }
+
+void netlink_copy(void *to, size_t size, const struct nlattr *attr)
+{
+	if (attr && mnl_attr_get_payload_len(attr) == size)
+		memcpy(to, mnl_attr_get_payload(attr), size);
+}

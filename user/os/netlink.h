@@ -40,3 +40,6 @@ const struct nlattr *netlink_nested(const struct nlattr *nest, uint16_t type,
 /* Each takes NULL, and gives 0 or "" for it. */
 uint32_t netlink_u32(const struct nlattr *attr);
 const char *netlink_string(const struct nlattr *attr);
+
+/* Leaves `to` as it is unless there is an attribute of just that size. */
+void netlink_copy(void *to, size_t size, const struct nlattr *attr);

@@ -12,12 +12,6 @@
 
 enum { EVENT_BUFFER_BYTES = 4 << 20, READS_PER_TURN = 1024 };
 
-static void copy_attr(void *to, size_t size, const struct nlattr *attr)
-{
-	if (attr && mnl_attr_get_payload_len(attr) == size)
-		memcpy(to, mnl_attr_get_payload(attr), size);
-}
-
 static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
 {
 	const struct ifinfomsg *info = mnl_nlmsg_get_payload(m);
@@ -38,8 +32,8 @@ static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		return;
 	snprintf(link.name, sizeof(link.name), "%s",
 		 netlink_string(netlink_attr(m, size, IFLA_IFNAME, 0)));
-	copy_attr(&link.lladdr, sizeof(link.lladdr),
-		  netlink_attr(m, size, IFLA_ADDRESS, 0));
+	netlink_copy(&link.lladdr, sizeof(link.lladdr),
+		     netlink_attr(m, size, IFLA_ADDRESS, 0));
 	if (!strcmp(kind, "vlan") &&
 	    !netlink_attr(m, size, IFLA_LINK_NETNSID, 0))
 		link.vlan_parent =
@@ -59,12 +53,14 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.deprecated = info->ifa_flags & IFA_F_DEPRECATED,
 	};
 
-	if (info->ifa_family != AF_INET6)
+	if (info->ifa_family != AF_INET6) {
+		rtnl->ops->touched(rtnl->ctx, 0);
 		return;
+	}
 	/* Beside IFA_LOCAL, IFA_ADDRESS is the peer's. */
-	copy_attr(&address.address, sizeof(address.address),
-		  local ? local :
-			  netlink_attr(m, sizeof(*info), IFA_ADDRESS, 0));
+	netlink_copy(&address.address, sizeof(address.address),
+		     local ? local :
+			     netlink_attr(m, sizeof(*info), IFA_ADDRESS, 0));
 	rtnl->ops->address(rtnl->ctx, &address,
 			   m->nlmsg_type == RTM_NEWADDR &&
 				   !(info->ifa_flags & IFA_F_DADFAILED));
@@ -80,9 +76,9 @@ static void take_next_hops(const struct rtnl *rtnl, struct rtnl_route *route,
 	     left -= RTNH_ALIGN(hop->rtnh_len), hop = RTNH_NEXT(hop)) {
 		route->ifindex = hop->rtnh_ifindex;
 		route->gateway = (struct ip6){ 0 };
-		copy_attr(&route->gateway, sizeof(route->gateway),
-			  netlink_find(hop + 1, hop->rtnh_len - sizeof(*hop),
-				       RTA_GATEWAY, 0));
+		netlink_copy(&route->gateway, sizeof(route->gateway),
+			     netlink_find(hop + 1, hop->rtnh_len - sizeof(*hop),
+					  RTA_GATEWAY, 0));
 		rtnl->ops->route(rtnl->ctx, route, present);
 		route->replaces = false;
 	}
@@ -110,12 +106,12 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 	    (info->rtm_table != RT_TABLE_MAIN &&
 	     info->rtm_table != RT_TABLE_LOCAL))
 		return;
-	copy_attr(&route.prefix.address, sizeof(struct ip6),
-		  netlink_attr(m, size, RTA_DST, 0));
-	copy_attr(&route.source.address, sizeof(struct ip6),
-		  netlink_attr(m, size, RTA_SRC, 0));
-	copy_attr(&route.gateway, sizeof(struct ip6),
-		  netlink_attr(m, size, RTA_GATEWAY, 0));
+	netlink_copy(&route.prefix.address, sizeof(struct ip6),
+		     netlink_attr(m, size, RTA_DST, 0));
+	netlink_copy(&route.source.address, sizeof(struct ip6),
+		     netlink_attr(m, size, RTA_SRC, 0));
+	netlink_copy(&route.gateway, sizeof(struct ip6),
+		     netlink_attr(m, size, RTA_GATEWAY, 0));
 	if (multipath)
 		take_next_hops(rtnl, &route, multipath, present);
 	else
@@ -188,8 +184,9 @@ int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
 
 bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)
 {
-	int groups[] = { RTNLGRP_LINK, RTNLGRP_IPV6_IFADDR, RTNLGRP_IPV6_ROUTE,
-			 RTNLGRP_IPV6_NETCONF, RTNLGRP_TC };
+	int groups[] = { RTNLGRP_LINK,	      RTNLGRP_IPV6_IFADDR,
+			 RTNLGRP_IPV6_ROUTE,  RTNLGRP_IPV6_NETCONF,
+			 RTNLGRP_IPV4_IFADDR, RTNLGRP_TC };
 	int size = EVENT_BUFFER_BYTES;
 
 	rtnl->events = netlink_open(NETLINK_ROUTE, SOCK_NONBLOCK);

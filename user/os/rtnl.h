@@ -43,7 +43,7 @@ struct rtnl_ops {
 	void (*address)(void *ctx, const struct rtnl_address *address,
 			bool present);
 	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
-	/* A qdisc or filter went, or an IPv6 setting changed. */
+	/* A qdisc or filter went, or a setting or an IPv4 address changed. */
 	void (*touched)(void *ctx, uint32_t ifindex);
 };
 

@@ -151,7 +151,7 @@ static void tell_receivers(const struct mld_membership *m)
 	if (m->exclude != m->told_exclude)
 		tell_receiver(m, NULL, MLD_RECEIVER_INCLUDE, m->exclude);
 	LL_FOREACH(m->sources, s)
-		if (interest(m, s) != s->told)
+		if (!interest(m, s))
 			tell_receiver(m, &s->address, s->told, false);
 }
 

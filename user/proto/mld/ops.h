@@ -92,7 +92,8 @@ struct mld_ops {
 
 	/*
 	 * The same for one port: `interest` in `source` (NULL for any) began or
-	 * ceased to hold. What begins is told before what ceases. Optional.
+	 * ceased to hold. What begins is told first, and replaces an earlier
+	 * interest in that source without more words. Optional.
 	 */
 	void (*receiver)(void *ctx, unsigned port, const struct ip6 *source,
 			 const struct ip6 *group, enum mld_interest interest,

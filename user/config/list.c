@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The types of lists, to which a repeated key appends. */
+#include <string.h>
+
+#include "config/decode.h"
+#include "config/schema.h"
+#include "lib/alloc.h"
+
+/* Returns the array with `item` added after all that are not greater. */
+static void *insert(void *items, size_t *len, const void *item, size_t size,
+		    int (*compare)(const void *, const void *))
+{
+	char *array = xreallocarray(items, *len + 1, size);
+	size_t at = (*len)++;
+
+	for (; at && compare(array + (at - 1) * size, item) > 0; at--)
+		memcpy(array + at * size, array + (at - 1) * size, size);
+	memcpy(array + at * size, item, size);
+	return array;
+}
+
+static bool has_room(const struct config_input *input, size_t len)
+{
+	return len < CONFIG_MAX_ITEMS ||
+	       fail(input->why, "a list has at most %d items",
+		    CONFIG_MAX_ITEMS);
+}
+
+static int name_order(const void *a, const void *b)
+{
+	return strverscmp(((const struct config_name *)a)->text,
+			  ((const struct config_name *)b)->text);
+}
+
+static bool names_parse(const struct config_input *input, void *field)
+{
+	struct config_names *names = field;
+	struct config_name name = { 0 };
+
+	if (!has_room(input, names->len) || !config_name.parse(input, &name))
+		return false;
+	names->items = insert(names->items, &names->len, &name, sizeof(name),
+			      name_order);
+	return true;
+}
+
+static void names_print(const struct config_key *key, const void *field,
+			FILE *out)
+{
+	const struct config_names *names = field;
+
+	FOR_EACH(name, names->items, names->len)
+		config_name.print(key, name, out);
+}
+
+static void names_free(void *field)
+{
+	free(((struct config_names *)field)->items);
+}
+
+static int prefix_order(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+static bool prefix_read(const struct config_input *input, const char *text,
+			bool multicast, struct prefix *prefix)
+{
+	struct prefix written;
+
+	if (!prefix_parse(text, &written) ||
+	    ip6_is_multicast(&written.address) != multicast)
+		return fail(input->why, "write %s",
+			    multicast ?
+				    "a prefix of groups, such as ff0e::/16" :
+				    "a unicast prefix, such as 2001:db8::/64");
+	*prefix = prefix_of(&written.address, written.len);
+	if (prefix_compare(prefix, &written))
+		return fail(input->why,
+			    "it has bits set past its length; did you mean %s?",
+			    prefix_text(prefix).s);
+	return true;
+}
+
+static bool prefixes_parse(const struct config_input *input, void *field)
+{
+	struct config_prefixes *list = field;
+	struct prefix prefix;
+
+	if (!has_room(input, list->len) ||
+	    !prefix_read(input, input->text, input->key->type == &config_groups,
+			 &prefix))
+		return false;
+	FOR_EACH(other, list->items, list->len)
+		if (!prefix_compare(other, &prefix))
+			return true;
+	list->items = insert(list->items, &list->len, &prefix, sizeof(prefix),
+			     prefix_order);
+	return true;
+}
+
+static void prefixes_print(const struct config_key *key, const void *field,
+			   FILE *out)
+{
+	const struct config_prefixes *list = field;
+
+	(void)key;
+	FOR_EACH(prefix, list->items, list->len)
+		fprintf(out, " %s", prefix_text(prefix).s);
+}
+
+static void prefixes_free(void *field)
+{
+	free(((struct config_prefixes *)field)->items);
+}
+
+static int static_rp_order(const void *left, const void *right)
+{
+	const struct rp_static *a = left, *b = right;
+
+	return prefix_compare(&a->groups, &b->groups);
+}
+
+static bool static_rp_add(const struct config_input *input, const char *text,
+			  struct rp_static *entry,
+			  struct config_static_rps *list)
+{
+	if (!has_room(input, list->len) ||
+	    !prefix_read(input, text, true, &entry->groups))
+		return false;
+	FOR_EACH(other, list->items, list->len)
+		if (!static_rp_order(other, entry))
+			return ip6_equal(&other->rp, &entry->rp) ||
+			       fail(input->why, "%s has the RP %s already",
+				    text, ip6_text(&other->rp).s);
+	list->items = insert(list->items, &list->len, entry, sizeof(*entry),
+			     static_rp_order);
+	return true;
+}
+
+/* Each RP is followed by its groups. One that has none is for all. */
+static bool static_rps_parse(const struct config_input *input, void *field)
+{
+	char *copy = xstrdup(input->text), *rest = copy;
+	const char *word = config_next_item(&rest);
+	struct rp_static entry;
+	bool good = true;
+
+	while (good && word) {
+		good = (ip6_parse(word, &entry.rp) &&
+			rp_address_is_valid(&entry.rp)) ||
+		       fail(input->why,
+			    "write an RP's global address, and then its groups");
+		word = config_next_item(&rest);
+		if (good && (!word || strncasecmp(word, "ff", 2) != 0))
+			good = static_rp_add(input, "ff00::/8", &entry, field);
+		for (; good && word && !strncasecmp(word, "ff", 2);
+		     word = config_next_item(&rest))
+			good = static_rp_add(input, word, &entry, field);
+	}
+	free(copy);
+	return good;
+}
+
+static void static_rps_print(const struct config_key *key, const void *field,
+			     FILE *out)
+{
+	const struct config_static_rps *list = field;
+
+	(void)key;
+	FOR_EACH(entry, list->items, list->len)
+		fprintf(out, " %s %s", ip6_text(&entry->rp).s,
+			prefix_text(&entry->groups).s);
+}
+
+static void static_rps_free(void *field)
+{
+	free(((struct config_static_rps *)field)->items);
+}
+
+const struct config_type config_names = { names_parse, names_print, names_free,
+					  true };
+const struct config_type config_prefixes = { prefixes_parse, prefixes_print,
+					     prefixes_free, true };
+const struct config_type config_groups = { prefixes_parse, prefixes_print,
+					   prefixes_free, true };
+const struct config_type config_static_rps = { static_rps_parse,
+					       static_rps_print,
+					       static_rps_free, false };
