@@ -20,7 +20,7 @@ ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
 ARPHRD_ETHER = 1
 BLOCK_SOURCE, JOIN_SOURCE = 43, 46
-PORT = 5353
+PORT = 61000  # which tshark takes for no protocol
 
 
 class Tap:

@@ -144,6 +144,16 @@ bool iface_is_headerless(const struct iface *iface)
 	return iface->link.type != ARPHRD_ETHER;
 }
 
+bool iface_has(const struct iface *iface, const struct ip6 *address)
+{
+	const struct iface_address *found = NULL;
+
+	if (iface)
+		HASH_FIND(hh, iface->addresses, address, sizeof(*address),
+			  found);
+	return found;
+}
+
 const struct ip6 *iface_source(const struct iface *iface, bool link_local)
 {
 	const struct ip6 *deprecated = NULL;

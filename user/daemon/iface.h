@@ -44,6 +44,9 @@ void ifaces_free(struct ifaces *ifaces);
 bool iface_is_up(const struct iface *iface);
 bool iface_is_headerless(const struct iface *iface);
 
+/* False for NULL too. */
+bool iface_has(const struct iface *iface, const struct ip6 *address);
+
 /* An address that is fit to be a source, or NULL. */
 const struct ip6 *iface_source(const struct iface *iface, bool link_local);
 

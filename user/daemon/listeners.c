@@ -170,6 +170,19 @@ static void stop(struct daemon *d)
 	free(d->listeners);
 }
 
+/* In a loop a port can lose the election to one that is then blocked. */
+static bool defers_to_blocked_port(const struct port *port)
+{
+	struct mld_querier_info querier = mld_router_querier(port->mld);
+	const struct daemon *d = port->daemon;
+
+	FOR_EACH(other, d->ports, d->port_count)
+		if (other->blocked && !querier.self &&
+		    iface_has(port_iface(other), &querier.address))
+			return true;
+	return false;
+}
+
 static void port_published(struct port *port)
 {
 	const struct iface *iface = port_iface(port);
@@ -181,6 +194,8 @@ static void port_published(struct port *port)
 		mld_router_down(port->mld);
 		return;
 	}
+	if (defers_to_blocked_port(port))
+		mld_router_down(port->mld);
 	source = iface_source(iface, true);
 	if (!source && port->nd)
 		source = &port->nd->link->stand_in;

@@ -99,16 +99,9 @@ static uint32_t preference_of(const struct query_route *route)
 
 static uint32_t owner_of(const struct daemon *d, const struct ip6 *address)
 {
-	FOR_EACH(port, d->ports, d->port_count) {
-		const struct iface *iface = port_iface(port);
-		const struct iface_address *found = NULL;
-
-		if (iface)
-			HASH_FIND(hh, iface->addresses, address,
-				  sizeof(*address), found);
-		if (found)
-			return iface->link.ifindex;
-	}
+	FOR_EACH(port, d->ports, d->port_count)
+		if (iface_has(port_iface(port), address))
+			return port->attachment.ifindex;
 	return 0;
 }
 

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Networks of PIM routers, with static unicast routes along shortest paths."""
+
+import collections
+
+from daemons import Seam6
+from home import silent_address, switch
+from lab import wait_for
+from multicast import QUICK
+
+RP = "2001:db8:beef:feed::1"
+EMBEDDED = "ff7e:140:2001:db8:beef:feed:0:1234"
+SERVE = "serve-rp = ff7e:140:2001:db8:beef:feed::/96\n"
+
+
+class Network:
+    """Each link is a tuple of names. Those that begin with "r" are routers.
+
+    Link number N has the prefix 2001:db8:N::/64, and is ethN on each node.
+    """
+
+    def __init__(self, lab, *links, rp="rp", pim="", serve=SERVE):
+        self.lab, self.links = lab, dict(enumerate(links, 1))
+        self.rp, self.pim, self.serve = rp, pim, serve
+        self.nodes, self.daemons = {}, {}
+        for name in sorted({name for link in links for name in link}):
+            node = self.nodes[name] = lab.node(name)
+            node.sysctl("conf/default/accept_dad", 0)
+            node.sysctl("conf/default/keep_addr_on_down", 1)
+            node.sysctl("conf/all/forwarding", int(self.is_router(name)))
+        for number, link in self.links.items():
+            plugs = [(self[name], f"eth{number}") for name in link]
+            if len(link) == 2:
+                lab.cable(*plugs[0], *plugs[1])
+            else:
+                switch(lab, f"switch{number}", *plugs)
+            for name in link:
+                silent_address(self[name], self.address(name, number),
+                               f"eth{number}")
+        self[rp].ip(f"address add {RP} dev lo")
+        self.route()
+
+    def __getitem__(self, name):
+        return self.nodes[name]
+
+    @staticmethod
+    def is_router(name):
+        return name.startswith("r")
+
+    def on(self, name):
+        return [n for n, link in self.links.items() if name in link]
+
+    def interface(self, name):
+        return f"eth{self.on(name)[0]}"
+
+    def address(self, name, number=None):
+        number = number or self.on(name)[0]
+        return f"2001:db8:{number}::{self.links[number].index(name) + 1}"
+
+    def route(self, without=()):
+        for name, node in self.nodes.items():
+            hops, reached = {name: None}, {}
+            queue = collections.deque([name])
+            while queue:
+                here = queue.popleft()
+                for number in self.on(here):
+                    reached.setdefault(f"2001:db8:{number}::/64", hops[here])
+                    for other in self.links[number]:
+                        if (other not in hops and self.is_router(other) and
+                                number not in without):
+                            hops[other] = hops[here] or self.address(
+                                other, number)
+                            queue.append(other)
+            reached[RP] = hops.get(self.rp)
+            node.ip(*(f"route replace {prefix} via {hop}"
+                      for prefix, hop in reached.items() if hop))
+
+    def start_router(self, name):
+        config = QUICK + "[pim]\n" + self.pim
+        config += self.serve if name == self.rp else ""
+        for number in self.on(name):
+            config += f"[interface eth{number}]\nmld = yes\npim = yes\n"
+        self.daemons[name] = Seam6(self[name], config)
+
+    def has_neighbors(self, name):
+        return all(
+            len(port["neighbors"]) + 1 == sum(map(
+                self.is_router, self.links[int(port["interface"][3:])]))
+            and port["dr"] for port in self.daemons[name].show("pim"))
+
+    def start(self):
+        for name in filter(self.is_router, self.nodes):
+            self.start_router(name)
+        wait_for(lambda: all(map(self.has_neighbors, self.daemons)))
+        return self
+
+    def routes(self, name, group=EMBEDDED):
+        """By source, which is None for (*,G)."""
+        return {route["source"]: route
+                for route in self.daemons[name].show("routes")
+                if route["group"] == group}

@@ -1,0 +1,268 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""PIM-SM with an embedded RP, carrying streams between Linux hosts."""
+
+import socket
+import struct
+
+import pytest
+from scapy.layers.inet import UDP
+from scapy.layers.inet6 import IPv6, in6_chksum
+from scapy.layers.l2 import Ether
+
+from daemons import SEAM6
+from lab import wait_for
+from multicast import GROUP, SSM, mld, report
+from routers import EMBEDDED, RP, Network
+from wire import JOIN_SOURCE, Receiver, Stream, Tap, send_udp
+
+CHAIN = [("sender", "r1"), ("r1", "rp"), ("rp", "r2"), ("r2", "viewer")]
+PIM = 103
+
+
+def stream(net, group=EMBEDDED, sender="sender", **options):
+    return Stream(net[sender], group, source=net.address(sender),
+                  interface=net.interface(sender), **options)
+
+
+def watch(net, group=EMBEDDED, viewer="viewer", root=None, sender="sender"):
+    """Joins, and waits until the tree has reached its root."""
+    receiver, interface = Receiver(net[viewer]), net.interface(viewer)
+    if group == SSM:
+        receiver.filter(JOIN_SOURCE, group, net.address(sender), interface)
+    else:
+        receiver.join(group, interface)
+    wait_for(lambda: [route for route in net.routes(
+        root or net.rp, group).values() if route["oifs"]])
+    return receiver
+
+
+def numbers(receiver):
+    return [int(payload) for payload in receiver.payloads()]
+
+
+def assert_300_of_300(net, receiver, group=EMBEDDED, sender="sender"):
+    stream(net, group, sender, count=300)
+    wait_for(lambda: 299 in numbers(receiver), 20)
+    assert sorted(numbers(receiver)) == list(range(300))
+
+
+def assert_flows(receiver, flow, timeout=10):
+    """Waits for 30 packets in a row, each once, all sent from now on."""
+    first = flow.sent
+
+    def steady():
+        last = numbers(receiver)[-30:]
+        return len(last) == 30 and last[0] >= first and last == list(
+            range(last[0], last[0] + 30))
+    wait_for(steady, timeout)
+
+
+def links_that_carry(net, flow):
+    """By the interfaces' counters: a tap does not see what XDP forwards."""
+    def counts():
+        return {number: sum(
+            net[name].query(f"-stats link show eth{number}")[0]
+            ["stats64"]["rx"]["packets"] for name in link)
+            for number, link in net.links.items()}
+
+    before = counts()
+    flow.pass_by(50)
+    return {n for n, count in counts().items() if count - before[n] > 25}
+
+
+def test_across_three_routers(lab):
+    net = Network(lab, *CHAIN)
+    taps = [Tap(net["rp"], "eth2"), Tap(net["r1"], "eth2")]
+    receiver = watch(net.start())
+    assert_300_of_300(net, receiver)
+    first_hop = net.daemons["r1"]
+    assert 1 <= first_hop.count("pim-sent-register") < 100
+    route = net.routes("rp")[net.address("sender")]
+    assert (route["rp"], route["iif"], route["oifs"]) == (RP, "eth2", ["eth3"])
+    assert route["packets"] > 200
+    for tap in taps:
+        assert not tap.tshark(
+            "-Y", "pim && (_ws.malformed || pim.cksum.status != 1)")
+    assert {"0", "1", "2", "3"} <= {kind for tap in taps for kind in tap.tshark(
+        "-T", "fields", "-e", "pim.type").split()}
+
+    flow = stream(net)
+    receiver.sock.close()
+    wait_for(lambda: not [route for name in net.daemons for route in
+                          net.routes(name).values() if route["oifs"]])
+    assert links_that_carry(net, flow) == {1}
+
+
+@pytest.mark.parametrize("rp", ["r1", "r2"])
+def test_the_rp_is_first_or_last_hop(lab, rp):
+    net = Network(lab, *CHAIN, rp=rp).start()
+    assert_300_of_300(net, watch(net))
+
+
+@pytest.mark.parametrize("sender, viewer", [("rp", "viewer"), ("sender", "rp"),
+                                            ("r1", "r2")])
+def test_a_router_itself_sends_or_listens(auto_lab, sender, viewer):
+    net = Network(auto_lab, *CHAIN).start()
+    assert_300_of_300(net, watch(net, viewer=viewer), sender=sender)
+
+
+def test_a_static_rp(lab):
+    net = Network(lab, *CHAIN, pim=f"static-rp = {RP} ff0e::/16\n",
+                  serve="serve-rp = ff0e::/16\n").start()
+    assert_300_of_300(net, watch(net, GROUP), GROUP)
+
+
+def test_source_specific(lab):
+    net = Network(lab, *CHAIN, serve="").start()
+    assert_300_of_300(net, watch(net, SSM, root="r1"), SSM)
+    assert net.daemons["r1"].count("pim-sent-register") == 0
+
+
+def test_a_full_size_first_packet_fits_a_register(auto_lab):
+    net = Network(auto_lab, *CHAIN).start()
+    receiver = watch(net)
+    send_udp(net["sender"], EMBEDDED, bytes(1452), interface="eth1")
+    assert receiver.until(bytes(1452)) == []
+
+
+def test_the_stream_takes_a_shortcut(lab):
+    net = Network(lab, *CHAIN, ("r1", "r2")).start()
+    receiver = watch(net)
+    flow = stream(net)
+    wait_for(lambda: 299 in numbers(receiver), 20)
+    got = [n for n in numbers(receiver) if n < 300]
+    assert len(got) - len(set(got)) <= 3 and 300 - len(set(got)) <= 3
+    assert net.routes("r2")[net.address("sender")]["iif"] == "eth5"
+    assert links_that_carry(net, flow) == {1, 4, 5}
+
+
+def test_two_routers_on_a_lan_settle_on_one_forwarder(lab):
+    """r3 joins through r1 and r4 through r2, so both send onto link 4."""
+    net = Network(lab, ("sender", "rp"), ("rp", "r1"), ("rp", "r2"),
+                  ("r1", "r2", "r3", "r4", "bystander"), ("r3", "viewer"),
+                  ("r4", "other"))
+    net["r4"].ip(*(f"route replace {prefix} via {net.address('r2', 4)}"
+                   for prefix in (RP, "2001:db8:1::/64")))
+    net.start()
+    receivers = [watch(net, root="r1"), watch(net, viewer="other", root="r2")]
+    flow = stream(net)
+    for receiver in receivers:
+        assert_flows(receiver, flow)
+    lan = Tap(net["bystander"], "eth4")
+    flow.pass_by(30)
+    assert len({frame.src for frame in lan.frames(UDP)}) == 1
+    assert net.daemons["r1"].count("pim-received-assert")
+
+
+@pytest.fixture
+def flowing(lab):
+    net = Network(lab, *CHAIN, ("r1", "r3"), ("r3", "r2"))
+    net.route(without=[5])
+    receiver, flow = watch(net.start()), stream(net)
+    assert_flows(receiver, flow)
+    return net, lambda: assert_flows(receiver, flow)
+
+
+def test_recovery_from_a_flap_and_a_route_change(flowing):
+    net, assert_recovers = flowing
+    for name, interface in ("r1", "eth2"), ("r2", "eth3"), ("r2", "eth4"):
+        net[name].ip(f"link set {interface} down")
+        net.daemons[name].wait_state(interface, "down")
+        net[name].ip(f"link set {interface} up")
+        net.route(without=[5])
+        assert_recovers()
+    net.route(without=[2])
+    wait_for(lambda: net.routes("r2")[net.address("sender")]["iif"] == "eth6")
+    assert_recovers()
+
+
+@pytest.mark.parametrize("how", ["stop", "kill"])
+def test_recovery_from_a_restart_of_each_router(flowing, how):
+    net, assert_recovers = flowing
+    for name in "r1", "rp", "r2":
+        getattr(net.daemons[name], how)()
+        net.start_router(name)
+        assert_recovers()
+
+
+def test_no_router_is_rp_unasked(auto_lab):
+    net = Network(auto_lab, *CHAIN, serve="").start()
+    receiver = watch(net, root="r2")
+    stream(net).pass_by(50)
+    assert not receiver.payloads()
+    assert net.daemons["rp"].count("pim-not-served")
+    assert "serve-rp" in net.daemons["rp"].log()
+
+
+def test_a_denied_group_is_counted_and_explained(auto_lab):
+    net = Network(auto_lab, ("rp", "viewer"),
+                  pim=f"embedded-rp-deny = {EMBEDDED}\n").start()
+    Receiver(net["viewer"]).join(EMBEDDED, "eth1")
+    wait_for(lambda: net.daemons["rp"].count("rp-denied"))
+    assert f"{EMBEDDED} is refused" in net.daemons["rp"].log()
+    assert not net.routes("rp")
+
+
+def test_a_scope_boundary(auto_lab):
+    site = EMBEDDED.replace("ff7e", "ff75")
+    net = Network(auto_lab, ("sender", "rp"), ("rp", "viewer"),
+                  serve="serve-rp = ff70::/12\n"
+                  "[interface eth1]\nscope-boundary = 5\n").start()
+    receiver = watch(net).join(site, "eth2")
+    wait_for(lambda: net.routes("rp", site))
+    for group in site, EMBEDDED:
+        send_udp(net["sender"], group, group.encode(), interface="eth1")
+    assert receiver.until(EMBEDDED.encode()) == []
+    assert net.daemons["rp"].count("drop-scope") == 1
+
+
+def test_joins_with_made_up_rps_disturb_no_stream(auto_lab):
+    net = Network(auto_lab, *CHAIN, ("r2", "greedy")).start()
+    net["r2"].ip(f"route add default via {net.address('rp', 3)}")
+    receiver, flow = watch(net), stream(net)
+    assert_flows(receiver, flow)
+    first, greedy = flow.sent, Tap(net["greedy"], "eth5")
+    for batch in range(200):
+        greedy.send(mld(report(*(f"ff7e:140:2001:db8:{batch + 16:x}:{n}::1"
+                                 for n in range(50)))))
+    last_hop = net.daemons["r2"]
+    wait_for(lambda: last_hop.show("summary")["groups"] > 10000)
+    assert_flows(receiver, flow)
+    got = [n for n in numbers(receiver) if n >= first]
+    assert got == list(range(first, first + len(got)))
+    assert len({route["rp"] for route in last_hop.show("routes")}) <= 1024
+    assert last_hop.count("pim-rp-limit") > 8000
+    assert last_hop.log().count("\n") < 40
+
+
+def test_bootstrap_messages_are_ignored_quietly(auto_lab):
+    net = Network(auto_lab, ("rp", "peer")).start()
+    router = net.daemons["rp"]
+    log, header = router.log(), IPv6(src="fe80::7", dst="ff02::d", hlim=1,
+                                     nh=PIM)
+    body = struct.pack("!HBBBB16s", 1, 126, 0, 2, 0,
+                       socket.inet_pton(socket.AF_INET6, RP))
+    checksum = in6_chksum(PIM, (header / b"x").payload, b"\x24\0\0\0" + body)
+    Tap(net["peer"], "eth1").send(
+        Ether(src="02:00:00:00:00:07", dst="33:33:00:00:00:0d") / header /
+        (struct.pack("!BBH", 0x24, 0, checksum) + body))
+    wait_for(lambda: router.count("pim-bootstrap-ignored") == 1)
+    assert router.log() == log
+
+
+@pytest.mark.parametrize("arguments, status, output", [
+    (EMBEDDED, 0, RP),
+    ("ff7e:120:2001:db8:dead::42", 0, "2001:db8::1"),
+    (f"--groups {RP}", 0, "ff7e:140:2001:db8:beef:feed::/96"),
+    ("--groups 2001:db8::3/32 --scope 5", 0, "ff75:320:2001:db8::/64"),
+    (f"--groups {RP} --scope site", 0, "ff75:140:2001:db8:beef:feed::/96"),
+    ("ff7e:40:2001:db8::1", 1, ""), (GROUP, 1, ""), ("nonsense", 1, ""),
+    ("--groups 2001:db8::11", 1, ""),
+    ("", 2, ""), (f"{GROUP} --scope 5", 2, ""), (f"--groups {RP} {GROUP}", 2, ""),
+    (f"--groups {RP} --scope far", 2, ""),
+])
+def test_the_rp_command(auto_lab, arguments, status, output):
+    done = auto_lab.node("any").run([SEAM6, "rp", *arguments.split()],
+                                    check=False)
+    assert (done.returncode, done.stdout.strip()) == (status, output)
+    assert done.stderr.count("\n") == bool(status)
