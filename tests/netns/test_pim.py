@@ -83,8 +83,8 @@ def test_across_three_routers(lab):
     for tap in taps:
         assert not tap.tshark(
             "-Y", "pim && (_ws.malformed || pim.cksum.status != 1)")
-    assert {"0", "1", "2", "3"} <= {kind for tap in taps for kind in tap.tshark(
-        "-T", "fields", "-e", "pim.type").split()}
+    kinds = "".join(tap.tshark("-Tfields", "-e", "pim.type") for tap in taps)
+    assert {"0", "1", "2", "3"} <= set(kinds.split())
 
     flow = stream(net)
     receiver.sock.close()
@@ -258,7 +258,8 @@ def test_bootstrap_messages_are_ignored_quietly(auto_lab):
     (f"--groups {RP} --scope site", 0, "ff75:140:2001:db8:beef:feed::/96"),
     ("ff7e:40:2001:db8::1", 1, ""), (GROUP, 1, ""), ("nonsense", 1, ""),
     ("--groups 2001:db8::11", 1, ""),
-    ("", 2, ""), (f"{GROUP} --scope 5", 2, ""), (f"--groups {RP} {GROUP}", 2, ""),
+    ("", 2, ""), (f"{GROUP} --scope 5", 2, ""),
+    (f"--groups {RP} {GROUP}", 2, ""),
     (f"--groups {RP} --scope far", 2, ""),
 ])
 def test_the_rp_command(auto_lab, arguments, status, output):

@@ -26,7 +26,7 @@ def hello_on(*ports, mode="yes"):
 
 
 def quiet_node(lab, name):
-    """Its kernel sends nothing, which would make an Access port of the peer."""
+    """Its kernel sends nothing, or the peer would become an Access port."""
     node = lab.node(name)
     node.sysctl("conf/default/disable_ipv6", 1)
     return node
@@ -236,7 +236,8 @@ def test_a_looped_port_is_blocked_until_the_loop_is_gone(lab, kind):
         "up0": "forwarding", "eth0": "forwarding", "eth1": "blocked"})
     assert "topology event 8" in box.log()
     receiver, back = Receiver(host).join(GROUP), Tap(source)
-    wait_for(lambda: box.groups() and box.queriers()["eth0"]["gets"] != "nothing")
+    wait_for(lambda: box.groups() and
+             box.queriers()["eth0"]["gets"] != "nothing")
     send_udp(source, GROUP, b"once", b"end")
     assert receiver.until(b"end") == [b"once"] and not back.frames(UDP)
     hub.ip("link set p2 nomaster")
