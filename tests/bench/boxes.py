@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""The contenders. Each sets up the box of a rig for the rig's traffic."""
+
+import ctypes
+import socket
+import struct
+
+import plan
+import xdp
+from daemons import Seam6
+from lab import wait_for
+from rig import PORT, inject, neighbor
+
+SO_ATTACH_FILTER, SO_MEMINFO, BPF_RET = 26, 55, 6
+
+# One port may fill only part of a table.
+ROOMY = "max-neighbors = 32768\n"
+
+# Snooping starts soon, and no listener has to answer a Query to stay.
+MLD = "[mld]\nquery-interval = 60m\nquery-response-interval = 200ms\n"
+
+
+def drop(rig):
+    rig.end_at_box(xdp.sink(rig.box, ["in"]))
+
+
+def bare_redirect(rig):
+    xdp.redirect(rig.box, "in", "out0")
+
+
+def routing(rig):
+    rig.box.sysctl("conf/all/forwarding", 1)
+    rig.box.ip(f"address add {plan.BOX}/64 dev in",
+               f"route add {plan.HOSTS} dev out0",
+               f"route add default via {plan.host(0)} dev out0",
+               *(neighbor(plan.host(n), plan.HOST_MAC, "out0")
+                 for n in range(rig.traffic.spread)))
+
+
+def bridge(rig):
+    """With static entries, and without netfilter's hooks."""
+    box, traffic = rig.box, rig.traffic
+    box.run("sysctl -qe net.bridge.bridge-nf-call-ip6tables=0")
+    box.ip("link add br0 type bridge mcast_hash_max 32768 "
+           "mcast_query_response_interval 20 mcast_mld_version 2",
+           *(f"link set {name} master br0" for name in ["in", *rig.outs]),
+           "link set br0 up")
+    entries = [f"fdb add {plan.HOST_MAC} dev out0 master static"]
+    if traffic.is_multicast:
+        # It floods unless there is a querier, which needs an address.
+        box.link_local("br0")
+        box.ip("link set br0 type bridge mcast_querier 1")
+        entries = [f"mdb add dev br0 port {name} grp {plan.group(n)} permanent"
+                   for name in rig.outs[:traffic.ports]
+                   for n in range(traffic.spread)]
+    box.run("bridge -batch -", input="\n".join(entries))
+    rig.address_frames_to(plan.HOST_MAC)
+
+
+def start_seam6(rig, datapath, section="proxy", settings=ROOMY):
+    """The sender is upstream, unless it sends to somewhere off the link."""
+    upstream, downstream = "in", " ".join(rig.outs)
+    if rig.traffic.destination == plan.FAR:
+        upstream, downstream = downstream, upstream
+    rig.box.ip(f"address replace {plan.BOX}/64 dev {upstream}")
+    if upstream != "in":
+        rig.box.ip(f"route add default via {plan.host(0)} dev {upstream}")
+    rig.lab.datapath = datapath
+    rig.seam6 = Seam6(
+        rig.box, settings=settings,
+        config=f"[{section} bench]\nupstream = {upstream}\n"
+               f"downstream = {downstream}\n{MLD * rig.traffic.is_multicast}")
+
+
+def seam6(datapath, section="proxy"):
+    return lambda rig: start_seam6(rig, datapath, section)
+
+
+def teach(rig):
+    """Lets seam6 learn the hosts or the listeners as it would in use."""
+    traffic = rig.traffic
+    rig.seam6.wait_forwarding()
+    if traffic.destination in (plan.BOX, plan.BOX_4):
+        return
+    if traffic.is_multicast:
+        for name in rig.outs[:traffic.ports]:
+            inject(rig.sinks, name, plan.reports(traffic.spread))
+        topic, count = "groups", traffic.spread * traffic.ports
+    else:
+        inject(rig.sender, "eth", (plan.solicitation(plan.host(n))
+                                   for n in range(traffic.spread)))
+        topic, count = "neighbors", traffic.spread + 1  # with the sender
+    wait_for(lambda: rig.seam6.show("summary")[topic] >= count, 30)
+
+
+def local_socket(rig):
+    """The box is the destination. Its socket counts and drops."""
+    rig.box.ip(f"address replace {plan.BOX}/64 dev in",
+               f"address add {plan.BOX_4}/24 dev in")
+    sock = rig.udp_socket(rig.box)
+    refuse = ctypes.create_string_buffer(struct.pack("HBBI", BPF_RET, 0, 0, 0))
+    sock.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER,
+                    struct.pack("HP", 1, ctypes.addressof(refuse)))
+    sock.bind(("", PORT))
+    rig.end_at_box(lambda: struct.unpack(
+        "32xI", sock.getsockopt(socket.SOL_SOCKET, SO_MEMINFO, 36)))

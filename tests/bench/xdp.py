@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Loading the rig's own XDP programs."""
+
+import ctypes
+import mmap
+import os
+
+from daemons import ROOT
+
+BUILT = ROOT / "build/tests/bench"
+XDP_FLAGS_DRV_MODE = 4
+
+libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
+
+
+class Handle(ctypes.c_void_p):
+    """Unlike its parent, it does not turn into a plain int when returned."""
+
+
+def find(function, *arguments):
+    function.restype = Handle
+    handle = function(*arguments)
+    if not handle:
+        raise OSError(ctypes.get_errno(), f"{function.__name__}{arguments}")
+    return handle
+
+
+def succeed(result):
+    if result < 0:
+        raise OSError(-result, os.strerror(-result))
+
+
+class Programs:
+    """One copy of NAME.bpf.c. Its variables are the 64-bit `words`."""
+
+    def __init__(self, lab, name):
+        self.object = find(libbpf.bpf_object__open_file,
+                           bytes(BUILT / f"{name}.bpf.o"), None)
+        lab.stack.callback(libbpf.bpf_object__close, self.object)
+        succeed(libbpf.bpf_object__load(self.object))
+        bss = find(libbpf.bpf_object__find_map_by_name, self.object, b".bss")
+        memory = lab.keep(mmap.mmap(libbpf.bpf_map__fd(bss), mmap.PAGESIZE))
+        self.words = lab.keep(memoryview(memory).cast("Q"))
+
+    def attach(self, name, node, interface):
+        program = find(libbpf.bpf_object__find_program_by_name, self.object,
+                       name.encode())
+        index = node.index(interface)
+        with node.inside():
+            succeed(libbpf.bpf_xdp_attach(
+                index, libbpf.bpf_program__fd(program), XDP_FLAGS_DRV_MODE,
+                None))
+        return index
+
+
+def redirect(node, source, to, program="redirect", destinations=1):
+    relay = Programs(node.lab, "relay")
+    relay.words[0], relay.words[1] = node.index(to), destinations
+    relay.attach(program, node, source)
+
+
+def sink(node, interfaces):
+    """Returns a function that gives the packets so far on each interface."""
+    programs = Programs(node.lab, "sink")
+    indexes = [programs.attach("sink", node, name) for name in interfaces]
+    return lambda: [programs.words[index] for index in indexes]
