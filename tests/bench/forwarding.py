@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""The rows that give the cost of a packet."""
+
+import functools
+import statistics
+
+import boxes
+import plan
+from figures import Ratio, figures
+from measure import blaming, interleave, less
+from rig import Rig, Traffic, annex
+
+XDP, TC = "seam6 XDP", "seam6 TC"
+ROUTING, BRIDGE, BARE = "kernel routing", "bridge", "bare redirect"
+DROP, NOTHING = "drop", "no program"
+SEAM6 = {XDP: boxes.seam6("xdp"), TC: boxes.seam6("tc")}
+UNIT = "ns/packet"
+FEW, MANY = 16, 16000
+
+
+def build(lab, traffic, contenders, finish=lambda rig: None):
+    rigs = {name: Rig(lab, traffic) for name in contenders}
+    for name, set_up in contenders.items():
+        set_up(rigs[name])
+        finish(rigs[name])
+    for name, rig in rigs.items():
+        with blaming(name):
+            if rig.seam6:
+                boxes.teach(rig)
+            rig.settle()
+    return rigs
+
+
+def race(rigs, rounds, size=64):
+    return interleave({key: functools.partial(rig.cost, size)
+                       for key, rig in rigs.items()}, rounds)
+
+
+def net_figures(work, samples, rigs):
+    baseline = samples.pop(DROP)
+    result = figures(work, UNIT, {name: less(values, baseline)
+                                  for name, values in samples.items()})
+    for name, figure in result.items():
+        rig = rigs[name]
+        if rig.seam6 and rig.seam6.count("pass-to-tc") > rig.sent / 2:
+            figure.name += " (passed to TC)"
+    return result
+
+
+def unicast(lab, rounds):
+    """64 octets to a neighbour, and through a router"""
+    for kind, destination in ("on-link", plan.host(0)), ("off-link", plan.FAR):
+        with (inner := annex(lab)).stack:
+            rigs = build(inner, Traffic(destination), {
+                **SEAM6, ROUTING: boxes.routing, BRIDGE: boxes.bridge,
+                BARE: boxes.bare_redirect, DROP: boxes.drop})
+            got = net_figures(f"unicast, {kind}, 64 octets",
+                              race(rigs, rounds), rigs)
+        got[XDP].faster(got[ROUTING], 3, 5)
+        got[XDP].dearer(got[BARE], BARE, goal=1.5)
+        got[TC].faster(got[ROUTING], 1, 1.2)
+        yield from got.values()
+
+
+def multicast(lab, rounds):
+    """64 and 1378 octets to 4 and 16 ports, snooped and routed"""
+    ours = {f"{name}, {kind}": (boxes.seam6(datapath, section), targets)
+            for kind, section in (("snooped", "proxy"),
+                                  ("routed", "mld-proxy"))
+            for name, datapath, targets in ((XDP, "xdp", (1.8, 3)),
+                                            (TC, "tc", (1, 1.3)))}
+    for ports in 4, 16:
+        with (inner := annex(lab)).stack:
+            rigs = build(inner, Traffic(plan.group(0), ports=ports), {
+                **{name: set_up for name, (set_up, _) in ours.items()},
+                BRIDGE: boxes.bridge, DROP: boxes.drop})
+            for size in 64, 1378:
+                got = net_figures(f"multicast, {ports} ports, {size} octets",
+                                  race(rigs, rounds, size), rigs)
+                for name, (_, targets) in ours.items():
+                    got[name].faster(got[BRIDGE], *targets)
+                yield from got.values()
+
+
+def spread(lab, rounds, things, first, peer, ports):
+    rigs = {count: build(lab, Traffic(first, count, ports),
+                         {**SEAM6, **peer, DROP: boxes.drop})
+            for count in (FEW, MANY)}
+    samples = race({(count, name): rig for count in rigs
+                    for name, rig in rigs[count].items()}, rounds)
+    few, many = (
+        net_figures(f"{count:,} {things}, 64 octets",
+                    {name: samples[count, name] for name in rigs[count]},
+                    rigs[count])
+        for count in rigs)
+    for name, figure in many.items():
+        figure.dearer(few[name], FEW, *((1.5, 1.2) if name in SEAM6 else ()))
+    return [*few.values(), *many.values()]
+
+
+def neighbors(lab, rounds):
+    """unicast spread over 16 and 16,000 neighbours"""
+    return spread(lab, rounds, "neighbours", plan.host(0),
+                  {ROUTING: boxes.routing}, ports=1)
+
+
+def groups(lab, rounds):
+    """multicast spread over 16 and 16,000 groups"""
+    return spread(lab, rounds, "groups, 1 port", plan.group(0),
+                  {BRIDGE: boxes.bridge}, ports=1)
+
+
+def not_ours(lab, rounds):
+    """what seam6 adds to traffic for the box itself"""
+    for kind, destination in ("IPv4", plan.BOX_4), ("IPv6", plan.BOX):
+        with (inner := annex(lab)).stack:
+            samples = race(build(
+                inner, Traffic(destination),
+                {**SEAM6, NOTHING: lambda rig: None}, boxes.local_socket),
+                rounds)
+        got = figures(f"{kind} to the box, rig included", UNIT, samples)
+        for name in SEAM6:
+            got[name].ratios.append(Ratio(
+                statistics.median(less(samples[name], samples[NOTHING])),
+                "{:.1f} ns added", goal=10, more_is_better=False))
+        yield from got.values()
