@@ -31,8 +31,8 @@ def build(lab, traffic, contenders, finish=lambda rig: None):
     return rigs
 
 
-def race(rigs, rounds, size=64):
-    return interleave({key: functools.partial(rig.cost, size)
+def race(rigs, rounds, **sample):
+    return interleave({key: functools.partial(rig.cost, **sample)
                        for key, rig in rigs.items()}, rounds)
 
 
@@ -76,7 +76,7 @@ def multicast(lab, rounds):
                 BRIDGE: boxes.bridge, DROP: boxes.drop})
             for size in 64, 1378:
                 got = net_figures(f"multicast, {ports} ports, {size} octets",
-                                  race(rigs, rounds, size), rigs)
+                                  race(rigs, rounds, size=size), rigs)
                 for name, (_, targets) in ours.items():
                     got[name].faster(got[BRIDGE], *targets)
                 yield from got.values()
@@ -86,8 +86,10 @@ def spread(lab, rounds, things, first, peer, ports):
     rigs = {count: build(lab, Traffic(first, count, ports),
                          {**SEAM6, **peer, DROP: boxes.drop})
             for count in (FEW, MANY)}
+    # Long samples, so that warming up reaches nearly every destination.
     samples = race({(count, name): rig for count in rigs
-                    for name, rig in rigs[count].items()}, rounds)
+                    for name, rig in rigs[count].items()},
+                   max(1, rounds // 9), milliseconds=100)
     few, many = (
         net_figures(f"{count:,} {things}, 64 octets",
                     {name: samples[count, name] for name in rigs[count]},
