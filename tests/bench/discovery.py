@@ -22,7 +22,7 @@ NDPPD = "ndppd"
 UDP_SEGMENT = 103
 IFINDEX, ANSWERED, WAITED, ASKED = range(4)  # in asker.bpf.c
 BURST = 32
-TARGETS = 8192  # by the time one comes round again, ndppd has forgotten it
+TARGETS = 1 << 16
 
 RELAY = "[proxy bench]\nupstream = in\ndownstream = out\n"
 ANSWER = f"[interface in]\nanswer = {plan.HOSTS}\n"
@@ -30,7 +30,8 @@ ANSWER = f"[interface in]\nanswer = {plan.HOSTS}\n"
 
 def seam6(datapath, config, box):
     box.lab.datapath = datapath
-    Seam6(box, config).wait_forwarding()
+    Seam6(box, config, settings=f"max-neighbors = {2 * TARGETS}"
+          ).wait_forwarding()
 
 
 def ndppd(options, rule, box):
@@ -63,20 +64,24 @@ class Asker:
         box.ip(f"address add {plan.BOX}/64 dev in")
         set_up(box)
 
-        frames = [plan.solicitation(plan.host(n)) for n in range(targets)]
-        self.frames, self.sock = itertools.cycle(frames), sender.socket()
-        self.sock.setsockopt(socket.SOL_UDP, UDP_SEGMENT, len(frames[0]))
+        self.frames = (plan.solicitation(plan.host(n % targets))
+                       for n in itertools.count())
+        self.sock = sender.socket()
+        self.sock.setsockopt(socket.SOL_UDP, UDP_SEGMENT, len(self.take(1)))
         self.sock.connect((plan.BOX, PORT))
         wait_for(self.is_listening)
+
+    def take(self, count):
+        return b"".join(itertools.islice(self.frames, count))
 
     def is_listening(self):
         self.state[ASKED] = self.state[ANSWERED] = 0
         with pinned():
-            return self.exchange(1, 0.3)
+            return self.exchange(1, self.take(1), 0.3)
 
-    def exchange(self, burst, patience=2):
+    def exchange(self, burst, frames, patience=2):
         expected = self.state[ASKED] + burst
-        self.sock.send(b"".join(itertools.islice(self.frames, burst)))
+        self.sock.send(frames)
         deadline = time.monotonic() + patience
         while self.state[ANSWERED] != expected:
             if time.monotonic() > deadline:
@@ -86,11 +91,13 @@ class Asker:
 
     def nanoseconds(self, burst, bursts):
         """For each solicitation. The first burst only warms the caches."""
+        prepared = [self.take(burst) for _ in range(1 + bursts)]
         with pinned():
-            assert self.exchange(burst), "not one answer for each question"
-            self.state[WAITED] = 0
-            for _ in range(bursts):
-                assert self.exchange(burst), "not one answer for each question"
+            for n, frames in enumerate(prepared):
+                assert self.exchange(burst, frames), \
+                    "not one answer for each solicitation"
+                if not n:
+                    self.state[WAITED] = 0
         return self.state[WAITED] / (burst * bursts)
 
     def microseconds(self, count):
@@ -101,6 +108,8 @@ class Asker:
 
 
 def compare(lab, rounds, work, config, peer, targets, count):
+    if targets > 1:  # none may come round again
+        rounds = min(rounds, targets // (3 * count))
     askers = {name: Asker(lab, set_up, targets) for name, set_up in {
         XDP: functools.partial(seam6, "xdp", config),
         TC: functools.partial(seam6, "tc", config),
