@@ -14,7 +14,7 @@ from rig import PORT, inject, neighbor
 SO_ATTACH_FILTER, SO_MEMINFO, BPF_RET = 26, 55, 6
 
 # One port may fill only part of a table.
-ROOMY = "max-neighbors = 32768\n"
+ROOMY = "max-neighbors = 32768\nmax-groups = 32768\n"
 
 # Snooping starts soon, and no listener has to answer a Query to stay.
 MLD = "[mld]\nquery-interval = 60m\nquery-response-interval = 200ms\n"
@@ -83,8 +83,8 @@ def teach(rig):
     if traffic.destination in (plan.BOX, plan.BOX_4):
         return
     if traffic.is_multicast:
-        for name in rig.outs[:traffic.ports]:
-            inject(rig.sinks, name, plan.reports(traffic.spread))
+        for port, name in enumerate(rig.outs[:traffic.ports]):
+            inject(rig.sinks, name, plan.reports(traffic.spread, port))
         topic, count = "groups", traffic.spread * traffic.ports
     else:
         inject(rig.sender, "eth", (plan.solicitation(plan.host(n))

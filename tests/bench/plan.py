@@ -53,13 +53,17 @@ def solicitation(target):
         bytes(4) + packed(target) + b"\1\1" + packed_mac(SENDER_MAC))
 
 
-def reports(count):
-    """The MLDv2 Reports of a host that joins the first `count` groups."""
+def reports(count, port=0):
+    """The MLDv2 Reports of a host that joins the first `count` groups.
+
+    Each port has another host: one frame on several ports looks like a loop.
+    """
+    addresses = packed(f"fe80::a:{port:x}") + packed("ff02::16")
     for first in range(0, count, RECORDS_PER_REPORT):
         numbers = range(first, min(first + RECORDS_PER_REPORT, count))
         records = b"".join(
             struct.pack("!B3x", CHANGE_TO_EXCLUDE) + packed(group(n))
             for n in numbers)
         yield icmp_frame(
-            HOST_MAC, packed("fe80::a") + packed("ff02::16"), 1, MLD2_REPORT,
+            HOST_MAC, addresses, 1, MLD2_REPORT,
             struct.pack("!2xH", len(numbers)) + records, ROUTER_ALERT)

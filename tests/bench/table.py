@@ -26,7 +26,7 @@ def cells(figures):
 
 def table(figures):
     rows = [HEADINGS, *cells(figures)]
-    widths = [max(map(len, column)) for column in zip(*rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*rows)]
     rows.insert(1, ["-" * (width - 1) + (":" if heading in NUMERIC else "-")
                     for heading, width in zip(HEADINGS, widths)])
     return "".join("| " + " | ".join(
