@@ -7,7 +7,7 @@ BPFTOOL ?= $(firstword $(shell command -v bpftool) /usr/sbin/bpftool)
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-LIBRARIES := libbpf libevent_core libmnl inih jansson libcap
+LIBRARIES := libbpf libevent_core libevent_extra libmnl inih jansson libcap
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla $(WERROR)
 USER_FLAGS := -std=c11 -D_GNU_SOURCE -DSEAM6_VERSION='"$(VERSION)"' \
@@ -45,7 +45,7 @@ build/%.o: %.c | build/seam6.skel.h
 clean:
 	rm -rf build
 
-include tests/tests.mk scripts/lint.mk scripts/vm.mk
+include tests/tests.mk tests/bench/bench.mk scripts/lint.mk scripts/vm.mk
 -include $(shell find build -name '*.d' 2>/dev/null)
 
 .PHONY: all clean

@@ -24,7 +24,7 @@ static long multicast_step(__u32 index, struct flood *flood)
 	const struct dp_port *out = port_get(flood->next);
 	const struct packet *p = flood->p;
 
-	if (!out || out->id == p->port->id)
+	if (!out || out->id == p->port->id || out->link != p->port->link)
 		return 1;
 	flood->next = out->next;
 	if (!port_forwards(out) || (out->flags & flood->needs) != flood->needs)

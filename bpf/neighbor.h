@@ -45,6 +45,27 @@ static __noinline void neighbor_use(const struct packet *p,
 		event_report(p, EVENT_NEIGHBOR, address, 0);
 }
 
+static __noinline void neighbor_tally(__u32 id, int change)
+{
+	struct dp_shared *state = slot(&shared, 0);
+	struct dp_port *port = port_get(id);
+
+	if (!state || !port)
+		return;
+	__sync_fetch_and_add(&port->neighbors, change);
+	__sync_fetch_and_add(&state->neighbors, change);
+}
+
+/* A flood on one port leaves room for the others. */
+static __always_inline bool neighbor_has_room(const struct dp_port *port)
+{
+	const struct dp_shared *state = slot(&shared, 0);
+
+	return state && port->neighbors < DP_NEIGHBOR_SHARE *
+						  ((__s32)state->max_neighbors -
+						   state->neighbors);
+}
+
 /* Replaces the whole entry, so that no CPU sees half a move. */
 static __always_inline bool
 neighbor_write(const struct packet *p, const struct ip6 *address, __u32 claim)
@@ -55,13 +76,21 @@ neighbor_write(const struct packet *p, const struct ip6 *address, __u32 claim)
 		.lladdr = claim & CLAIM_ND ? p->lladdr : p->eth.src,
 		.learnt = now_ms(),
 	};
+	const struct dp_neighbor *old;
+	__u32 old_port;
 
 	if (claim & CLAIM_CONFIRMED)
 		n.confirmed = n.learnt;
-	if (bpf_map_update_elem(&neighbors, &key, &n, BPF_ANY)) {
+	old = bpf_map_lookup_elem(&neighbors, &key);
+	old_port = old ? old->port : DP_ANY_PORT;
+	if ((!old && !neighbor_has_room(p->port)) ||
+	    bpf_map_update_elem(&neighbors, &key, &n,
+				old ? BPF_EXIST : BPF_NOEXIST)) {
 		count(NEIGHBOR_TABLE_FULL);
 		return false;
 	}
+	neighbor_tally(old_port, -1);
+	neighbor_tally(n.port, 1);
 	return true;
 }
 
@@ -140,11 +169,14 @@ static __noinline void neighbor_doubt(const struct packet *p)
 {
 	struct dp_neighbor_key key = { p->port->link, p->target };
 	const struct dp_neighbor *n = bpf_map_lookup_elem(&neighbors, &key);
+	__u32 port;
 
 	if (!n ||
 	    (n->port == p->port->id && mac_equal(&n->lladdr, &p->eth.src)))
 		return;
-	bpf_map_delete_elem(&neighbors, &key);
+	port = n->port;
+	if (!bpf_map_delete_elem(&neighbors, &key))
+		neighbor_tally(port, -1);
 	flow_invalidate();
 	event_report(p, EVENT_NEIGHBOR, &p->target, 0);
 }

@@ -14,6 +14,10 @@
 #include "wire.h"
 
 enum {
+	/* Of all that heritage.c reads. A later one must still read this one.
+	 */
+	DP_LAYOUT = 1,
+
 	DP_MAX_PORTS = 1024,
 	DP_MAX_LOCALS = 8192,
 	DP_MAX_ROUTES = 1 << 20,
@@ -25,6 +29,10 @@ enum {
 
 	DP_ANY_PORT = 0xffff,
 	DP_ROUTED_DOMAIN = DP_MAX_PORTS,
+
+	/* A port may hold this many times the neighbours that it leaves room
+	   for. */
+	DP_NEIGHBOR_SHARE = 63,
 
 	REACHABLE_TIME = 30000, /* RFC 4861 10 */
 };
@@ -83,6 +91,7 @@ struct dp_port {
 	/* Written by BPF. */
 	struct dp_hold hold;
 	struct dp_budget budgets[BUDGET_COUNT];
+	__s32 neighbors; /* both sides add atomically; a race may skew it */
 	bool has_guests; /* a macvlan or the like sends through it */
 	bool watched; /* set by the controller, and cleared by the next frame */
 };
@@ -143,6 +152,7 @@ struct dp_route {
 	__u8 kind;
 	__u8 length;
 	bool learn; /* the prefix numbers the nodes of the link */
+	bool advert; /* from an RA, so the kernel may not have it */
 };
 
 /* A cached unicast decision, one cache line long. */
@@ -206,6 +216,7 @@ struct dp_port_set {
 		      it */
 	__u32 mtu; /* the least */
 	__u64 ports[DP_MAX_PORTS / 64];
+	__u64 listeners[DP_MAX_PORTS / 64]; /* for the next controller */
 };
 
 struct dp_member_key {
@@ -220,9 +231,13 @@ struct dp_member {
 };
 
 struct dp_shared {
+	__u32 layout; /* first in every layout */
+	__u32 max_neighbors;
+
 	/* Both sides add to these atomically. */
 	__u32 generation; /* any change makes the flow cache void */
 	__u32 lost_events;
+	__s32 neighbors;
 
 	/* While the two differ, `locals` may lack a group of the box. */
 	__u32 box_reports;

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 import os
+import shutil
+import tempfile
 
 import pytest
 
-from home import Home
+from daemons import SEAM6
+from home import PROXY, Home
 from lab import Lab, leave_machine_network
 
 
@@ -39,3 +42,14 @@ def home(lab):
 @pytest.fixture
 def auto_home(auto_lab):
     return Home(auto_lab)
+
+
+@pytest.fixture
+def public():
+    """The binary and a file where any user can read them."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(SEAM6, folder)
+        with open(f"{folder}/conf", "w") as file:
+            file.write(PROXY)
+        os.chmod(folder, 0o755)
+        yield folder

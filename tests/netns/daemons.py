@@ -16,17 +16,24 @@ class Seam6:
     def __init__(self, node, config=None, arguments=None, settings=""):
         self.node, lab = node, node.lab
         if config is not None:
-            self.config = lab.file(
-                "seam6.conf",
-                f"[global]\ndatapath = {lab.datapath}\n{settings}\n{config}")
+            self.config = lab.file("seam6.conf")
+            self.write(config, settings)
             arguments = ["-c", self.config]
         self.log_file = lab.file(f"{node.name}.log")
         self.killed = False
         lab.stack.callback(self.check_ending)
         self.process = node.spawn([SEAM6, "run", *arguments], self.log_file)
-        wait_for(lambda: "version" in self.log() or
+        wait_for(lambda: "is running" in self.log() or
                  self.process.poll() is not None, 30)
         assert self.process.poll() is None, self.log()
+
+    def write(self, config, settings=""):
+        self.config.write_text(f"[global]\ndatapath = {self.node.lab.datapath}"
+                               f"\n{settings}\n{config}")
+
+    def reload(self, config, settings="", **options):
+        self.write(config, settings)
+        return self.cli("reload", **options)
 
     def check_ending(self):
         print(f"--- seam6 on {self.node.name}\n{self.log()}")

@@ -6,6 +6,9 @@
                                        eth1 --- b
 """
 
+from scapy.layers.inet6 import ICMPv6ND_RA, IPv6
+from scapy.layers.l2 import Ether
+
 from daemons import Seam6, radvd
 from lab import wait_for
 
@@ -14,6 +17,8 @@ ROUTER = PREFIX + "1"
 FAR = "2001:db8:f::2"
 ADVERT = f"prefix {PREFIX}/64 {{}};"
 PROXY = "[proxy home]\nupstream = up0\ndownstream = eth0 eth1\n"
+ONE_PORT = "[proxy home]\nupstream = up0\ndownstream = eth0\n"
+PHONE, PHONE_MAC = "fe80::7", "02:00:00:00:00:07"
 
 
 class Home:
@@ -89,3 +94,9 @@ def failed_dad(node, address, interface="eth"):
         return [a for a in node.addresses(interface) if a["local"] == address
                 and (a.get("dadfailed") or not a.get("tentative"))]
     return wait_for(settled)[0].get("dadfailed", False)
+
+
+def stray_ra(**fields):
+    return (Ether(src=PHONE_MAC, dst="33:33:00:00:00:01") /
+            IPv6(src=PHONE, dst="ff02::1") /
+            ICMPv6ND_RA(routerlifetime=0, **fields))

@@ -21,6 +21,7 @@ import time
 
 CLONE_NEWNET = 0x40000000
 TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x1, 0x1000
+NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 
 # Deadlines grow by this under emulation.
 SLOWDOWN = float(os.environ.get("SEAM6_SLOWDOWN", 1))

@@ -2,20 +2,16 @@
 """The commands, what they refuse, and what they leave behind."""
 
 import json
-import os
 import re
-import shutil
 import signal
 import socket
-import tempfile
 
 import pytest
 
 from daemons import ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import wait_for
+from lab import NOBODY, wait_for
 
-NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 PORTS = ("up0", "eth0", "eth1")
 
 
@@ -25,17 +21,6 @@ def box(auto_lab):
     for port in PORTS:
         auto_lab.cable(node, port, node, f"{port}-end")
     return node
-
-
-@pytest.fixture
-def public():
-    """The binary and a file where any user can read them."""
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(SEAM6, folder)
-        with open(f"{folder}/conf", "w") as file:
-            file.write(PROXY)
-        os.chmod(folder, 0o755)
-        yield folder
 
 
 def snapshot(node):

@@ -3,22 +3,13 @@
 
 import pytest
 from scapy.layers.inet import UDP
-from scapy.layers.inet6 import ICMPv6ND_RA, IPv6
-from scapy.layers.l2 import Ether
+from scapy.layers.inet6 import IPv6
 
 from daemons import Seam6, radvd
-from home import ADVERT, FAR, PREFIX, ROUTER, silent_address, switch
+from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, ROUTER,
+                  silent_address, stray_ra, switch)
 from lab import wait_for
 from wire import Receiver, Tap, send_udp
-
-PHONE, PHONE_MAC = "fe80::7", "02:00:00:00:00:07"
-ONE_PORT = "[proxy]\nupstream = up0\ndownstream = eth0\n"
-
-
-def stray_ra(**fields):
-    return (Ether(src=PHONE_MAC, dst="33:33:00:00:00:01") /
-            IPv6(src=PHONE, dst="ff02::1") /
-            ICMPv6ND_RA(routerlifetime=0, **fields))
 
 
 def from_phone(frame):

@@ -144,6 +144,12 @@ class Stream:
         self.stopping.set()
         self.thread.join()
 
+    def assert_all_arrive(self, receiver):
+        self.pass_by(50)
+        self.stop()
+        wait_for(lambda: b"%d" % (self.sent - 1) in receiver.payloads())
+        assert sorted(map(int, receiver.payloads())) == list(range(self.sent))
+
     def pass_by(self, count):
         """Waits until that many more have been sent."""
         until = self.sent + count

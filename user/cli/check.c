@@ -13,11 +13,8 @@ static void check_port(const struct config *config,
 
 	if (!iface)
 		log_warning("%s is absent; seam6 will wait for it", name);
-	else if (!iface_is_usable(ifaces, iface, &why))
+	else if (!advise_is_usable(config, port, ifaces, &why))
 		log_warning("%s", why.text);
-	else if (against && config->global->datapath == DATAPATH_XDP)
-		log_warning("%s cannot use XDP: %s; set datapath = auto", name,
-			    against);
 	else if (!quiet && against)
 		printf("%s: tc, since %s\n", name, against);
 	else if (!quiet)

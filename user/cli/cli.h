@@ -18,7 +18,7 @@ struct command {
 };
 
 extern const struct command command_run, command_check, command_show,
-	command_monitor, command_detach, command_rp;
+	command_monitor, command_detach, command_rp, command_reload;
 
 /*
  * Returns the letter of the next option, or -1 after the last. It ends the
@@ -34,6 +34,9 @@ enum status cli_failure(const struct error *error);
 
 /* client.c. Sends a request to the controller; NULL on failure. */
 FILE *client_ask(const char *request, bool patient, struct error *error);
+
+/* Sends a request and returns its one reply, or NULL. */
+json_t *client_call(const char *request, struct error *error);
 
 /* The next message. NULL at the end, or if it is an error. */
 json_t *client_read(FILE *stream, struct error *error);

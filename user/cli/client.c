@@ -52,3 +52,15 @@ json_t *client_read(FILE *stream, struct error *error)
 	json_decref(message);
 	return NULL;
 }
+
+json_t *client_call(const char *request, struct error *error)
+{
+	FILE *stream = client_ask(request, false, error);
+	json_t *reply;
+
+	if (!stream)
+		return NULL;
+	reply = client_read(stream, error);
+	fclose(stream);
+	return reply;
+}

@@ -11,8 +11,8 @@
 enum { MAX_OPTIONS = 8 };
 
 static const struct command *const commands[] = {
-	&command_run,	  &command_check,  &command_show,
-	&command_monitor, &command_detach, &command_rp,
+	&command_run,	 &command_check,  &command_show, &command_monitor,
+	&command_reload, &command_detach, &command_rp,
 };
 
 enum status cli_misuse(const struct command *command, const char *format, ...)

@@ -46,7 +46,8 @@ const struct command command_run = {
 	"run the controller in the foreground",
 	"usage: seam6 run -u IFACE -d IFACE [-d IFACE ...]\n"
 	"       seam6 run [-c FILE]\n\n"
-	"Runs until SIGTERM or SIGINT, and logs to standard error. Needs root.\n\n"
+	"Runs until SIGTERM or SIGINT, reloads on SIGHUP, and logs to standard error.\n"
+	"Needs root.\n\n"
 	"  -u, --upstream IFACE    the interface towards the router\n"
 	"  -d, --downstream IFACE  an interface towards hosts\n"
 	"  -c, --config FILE       default: " CONFIG_DEFAULT_PATH "\n",

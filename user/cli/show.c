@@ -106,17 +106,12 @@ static const struct topic topics[] = {
 
 static enum status show(const struct topic *topic, int format)
 {
-	json_t *reply = NULL, *result;
+	json_t *reply, *result;
 	struct error error;
 	char request[64];
-	FILE *stream;
 
 	snprintf(request, sizeof(request), "show %s", topic->name);
-	stream = client_ask(request, false, &error);
-	if (stream) {
-		reply = client_read(stream, &error);
-		fclose(stream);
-	}
+	reply = client_call(request, &error);
 	if (!reply)
 		return cli_failure(&error);
 	result = json_object_get(reply, "result");

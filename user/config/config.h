@@ -50,6 +50,13 @@ struct config_static_rps {
 	size_t len;
 };
 
+/* Its family is AF_UNSPEC if there is none. */
+union config_endpoint {
+	struct sockaddr_in6 v6;
+	struct sockaddr_in v4;
+	struct sockaddr any;
+};
+
 enum config_datapath { DATAPATH_AUTO, DATAPATH_XDP, DATAPATH_TC };
 
 struct config_global {
@@ -57,6 +64,7 @@ struct config_global {
 	bool keep_forwarding;
 	unsigned max_neighbors;
 	unsigned max_groups;
+	union config_endpoint metrics;
 };
 
 /* An [mld-proxy] has only the first two. */

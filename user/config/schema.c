@@ -24,6 +24,7 @@ static const struct config_key global_keys[] = {
 	  RANGE(1, 1 << 22) },
 	{ "max-groups", &config_number, AT(global.max_groups),
 	  RANGE(1, 1 << 20) },
+	{ "metrics", &config_endpoint, AT(global.metrics) },
 	{ 0 },
 };
 

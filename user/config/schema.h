@@ -25,7 +25,7 @@ struct config_type {
 
 extern const struct config_type config_bool, config_choice, config_number,
 	config_duration, config_name, config_names, config_prefixes,
-	config_groups, config_static_rps, config_ip4;
+	config_groups, config_static_rps, config_ip4, config_endpoint;
 
 struct config_key {
 	const char *name;

@@ -2,7 +2,9 @@
 /* The types of single values: how each is read and written. */
 #include <arpa/inet.h>
 #include <ctype.h>
+#include <event2/util.h>
 #include <inttypes.h>
+#include <netdb.h>
 #include <string.h>
 #include <strings.h>
 
@@ -168,6 +170,45 @@ static void ip4_print(const struct config_key *key, const void *field,
 			inet_ntop(AF_INET, field, text, sizeof(text)));
 }
 
+static bool endpoint_parse(const struct config_input *input, void *field)
+{
+	const char *port = strrchr(input->text, ':');
+	union config_endpoint *endpoint = field;
+	int truth = index_of(input->text, truths), len = sizeof(*endpoint);
+
+	if (!*input->text || (truth >= 0 && truth % 2 == 0))
+		return true;
+	/* libevent would take "80x" for 80, and skip what follows the bracket.
+	 */
+	if (port && port[1] && !port[1 + strspn(port + 1, "0123456789")] &&
+	    strlen(port) <= sizeof("65535") &&
+	    (*input->text != '[' || strchr(input->text, ']') == port - 1) &&
+	    !evutil_parse_sockaddr_port(input->text, &endpoint->any, &len) &&
+	    endpoint->v4.sin_port)
+		return true;
+	return fail(
+		input->why,
+		"write an address and a port, such as [::1]:9906 or 127.0.0.1:9906");
+}
+
+static void endpoint_print(const struct config_key *key, const void *field,
+			   FILE *out)
+{
+	const union config_endpoint *endpoint = field;
+	char host[NI_MAXHOST], port[NI_MAXSERV];
+
+	(void)key;
+	if (getnameinfo(&endpoint->any, sizeof(*endpoint), host, sizeof(host),
+			port, sizeof(port), NI_NUMERICHOST | NI_NUMERICSERV))
+		fputs(" no", out);
+	else if (endpoint->any.sa_family == AF_INET6)
+		fprintf(out, " [%s]:%s", host, port);
+	else
+		fprintf(out, " %s:%s", host, port);
+}
+
+const struct config_type config_endpoint = { .parse = endpoint_parse,
+					     endpoint_print };
 const struct config_type config_bool = { .parse = bool_parse, bool_print };
 const struct config_type config_choice = { .parse = choice_parse,
 					   choice_print };

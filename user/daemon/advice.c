@@ -39,6 +39,22 @@ const char *advise_against_xdp(const struct config *config,
 	return against;
 }
 
+bool advise_is_usable(const struct config *config,
+		      const struct config_port *port,
+		      const struct ifaces *ifaces, struct error *why)
+{
+	const struct iface *iface = iface_named(ifaces, port->name.text);
+	const char *against = advise_against_xdp(config, port, ifaces);
+
+	if (!iface)
+		return true;
+	if (!iface_is_usable(ifaces, iface, why))
+		return false;
+	return !against || config->global->datapath != DATAPATH_XDP ||
+	       fail(why, "%s cannot use XDP: %s; set datapath = auto",
+		    port->name.text, against);
+}
+
 void advise(const struct config *config, const struct ifaces *ifaces)
 {
 	struct firewall_chain chain;

@@ -93,7 +93,7 @@ static bool try_tc(struct attachment *a, const struct datapath *dp,
 bool attach_tc(struct attachment *a, const struct datapath *dp,
 	       const struct rtnl_link *link, struct error *error)
 {
-	if (a->ifindex != link->ifindex)
+	if (a->ifindex != link->ifindex || !a->handle)
 		*a = (struct attachment){ link->ifindex, HANDLE_BASE, false };
 	if (try_tc(a, dp, link, error))
 		return true;
@@ -151,6 +151,11 @@ void detach_all(struct attachment *a, const struct datapath *dp)
 	    !filters(a->ifindex, true).others)
 		datapath_qdisc_delete(a->ifindex);
 	*a = (struct attachment){ 0 };
+}
+
+uint32_t attach_leftover(uint32_t ifindex)
+{
+	return filters(ifindex, false).program;
 }
 
 bool detach_leftover(const struct datapath *dp, uint32_t ifindex)

@@ -27,5 +27,8 @@ void detach_all(struct attachment *a, const struct datapath *dp);
 /* Whether both filters are still there. */
 bool attach_is_whole(const struct attachment *a);
 
+/* The id of the program that an earlier controller left, or 0. */
+uint32_t attach_leftover(uint32_t ifindex);
+
 /* Removes what an earlier controller left. False if there was nothing. */
 bool detach_leftover(const struct datapath *dp, uint32_t ifindex);

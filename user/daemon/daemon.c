@@ -48,9 +48,7 @@ static void take_event(void *ctx, const struct dp_event *event,
 		       const uint8_t *packet)
 {
 	struct daemon *d = ctx;
-	struct port *port = event->port < d->port_count ?
-				    &d->ports[event->port] :
-				    NULL;
+	struct port *port = daemon_port(d, event->port);
 
 	if (event->type == EVENT_LOST)
 		plan_resync(d);
@@ -66,8 +64,7 @@ static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
 
 	daemon_tick(d);
 	if (what & EV_SIGNAL && fd == SIGHUP)
-		log_warning(
-			"SIGHUP is ignored; restart to apply a new configuration");
+		daemon_reload(d, &(struct error){ 0 });
 	else if (what & EV_SIGNAL)
 		d->stopping = true;
 	else if (what & EV_READ && fd == rtnl_fd(&d->rtnl))
@@ -119,6 +116,8 @@ static void loop(struct daemon *d, const sigset_t *signals)
 	};
 
 	sigprocmask(SIG_UNBLOCK, signals, NULL);
+	log_info("version %s is running", SEAM6_VERSION);
+	process_notify("READY=1");
 	while (!d->stopping) {
 		datapath_sets_refresh(&d->datapath);
 		sleep_until_due(d, events[0]);
@@ -144,48 +143,38 @@ static struct event_base *new_base(void)
 	return base;
 }
 
-static bool open_all(struct daemon *d, struct error *error)
+/* Whatever happens, the configuration is the daemon's afterwards. */
+static bool start(struct daemon *d, struct config *config, struct error *error)
 {
-	const struct config *config = d->config;
-	struct datapath_limits limits = {
-		.neighbors = config->global->max_neighbors,
-		.members = config->global->max_groups,
-		/* As many sources as groups. */
-		.groups = 2 * config->global->max_groups +
-			  config->pim->params.max_routes,
-	};
+	struct datapath_limits limits = daemon_limits(config);
 
-	if (!process_is_privileged(error) || !server_open(d, error))
+	if (!process_is_privileged(error) || !server_open(d, error) ||
+	    (d->sender = sender_open(error)) < 0 ||
+	    !datapath_open(&d->datapath, &limits, error)) {
+		config_free(config);
 		return false;
-	d->sender = sender_open(error);
-	return d->sender >= 0 && datapath_open(&d->datapath, &limits, error);
-}
-
-static bool serve(struct daemon *d, const sigset_t *signals,
-		  struct error *error)
-{
-	bool started = true;
-
+	}
 	daemon_tick(d);
 	d->started = d->timers.now;
-	ports_create(d);
-	for (const struct protocol *const *p = daemon_protocols; *p; p++)
-		started = started && (!(*p)->start || (*p)->start(d, error));
-	started = started && kernel_open(d, error) && ports_start(d, error);
-	if (started)
-		loop(d, signals);
+	return daemon_configure(d, config, error) && kernel_open(d, error) &&
+	       ports_start(d, error) &&
+	       process_drop_privileges(config->path, error);
+}
+
+static void stop(struct daemon *d, bool started)
+{
 	d->stopping = true;
 	EACH_PROTOCOL(stop, d);
-	if (started && d->config->global->keep_forwarding)
+	if (started && daemon_is_leaving(d))
 		log_info(
 			"stopped; the data plane forwards on until \"seam6 detach\"");
 	else
 		ports_detach(d);
-	return started;
 }
 
 static void close_all(struct daemon *d)
 {
+	metrics_close(d);
 	server_close(d);
 	locals_free(d);
 	free(d->ports);
@@ -202,7 +191,7 @@ static void close_all(struct daemon *d)
 bool daemon_run(struct config *config, struct error *error)
 {
 	struct daemon d = {
-		.config = config,
+		.ports = xcalloc(DP_MAX_PORTS, sizeof(struct port)),
 		.base = new_base(),
 		.sender = -1,
 		.datapath = { .on_event = take_event, .ctx = &d },
@@ -220,7 +209,10 @@ bool daemon_run(struct config *config, struct error *error)
 	signal(SIGPIPE, SIG_IGN);
 
 	process_seed(&d.rng);
-	done = open_all(&d, error) && serve(&d, &signals, error);
+	done = start(&d, config, error);
+	if (done)
+		loop(&d, &signals);
+	stop(&d, done);
 	close_all(&d);
 	return done;
 }

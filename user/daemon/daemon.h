@@ -16,6 +16,7 @@
 #include "daemon/attach.h"
 #include "daemon/iface.h"
 #include "datapath/datapath.h"
+#include "datapath/heritage.h"
 #include "lib/alloc.h"
 #include "lib/ratelimit.h"
 #include "lib/rng.h"
@@ -28,19 +29,23 @@ enum port_state {
 	PORT_FORWARDING,
 	PORT_HELD_DOWN,
 	PORT_LOOPED,
+	PORT_STATES,
 };
 
 struct port {
 	struct daemon *daemon;
-	const struct config_port *config;
+	const struct config_port *config; /* NULL while the id is free */
 	const char *name;
 	uint16_t id;
-	uint16_t link; /* the id of the link's first port */
+	uint16_t link; /* the id of the link's upstream port, or else its own */
 	uint16_t domain; /* its link, DP_ROUTED_DOMAIN, or DP_ANY_PORT for none
 			  */
 	struct port *next; /* of its link, in a ring */
+	struct port *after; /* of all, in the order of the configuration */
 
 	struct attachment attachment;
+	bool removed; /* from the configuration, and on its way out */
+	bool inherited; /* an earlier controller's programs are still on it */
 	bool recheck; /* someone has removed a filter or a qdisc */
 	uint32_t refused; /* the ifindex on which attaching last failed */
 	struct error problem; /* and why */
@@ -84,21 +89,38 @@ struct daemon {
 	struct timer sync;
 
 	struct port *ports; /* indexed by id */
-	size_t port_count;
+	struct port *first_port;
 	struct local *locals;
 
 	struct server *server;
+	struct metrics *metrics;
 	struct proxies *proxies;
 	struct listeners *listeners;
-	struct router *router; /* NULL without PIM */
+	struct router *router; /* NULL until it is needed */
 	struct vlanhello *vlanhello; /* likewise */
 };
 
 /* Any hook may be NULL. */
 struct protocol {
-	bool (*start)(struct daemon *d, struct error *error);
-	/* Is called whether or not it started. */
+	/* Gets what `config` will need. Nothing that follows may fail. */
+	bool (*prepare)(struct daemon *d, const struct config *config,
+			struct error *error);
+	/* The configuration is new, at the start or by a reload. */
+	void (*configure)(struct daemon *d);
+	/* After that, for each port, whether it is new or not. */
+	void (*port_configure)(struct port *port);
+	/* The port is detached. An upstream port goes last of its link. */
+	void (*port_remove)(struct port *port);
+	/* Before the port is first synced: what it was to an earlier
+	 * controller. */
+	void (*port_inherit)(struct port *port, const struct dp_port *old);
+	/* Takes over an earlier controller's state. `heirs` is by its port ids.
+	 */
+	void (*inherit)(struct daemon *d, const struct heritage *heritage,
+			struct port *const *heirs);
+	/* Is called whether or not it was prepared. */
 	void (*stop)(struct daemon *d);
+
 	/* The port's interface may have changed in any way. */
 	void (*port_sync)(struct port *port);
 	/* Likewise, but once the port's state is known. */
@@ -126,6 +148,16 @@ extern const struct protocol *const daemon_protocols[];
 		if ((*p_)->hook)                                             \
 	(*p_)->hook(__VA_ARGS__)
 
+#define FOR_PORTS(each, d)                                   \
+	for (struct port * (each) = (d)->first_port; (each); \
+	     (each) = (each)->after)
+
+/* NULL if no port has the id. */
+static inline struct port *daemon_port(const struct daemon *d, unsigned id)
+{
+	return id < DP_MAX_PORTS && d->ports[id].config ? &d->ports[id] : NULL;
+}
+
 /* daemon.c. Runs until SIGTERM or SIGINT, and frees the configuration. */
 bool daemon_run(struct config *config, struct error *error);
 
@@ -142,7 +174,7 @@ bool daemon_may_log(struct daemon *d, struct ratelimit *limit);
 /* Whether the data plane is to be left just as it is. */
 static inline bool daemon_is_leaving(const struct daemon *d)
 {
-	return d->stopping && d->config->global->keep_forwarding;
+	return d->stopping && d->config && d->config->global->keep_forwarding;
 }
 
 /* An output for protocols whose context is the daemon. */
@@ -152,9 +184,31 @@ void daemon_count(void *d, enum reason reason);
 bool kernel_open(struct daemon *d, struct error *error);
 void kernel_read(struct daemon *d);
 
-/* port.c */
-void ports_create(struct daemon *d);
+/* Reads all its tables again, a little later. */
+void kernel_reread(struct daemon *d);
+
+/* configure.c. Puts a configuration in force, or frees it and changes nothing.
+ */
+bool daemon_configure(struct daemon *d, struct config *config,
+		      struct error *error);
+bool daemon_reload(struct daemon *d, struct error *error);
+struct datapath_limits daemon_limits(const struct config *config);
+
+/* start.c. Attaches the ports, and takes over from an earlier controller. */
 bool ports_start(struct daemon *d, struct error *error);
+
+/* metrics.c. Listens where `config` says, or else goes on as before. */
+bool metrics_listen(struct daemon *d, const struct config *config,
+		    struct error *error);
+void metrics_close(struct daemon *d);
+
+/* port.c */
+void port_init(struct port *port);
+
+/* False if the port's interface is there and cannot be used. */
+bool port_attach(struct port *port);
+void port_release(struct port *port);
+void ports_publish(struct daemon *d);
 void ports_sync(struct daemon *d);
 void ports_sync_soon(struct daemon *d);
 void ports_detach(struct daemon *d);
@@ -162,7 +216,6 @@ struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex);
 
 /* NULL unless the port is attached. */
 struct iface *port_iface(const struct port *port);
-bool port_is_up(const struct port *port);
 
 /* send.c. Sends a packet. `tag` is what the data plane has left to do with it.
  */
@@ -194,6 +247,11 @@ void router_set_listener(struct daemon *d, unsigned port,
 
 /* advice.c. Warns of what this machine will not do as the user may expect. */
 void advise(const struct config *config, const struct ifaces *ifaces);
+
+/* Whether the port's interface, if it is there, looks fit for the job. */
+bool advise_is_usable(const struct config *config,
+		      const struct config_port *port,
+		      const struct ifaces *ifaces, struct error *why);
 
 /* Why the port does without XDP, or NULL. */
 const char *advise_against_xdp(const struct config *config,

@@ -63,9 +63,9 @@ static int dump(struct daemon *d)
 	return err;
 }
 
-static void plan_reread(struct daemon *d)
+void kernel_reread(struct daemon *d)
 {
-	if (!timer_is_running(&d->reread))
+	if (d->reread.fire && !timer_is_running(&d->reread))
 		timer_start(&d->timers, &d->reread, REREAD_DELAY);
 }
 
@@ -74,8 +74,8 @@ static void reread(struct timer *timer)
 	struct daemon *d = CONTAINER_OF(timer, struct daemon, reread);
 
 	if (dump(d))
-		plan_reread(d);
-	FOR_EACH(port, d->ports, d->port_count)
+		kernel_reread(d);
+	FOR_PORTS(port, d)
 		port->recheck = true;
 	ports_sync(d);
 }
@@ -92,7 +92,7 @@ bool kernel_open(struct daemon *d, struct error *error)
 		return false;
 	err = dump(d);
 	if (err == EINTR)
-		plan_reread(d);
+		kernel_reread(d);
 	else if (err)
 		return fail(
 			error,
@@ -104,7 +104,7 @@ bool kernel_open(struct daemon *d, struct error *error)
 void kernel_read(struct daemon *d)
 {
 	if (!rtnl_read(&d->rtnl))
-		plan_reread(d);
+		kernel_reread(d);
 	if (d->ports_outdated)
 		ports_sync(d);
 }

@@ -137,22 +137,56 @@ static bool runs_mld(const struct config_port *config)
 	return config->link || config->own.mld;
 }
 
-static bool start(struct daemon *d, struct error *error)
+static void configure(struct daemon *d)
 {
-	unsigned most = d->config->global->max_groups;
+	if (!d->listeners)
+		d->listeners = xcalloc(1, sizeof(*d->listeners));
+	d->listeners->env.timers = &d->timers;
+	d->listeners->env.rng = &d->rng;
+	d->listeners->env.groups.max = d->listeners->env.sources.max =
+		d->config->global->max_groups;
+}
 
-	(void)error;
-	d->listeners = xcalloc(1, sizeof(*d->listeners));
-	d->listeners->env = (struct mld_env){
-		&d->timers, &d->rng, { most, 0 }, { most, 0 }
-	};
-	FOR_EACH(port, d->ports, d->port_count)
-		if (runs_mld(port->config))
-			port->mld = mld_router_new(
-				domain_of(port), port->id,
-				port->config->role == ROLE_UPSTREAM,
-				&port->config->own.mld_params);
-	return true;
+static void free_router(struct port *port)
+{
+	struct mld_router *router = port->mld;
+
+	if (!router)
+		return;
+	/* A proxied port floods before it loses its routes. */
+	port->mld = NULL;
+	port_write(port);
+	datapath_sets_refresh(&port->daemon->datapath);
+	mld_router_free(router);
+}
+
+static void port_configure(struct port *port)
+{
+	const struct config_port *config = port->config;
+
+	if (!runs_mld(config))
+		free_router(port);
+	else if (port->mld)
+		mld_router_configure(port->mld, &config->own.mld_params);
+	else
+		port->mld = mld_router_new(domain_of(port), port->id,
+					   config->role == ROLE_UPSTREAM,
+					   &config->own.mld_params);
+}
+
+static void free_domain(struct listeners_domain **domain)
+{
+	if (*domain)
+		mld_domain_free((*domain)->mld);
+	free(*domain);
+	*domain = NULL;
+}
+
+static void port_remove(struct port *port)
+{
+	free_router(port);
+	if (port->config->role == ROLE_UPSTREAM)
+		free_domain(&port->daemon->listeners->domains[port->domain]);
 }
 
 static void stop(struct daemon *d)
@@ -160,12 +194,9 @@ static void stop(struct daemon *d)
 	if (!d->listeners)
 		return;
 	FOR_EACH(domain, d->listeners->domains,
-		 ARRAY_LEN(d->listeners->domains)) {
-		if (*domain)
-			mld_domain_free((*domain)->mld);
-		free(*domain);
-	}
-	FOR_EACH(port, d->ports, d->port_count)
+		 ARRAY_LEN(d->listeners->domains))
+		free_domain(domain);
+	FOR_PORTS(port, d)
 		port->mld = NULL;
 	free(d->listeners);
 }
@@ -176,7 +207,7 @@ static bool defers_to_blocked_port(const struct port *port)
 	struct mld_querier_info querier = mld_router_querier(port->mld);
 	const struct daemon *d = port->daemon;
 
-	FOR_EACH(other, d->ports, d->port_count)
+	FOR_PORTS(other, d)
 		if (other->blocked && !querier.self &&
 		    iface_has(port_iface(other), &querier.address))
 			return true;
@@ -241,7 +272,10 @@ static void take_event(struct port *port, const struct dp_event *event,
 }
 
 const struct protocol mld_protocol = {
-	.start = start,
+	.configure = configure,
+	.port_configure = port_configure,
+	.port_remove = port_remove,
+	.inherit = listeners_inherit,
 	.stop = stop,
 	.port_published = port_published,
 	.event = take_event,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the two files of MLD's adapter share. */
+/* What the files of MLD's adapter share. */
 #pragma once
 
 #include "daemon/daemon.h"
@@ -14,6 +14,10 @@ struct listeners {
 	struct mld_env env;
 	struct listeners_domain *domains[DP_ROUTED_DOMAIN + 1]; /* by id */
 };
+
+/* listeners_inherit.c */
+void listeners_inherit(struct daemon *d, const struct heritage *heritage,
+		       struct port *const *heirs);
 
 /* listeners_show.c */
 void listeners_report(void *domain, const struct mld_event *event);

@@ -65,7 +65,7 @@ json_t *listeners_show_groups(struct daemon *d)
 {
 	struct listing listing = { d, json_array() };
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (port->mld)
 			mld_router_groups(port->mld, show_group, &listing);
 	return listing.list;
@@ -92,7 +92,7 @@ json_t *listeners_show_queriers(struct daemon *d)
 {
 	json_t *list = json_array();
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (port->mld)
 			json_array_append_new(list, show_querier(port));
 	return list;
@@ -126,9 +126,4 @@ void listeners_show_routes(struct daemon *d, json_t *routes)
 {
 	datapath_groups_visit(&d->datapath, show_route,
 			      &(struct listing){ d, routes });
-}
-
-size_t listeners_count(const struct daemon *d)
-{
-	return d->listeners->env.groups.used;
 }

@@ -103,7 +103,7 @@ void locals_sync(struct daemon *d)
 	struct local *local, *next;
 	bool complete;
 
-	FOR_EACH(port, d->ports, d->port_count) {
+	FOR_PORTS(port, d) {
 		port->box_listens = false;
 		want_port(port);
 	}

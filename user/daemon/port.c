@@ -13,7 +13,7 @@ enum { SYNC_DELAY = 20 };
 
 struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex)
 {
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (ifindex && port->attachment.ifindex == ifindex)
 			return port;
 	return NULL;
@@ -24,14 +24,7 @@ struct iface *port_iface(const struct port *port)
 	return iface_find(&port->daemon->ifaces, port->attachment.ifindex);
 }
 
-bool port_is_up(const struct port *port)
-{
-	const struct iface *iface = port_iface(port);
-
-	return iface && iface_is_up(iface);
-}
-
-static void release(struct port *port)
+void port_release(struct port *port)
 {
 	uint32_t ifindex = port->attachment.ifindex;
 
@@ -53,12 +46,7 @@ static bool sync_xdp(struct port *port, bool is_new)
 
 	if (against && (port->attachment.xdp || is_new))
 		detach_xdp(&port->attachment, &d->datapath);
-	if (against)
-		return !forced ||
-		       fail(&port->problem,
-			    "%s cannot use XDP: %s; set datapath = auto",
-			    port->name, against);
-	if (port->attachment.xdp || port->xdp_refused ||
+	if (against || port->attachment.xdp || (port->xdp_refused && !forced) ||
 	    attach_xdp(&port->attachment, &d->datapath, port->name, &why))
 		return true;
 	if (forced)
@@ -73,18 +61,17 @@ static bool attach(struct port *port, const struct iface *iface)
 {
 	struct daemon *d = port->daemon;
 	struct attachment *a = &port->attachment;
-	bool is_new = !a->ifindex;
+	bool is_new = !a->ifindex || port->inherited;
 	bool broken = !is_new && (!(iface->link.flags & IFF_ALLMULTI) ||
 				  (port->recheck && !attach_is_whole(a)));
 
-	port->recheck = false;
+	port->recheck = port->inherited = false;
 	return (!(is_new || broken) ||
 		attach_tc(a, &d->datapath, &iface->link, &port->problem)) &&
 	       sync_xdp(port, is_new);
 }
 
-/* False if the port's interface is there and cannot be used. */
-static bool sync_attachment(struct port *port)
+bool port_attach(struct port *port)
 {
 	struct daemon *d = port->daemon;
 	const struct iface *iface = iface_named(&d->ifaces, port->name);
@@ -92,7 +79,8 @@ static bool sync_attachment(struct port *port)
 
 	if (!iface)
 		return true;
-	if (!iface_is_usable(&d->ifaces, iface, &port->problem) ||
+	if (!advise_is_usable(d->config, port->config, &d->ifaces,
+			      &port->problem) ||
 	    (port->refused == iface->link.ifindex &&
 	     timer_is_running(&port->retry)))
 		return false;
@@ -113,17 +101,18 @@ static bool sync_attachment(struct port *port)
 static bool has_lost_interface(const struct port *port)
 {
 	const struct iface *iface = port_iface(port);
+	const struct daemon *d = port->daemon;
 
 	return port->attachment.ifindex &&
 	       (!iface || strcmp(iface->link.name, port->name) != 0 ||
-		!iface_is_usable(&port->daemon->ifaces, iface,
-				 &(struct error){ 0 }));
+		!advise_is_usable(d->config, port->config, &d->ifaces,
+				  &(struct error){ 0 }));
 }
 
-static void publish_all(struct daemon *d)
+void ports_publish(struct daemon *d)
 {
 	locals_sync(d);
-	FOR_EACH(port, d->ports, d->port_count) {
+	FOR_PORTS(port, d) {
 		EACH_PROTOCOL(port_sync, port);
 		port_publish(port);
 	}
@@ -134,12 +123,12 @@ static void publish_all(struct daemon *d)
 void ports_sync(struct daemon *d)
 {
 	d->ports_outdated = false;
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (has_lost_interface(port))
-			release(port);
-	FOR_EACH(port, d->ports, d->port_count)
-		sync_attachment(port);
-	publish_all(d);
+			port_release(port);
+	FOR_PORTS(port, d)
+		port_attach(port);
+	ports_publish(d);
 }
 
 static void retry(struct timer *timer)
@@ -159,75 +148,14 @@ void ports_sync_soon(struct daemon *d)
 		timer_start(&d->timers, &d->sync, SYNC_DELAY);
 }
 
-static uint16_t domain_of(const struct config_port *config, uint16_t link)
+void port_init(struct port *port)
 {
-	if (config->link)
-		return link;
-	return config->own.mld || config->own.pim ? DP_ROUTED_DOMAIN :
-						    DP_ANY_PORT;
-}
-
-void ports_create(struct daemon *d)
-{
-	struct port *first = NULL;
-
-	d->port_count = d->config->port_count;
-	d->ports = xcalloc(d->port_count, sizeof(*d->ports));
-	for (size_t id = 0; id < d->port_count; id++) {
-		const struct config_port *config = &d->config->ports[id];
-		struct port *port = &d->ports[id];
-
-		if (config->role != ROLE_DOWNSTREAM || !first)
-			first = port;
-		else
-			port[-1].next = port;
-		*port = (struct port){ d,
-				       config,
-				       config->name.text,
-				       id,
-				       first - d->ports,
-				       domain_of(config, first - d->ports),
-				       first,
-				       .retry.fire = retry };
-	}
-}
-
-static bool write_answers(const struct port *port, struct error *error)
-{
-	const struct config_prefixes *answer = &port->config->own.answer;
-
-	FOR_EACH(prefix, answer->items, answer->len)
-		if (!datapath_answer_write(&port->daemon->datapath, port->id,
-					   prefix, true))
-			return fail(error, "no memory for the prefixes of %s",
-				    port->name);
-	return true;
-}
-
-/* An interface that is unusable at the start is most likely a mistake. */
-bool ports_start(struct daemon *d, struct error *error)
-{
-	FOR_EACH(port, d->ports, d->port_count) {
-		if (!write_answers(port, error))
-			return false;
-		if (!sync_attachment(port)) {
-			*error = port->problem;
-			return false;
-		}
-	}
-	log_info("version %s, %zu ports", SEAM6_VERSION, d->port_count);
-	for (const struct iface *i = d->ifaces.table; i; i = i->hh.next)
-		if (!port_of_ifindex(d, i->link.ifindex) &&
-		    detach_leftover(&d->datapath, i->link.ifindex))
-			log_info("%s: no longer a port; detached",
-				 i->link.name);
-	advise(d->config, &d->ifaces);
-	publish_all(d);
-	return true;
+	port->retry.fire = retry;
 }
 
 void ports_detach(struct daemon *d)
 {
-	FOR_EACH(port, d->ports, d->port_count)
-		detach_all(&port->attachment, &d->datapath);
+	FOR_PORTS(port, d)
+		if (!port->inherited)
+			detach_all(&port->attachment, &d->datapath);
 }

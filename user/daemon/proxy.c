@@ -2,7 +2,6 @@
 /* The adapter of the ND proxy. */
 #include "daemon/proxy.h"
 
-#include "daemon/server.h"
 #include "os/device.h"
 
 static struct daemon *daemon_of(const struct proxy *proxy)
@@ -35,11 +34,11 @@ static void count(void *ctx, enum reason reason)
 
 static bool global_address(void *ctx, struct ip6 *address)
 {
-	const struct proxy *proxy = ctx;
+	const struct port *upstream = ((struct proxy *)ctx)->upstream,
+			  *port = upstream;
 
-	FOR_EACH(port, proxy->nd.ports, proxy->nd.port_count) {
-		const struct iface *iface =
-			port_iface(port_of(proxy, port->id));
+	do {
+		const struct iface *iface = port_iface(port);
 		const struct ip6 *source = iface ? iface_source(iface, false) :
 						   NULL;
 
@@ -47,7 +46,7 @@ static bool global_address(void *ctx, struct ip6 *address)
 			*address = *source;
 			return true;
 		}
-	}
+	} while ((port = port->next) != upstream);
 	return false;
 }
 
@@ -66,28 +65,6 @@ static void neighbor_delete(void *ctx, const struct ip6 *address)
 	datapath_neighbor_delete(&daemon_of(ctx)->datapath, &key);
 }
 
-static json_t *lladdr_of(const struct port *port, const struct mac *lladdr)
-{
-	return port->nd->interface.headerless ? json_null() :
-						json_string(mac_text(lladdr).s);
-}
-
-static void neighbor_changed(void *ctx, const struct ndproxy_neighbor *n,
-			     enum ndproxy_change change)
-{
-	static const char *const names[] = {
-		[NEIGHBOR_LEARNT] = "neighbor-learnt",
-		[NEIGHBOR_MOVED] = "neighbor-moved",
-		[NEIGHBOR_UNREACHABLE] = "neighbor-unreachable",
-		[NEIGHBOR_FORGOTTEN] = "neighbor-forgotten",
-	};
-	const struct port *port = port_of(ctx, n->entry.port);
-
-	server_announce(port->daemon, names[change], "{ss ss so}", "interface",
-			port->name, "address", ip6_text(&n->address).s,
-			"lladdr", lladdr_of(port, &n->entry.lladdr));
-}
-
 static struct dp_hold hold_check(void *ctx, const struct ndproxy_port *port)
 {
 	struct daemon *d = daemon_of(ctx);
@@ -100,60 +77,132 @@ static void port_changed(void *ctx, const struct ndproxy_port *port)
 	port_publish(port_of(ctx, port->id));
 }
 
-static void start_link(struct proxy *proxy, struct port *upstream)
+static struct ndproxy_port *start_link(struct port *upstream)
 {
 	static const struct ndproxy_ops ops = {
 		send_packet,   count,		global_address,
-		neighbor_read, neighbor_delete, neighbor_changed,
+		neighbor_read, neighbor_delete, proxy_report_neighbor,
 		hold_check,    port_changed,	proxy_take_advert,
 	};
+	struct proxy *proxy = xcalloc(1, sizeof(*proxy));
 	struct daemon *d = upstream->daemon;
-	const struct port *port = upstream;
-	uint16_t ids[DP_MAX_PORTS];
-	size_t count = 0;
 
-	do
-		ids[count++] = port->id;
-	while ((port = port->next) != upstream);
 	proxy->upstream = upstream;
 	proxy->nd = (struct ndproxy){
 		.ops = &ops, .ctx = proxy, .timers = &d->timers, .rng = &d->rng
 	};
-	ndproxy_init(&proxy->nd, ids, count);
-	FOR_EACH(nd, proxy->nd.ports, count)
-		port_of(proxy, nd->id)->nd = nd;
+	ndproxy_init(&proxy->nd, &upstream->id, 1);
+	proxy_routes_link(d, upstream->link, true);
+	return proxy->nd.ports;
 }
 
-static bool start(struct daemon *d, struct error *error)
+static void configure(struct daemon *d)
 {
-	struct proxies *proxies = d->proxies = xcalloc(1, sizeof(*proxies));
-
-	(void)error;
-	proxies->links = xcalloc(d->port_count, sizeof(*proxies->links));
-	proxies->ids = xcalloc(d->port_count, sizeof(*proxies->ids));
-	FOR_EACH(port, d->ports, d->port_count) {
-		if (port->config->role != ROLE_UPSTREAM ||
-		    !config_is_proxied(port->config))
-			continue;
-		start_link(&proxies->links[proxies->count], port);
-		proxies->ids[proxies->count++] = port->link;
-	}
+	if (d->proxies)
+		return;
+	d->proxies = xcalloc(1, sizeof(*d->proxies));
 	proxy_routes_start(d);
-	return true;
+}
+
+/* A hold-down lasts no longer than the configuration now in force would have
+ * it. */
+static void review_hold(const struct port *port, struct dp_hold hold)
+{
+	const struct config_proxy *config = &port->config->link->proxy;
+	struct daemon *d = port->daemon;
+	msec_t latest = d->timers.now + config->hold_down;
+
+	if ((hold.cause == HOLD_DOWNSTREAM_RA && config->ra_guard) ||
+	    (hold.cause == HOLD_PROXY_RA && config->behind_proxy &&
+	     port->id == port->link))
+		latest = 0;
+	if (!hold.until)
+		return;
+	if (hold.until > latest)
+		hold.until = latest;
+	port_write(port);
+	datapath_hold_write(&d->datapath, port->id, &hold);
+}
+
+static void port_configure(struct port *port)
+{
+	struct daemon *d = port->daemon;
+
+	if (port->nd)
+		review_hold(port,
+			    datapath_hold_check(&d->datapath, port->id, 0));
+	else if (config_is_proxied(port->config) && port->id == port->link)
+		port->nd = start_link(port);
+	else if (config_is_proxied(port->config))
+		port->nd = ndproxy_port_add(d->ports[port->link].nd->link,
+					    port->id);
+}
+
+static void free_link(struct proxy *proxy)
+{
+	if (proxy)
+		ndproxy_free(&proxy->nd);
+	free(proxy);
+}
+
+static void port_remove(struct port *port)
+{
+	struct proxy *proxy = proxy_headed_by(port);
+
+	if (proxy)
+		proxy_routes_link(port->daemon, port->link, false);
+	else if (port->nd)
+		ndproxy_port_remove(port->nd);
+	free_link(proxy);
+	port->nd = NULL;
 }
 
 static void stop(struct daemon *d)
 {
-	struct proxies *proxies = d->proxies;
-
-	FOR_EACH(proxy, proxies->links, proxies->count)
-		ndproxy_free(&proxy->nd);
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d) {
+		free_link(proxy_headed_by(port));
 		port->nd = NULL;
-	rib_free(&proxies->rib);
-	free(proxies->links);
-	free(proxies->ids);
-	free(proxies);
+	}
+	if (d->proxies)
+		rib_free(&d->proxies->rib);
+	free(d->proxies);
+}
+
+static void port_inherit(struct port *port, const struct dp_port *old)
+{
+	if (!port->nd)
+		return;
+	port->nd->resumes = old->forwarding;
+	review_hold(port, old->hold);
+}
+
+static void inherit(struct daemon *d, const struct heritage *heritage,
+		    struct port *const *heirs)
+{
+	FOR_EACH(old, heritage->neighbors, heritage->neighbor_count) {
+		const struct port *port = heirs[old->entry.port];
+		struct dp_neighbor entry = old->entry;
+
+		if (!port || !port->nd)
+			continue;
+		entry.port = port->id;
+		datapath_neighbor_add(
+			&d->datapath,
+			&(struct dp_neighbor_key){ port->link, old->address },
+			&entry);
+	}
+	FOR_EACH(old, heritage->adverts, heritage->advert_count) {
+		const struct port *port = heirs[old->route.port];
+
+		if (port && port->nd)
+			ndproxy_route_restore(
+				port->nd->link,
+				&(struct ndproxy_route){
+					old->prefix, old->route.gateway,
+					old->route.kind == ROUTE_ON_LINK,
+					old->route.learn, 0 });
+	}
+	proxy_resync(d);
 }
 
 /* The segment knows the box's own addresses by the old link-layer address too.
@@ -203,90 +252,47 @@ static void port_sync(struct port *port)
 		announce_box(port);
 }
 
-static void report_guarded(struct port *port, const struct dp_event *event)
-{
-	struct addr_text sender = ip6_text(&event->address);
-
-	server_announce(port->daemon, "ra-dropped", "{ss ss so}", "interface",
-			port->name, "address", sender.s, "lladdr",
-			lladdr_of(port, &event->lladdr));
-	if (ratelimit_allows(&port->guard_limit, port->daemon->timers.now,
-			     10 * MINUTE, 2))
-		log_info(
-			"%s: ra-guard dropped a Router Advertisement from %s (%s)",
-			port->name, sender.s, mac_text(&event->lladdr).s);
-}
-
 static void take_event(struct port *port, const struct dp_event *event,
 		       const uint8_t *packet)
 {
 	if (port->nd && event->type == EVENT_RA_GUARDED)
-		report_guarded(port, event);
+		proxy_report_guarded(port, event);
 	else if (port->nd)
 		ndproxy_event(port->nd->link, event, packet);
 }
 
-static void resync(struct daemon *d)
+void proxy_resync(struct daemon *d)
 {
 	size_t len;
 	struct dp_neighbor_key *keys = datapath_neighbor_keys(&d->datapath,
 							      &len);
 
-	FOR_EACH(proxy, d->proxies->links, d->proxies->count) {
-		ndproxy_resync(&proxy->nd);
-		FOR_EACH(key, keys, len)
-			if (key->link == proxy->upstream->link)
-				ndproxy_neighbor_sync(&proxy->nd,
-						      &key->address);
+	FOR_PORTS(port, d)
+		if (proxy_headed_by(port))
+			ndproxy_resync(port->nd->link);
+	FOR_EACH(key, keys, len) {
+		const struct port *upstream = daemon_port(d, key->link);
+
+		if (upstream && proxy_headed_by(upstream))
+			ndproxy_neighbor_sync(upstream->nd->link,
+					      &key->address);
+		else
+			datapath_neighbor_delete(&d->datapath, key);
 	}
 	free(keys);
 }
 
-static json_t *show_neighbor(struct proxy *proxy,
-			     const struct ndproxy_neighbor *n)
-{
-	static const char *const states[] = {
-		[NEIGHBOR_STALE] = "stale",
-		[NEIGHBOR_DELAY] = "delay",
-		[NEIGHBOR_PROBE] = "probe",
-		[NEIGHBOR_REACHABLE] = "reachable",
-	};
-	const struct port *port = port_of(proxy, n->entry.port);
-
-	return json_pack("{ss ss so ss}", "address", ip6_text(&n->address).s,
-			 "interface", port->name, "lladdr",
-			 lladdr_of(port, &n->entry.lladdr), "state",
-			 states[n->state]);
-}
-
-json_t *proxy_show_neighbors(struct daemon *d)
-{
-	json_t *list = json_array();
-
-	resync(d); /* confirmations come without an event */
-	FOR_EACH(proxy, d->proxies->links, d->proxies->count)
-		for (const struct ndproxy_neighbor *n = proxy->nd.neighbors; n;
-		     n = n->hh.next)
-			json_array_append_new(list, show_neighbor(proxy, n));
-	return list;
-}
-
-size_t proxy_count_neighbors(const struct daemon *d)
-{
-	size_t count = 0;
-
-	FOR_EACH(proxy, d->proxies->links, d->proxies->count)
-		count += HASH_COUNT(proxy->nd.neighbors);
-	return count;
-}
-
 const struct protocol proxy_protocol = {
-	.start = start,
+	.configure = configure,
+	.port_configure = port_configure,
+	.port_remove = port_remove,
+	.port_inherit = port_inherit,
+	.inherit = inherit,
 	.stop = stop,
 	.port_sync = port_sync,
 	.interface_changed = proxy_interface_changed,
 	.event = take_event,
-	.resync = resync,
+	.resync = proxy_resync,
 	.route = proxy_take_route,
 	.routes_dump = proxy_routes_dump,
 };

@@ -37,8 +37,27 @@ void proxy_routes_start(struct daemon *d)
 	static const struct rib_ops ops = { find_port, write_route };
 	struct proxies *proxies = d->proxies;
 
-	proxies->rib = (struct rib){ &ops,	     d,	   proxies->ids,
-				     proxies->count, NULL, 0 };
+	proxies->rib = (struct rib){ &ops, d, proxies->ids, 0, NULL, 0 };
+}
+
+/* Without a link the RIB keeps no routes, so the first has to ask for them. */
+void proxy_routes_link(struct daemon *d, uint16_t link, bool present)
+{
+	struct rib *rib = &d->proxies->rib;
+	uint16_t *ids = d->proxies->ids;
+
+	rib_link_changed(rib, link, present);
+	if (present && !rib->link_count)
+		kernel_reread(d);
+	if (present) {
+		ids[rib->link_count++] = link;
+		return;
+	}
+	FOR_EACH(id, ids, rib->link_count)
+		if (*id == link)
+			*id = ids[--rib->link_count];
+	if (!rib->link_count)
+		rib_free(rib);
 }
 
 void proxy_take_advert(void *ctx, const struct ndproxy_route *advert,

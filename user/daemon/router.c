@@ -68,7 +68,8 @@ void router_set_listener(struct daemon *d, unsigned port,
 	};
 	struct router *router = d->router;
 
-	if (!router || daemon_is_leaving(d) || !router->ports[port]->ifindex)
+	if (!router || daemon_is_leaving(d) || !router->ports[port] ||
+	    !router->ports[port]->ifindex)
 		return;
 	if (!pim_set_listener(router->pim, port, group, source,
 			      listeners[interest]) &&
@@ -95,7 +96,7 @@ static void retell(struct timer *timer)
 {
 	struct daemon *d = CONTAINER_OF(timer, struct router, retell)->daemon;
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (port->mld && port->domain == DP_ROUTED_DOMAIN)
 			mld_router_groups(port->mld, retell_group, d);
 }
@@ -126,11 +127,14 @@ static void describe(const struct port *port, struct router_port *facts)
 	const struct ip6 *source;
 
 	memset(facts, 0, sizeof(*facts)); /* it is compared with its padding */
-	if (port->state != PORT_FORWARDING || !iface)
+	if (port->state != PORT_FORWARDING || !iface ||
+	    !port->daemon->config->runs_pim)
 		return;
 	source = iface_source(iface, true);
 	facts->ifindex = iface->link.ifindex;
 	facts->mtu = iface->link.mtu;
+	facts->dr_priority = port->config->own.dr_priority;
+	facts->scope_boundary = port->config->own.scope_boundary;
 	if (!source || !port->config->own.pim)
 		return;
 	facts->enabled = true;
@@ -156,6 +160,14 @@ static void listen_on(const struct port *port, uint32_t old, uint32_t new)
 			port->name, strerror(errno));
 }
 
+/* Then its neighbours can be told goodbye. */
+static bool still_works(const struct daemon *d, const struct router_port *told)
+{
+	const struct iface *iface = iface_find(&d->ifaces, told->ifindex);
+
+	return iface && iface_is_up(iface);
+}
+
 static void port_published(struct port *port)
 {
 	struct router *router = port->daemon->router;
@@ -168,17 +180,17 @@ static void port_published(struct port *port)
 	if (!memcmp(&now, told, sizeof(now)))
 		return;
 	if (told->ifindex && told->ifindex != now.ifindex)
-		pim_port_down(router->pim, port->id, false);
+		pim_port_down(router->pim, port->id,
+			      still_works(port->daemon, told));
 	listen_on(port, told->enabled ? told->ifindex : 0,
 		  now.enabled ? now.ifindex : 0);
 	memcpy(told, &now, sizeof(now));
 	if (now.ifindex)
 		pim_port_up(router->pim, port->id,
 			    &(struct pim_port_config){
-				    now.enabled, port->config->own.dr_priority,
-				    port->config->own.scope_boundary, now.mtu,
-				    now.address, now.secondary,
-				    now.secondary_len });
+				    now.enabled, now.dr_priority,
+				    now.scope_boundary, now.mtu, now.address,
+				    now.secondary, now.secondary_len });
 	plan_refresh(port->daemon);
 }
 
@@ -191,30 +203,56 @@ static struct rp_policy policy_of(const struct config_pim *pim)
 	};
 }
 
-static bool start(struct daemon *d, struct error *error)
+static bool prepare(struct daemon *d, const struct config *config,
+		    struct error *error)
 {
 	struct router *router;
 	int socket;
 
-	if (!d->config->runs_pim)
+	if (!config->runs_pim || d->router)
 		return true;
 	socket = raw_open(PIM_PROTOCOL, error);
 	if (socket < 0)
 		return false;
 	router = d->router = xcalloc(1, sizeof(*router));
 	router->daemon = d;
-	router->policy = policy_of(d->config->pim);
 	router->socket = socket;
 	router->refresh.fire = refresh;
 	router->retell.fire = retell;
-	router->pim = pim_new(&d->config->pim->params, &router_ops, d,
-			      &d->timers, &d->rng);
+	router->pim = pim_new(&config->pim->params, &router_ops, d, &d->timers,
+			      &d->rng);
 	router->readable = daemon_watch(d, socket, on_readable);
-	FOR_EACH(port, d->ports, d->port_count)
-		if (port->domain == DP_ROUTED_DOMAIN)
-			router->ports[port->id] =
-				xcalloc(1, sizeof(struct router_port));
 	return true;
+}
+
+static void configure(struct daemon *d)
+{
+	if (!d->router)
+		return;
+	d->router->policy = policy_of(d->config->pim);
+	pim_configure(d->router->pim, &d->config->pim->params);
+	plan_refresh(d);
+	timer_start(&d->timers, &d->router->retell, REFRESH_DELAY);
+}
+
+static void port_configure(struct port *port)
+{
+	struct router *router = port->daemon->router;
+
+	if (router && port->domain == DP_ROUTED_DOMAIN &&
+	    !router->ports[port->id])
+		router->ports[port->id] = xcalloc(1,
+						  sizeof(struct router_port));
+}
+
+static void port_remove(struct port *port)
+{
+	struct router *router = port->daemon->router;
+
+	if (!router)
+		return;
+	free(router->ports[port->id]);
+	router->ports[port->id] = NULL;
 }
 
 static void stop(struct daemon *d)
@@ -225,6 +263,7 @@ static void stop(struct daemon *d)
 		return;
 	if (!daemon_is_leaving(d))
 		pim_shutdown(router->pim);
+	router_end_grace(d);
 	pim_free(router->pim);
 	timer_stop(&d->timers, &router->refresh);
 	timer_stop(&d->timers, &router->retell);
@@ -237,7 +276,11 @@ static void stop(struct daemon *d)
 }
 
 const struct protocol pim_protocol = {
-	.start = start,
+	.prepare = prepare,
+	.configure = configure,
+	.port_configure = port_configure,
+	.port_remove = port_remove,
+	.inherit = router_inherit,
 	.stop = stop,
 	.port_published = port_published,
 	.event = take_event,

@@ -53,18 +53,15 @@ static void route_set(void *ctx, const struct ip6 *source,
 			(flags & PIM_ROUTE_WATCH ? GROUP_WATCH : 0),
 		oifs
 	};
-	struct daemon *d = ctx;
 
-	if (!datapath_group_write(&d->datapath, &route))
-		d->counts[ROUTE_TABLE_FULL]++;
+	router_write(ctx, &route);
 }
 
 static void route_delete(void *ctx, const struct ip6 *source,
 			 const struct ip6 *group)
 {
-	struct dp_group_key key = key_of(source, group);
-
-	datapath_group_delete(&((struct daemon *)ctx)->datapath, &key);
+	router_write(ctx,
+		     &(struct datapath_group){ .key = key_of(source, group) });
 }
 
 static uint64_t route_packets(void *ctx, const struct ip6 *source,
@@ -99,7 +96,7 @@ static uint32_t preference_of(const struct query_route *route)
 
 static uint32_t owner_of(const struct daemon *d, const struct ip6 *address)
 {
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (iface_has(port_iface(port), address))
 			return port->attachment.ifindex;
 	return 0;

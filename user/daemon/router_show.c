@@ -13,7 +13,7 @@ static void log_event(struct daemon *d, const struct pim_event *event,
 {
 	const struct ip6 *subject = event->group ? event->group :
 						   event->address;
-	const char *where = event->port < d->port_count ?
+	const char *where = daemon_port(d, event->port) ?
 				    d->ports[event->port].name :
 				    "PIM";
 
@@ -81,7 +81,7 @@ json_t *router_show_ports(struct daemon *d)
 {
 	json_t *list = json_array();
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (port->config->own.pim)
 			json_array_append_new(list, show_port(port));
 	return list;

@@ -77,7 +77,7 @@ static void finish(struct client *client, json_t *reply)
 
 static void refuse(struct client *client, const char *why)
 {
-	finish(client, json_pack("{ss}", "error", why));
+	finish(client, json_pack("{so}", "error", json_text(why)));
 }
 
 static void start_monitor(struct client *client)
@@ -88,6 +88,18 @@ static void start_monitor(struct client *client)
 	bufferevent_set_timeouts(client->stream, NULL, NULL);
 	bufferevent_setcb(client->stream, NULL, NULL, on_trouble, client);
 	append(accepted, sizeof(accepted) - 1, client->stream);
+}
+
+static void reload(struct client *client)
+{
+	struct error error;
+
+	if (!client->root)
+		refuse(client, "only root may reload; run it with sudo");
+	else if (daemon_reload(client->server->daemon, &error))
+		finish(client, json_pack("{sn}", "result"));
+	else
+		refuse(client, error.text);
 }
 
 static void answer(struct client *client, const char *request)
@@ -103,6 +115,8 @@ static void answer(struct client *client, const char *request)
 		finish(client, json_pack("{so}", "result", result));
 	else if (!strcmp(request, "monitor"))
 		start_monitor(client);
+	else if (!strcmp(request, "reload"))
+		reload(client);
 	else
 		refuse(client,
 		       "the controller does not know this request; it is version " SEAM6_VERSION);

@@ -2,9 +2,9 @@
 /*
  * The controller's end of the control socket.
  *
- * A client sends one line: "show TOPIC" or "monitor". It gets one line of JSON
- * back, {"result": ...} or {"error": "..."}, and a monitor then one for each
- * event.
+ * A client sends one line: "show TOPIC", "reload" or "monitor". It gets one
+ * line of JSON back, {"result": ...} or {"error": "..."}, and a monitor then
+ * one for each event.
  */
 #pragma once
 
@@ -19,6 +19,12 @@ void server_announce(struct daemon *d, const char *event, const char *format,
 
 /* show.c. NULL for an unknown topic. */
 json_t *show_topic(struct daemon *d, const char *topic);
+
+/* By the name of the reason. */
+json_t *show_counters(struct daemon *d);
+
+/* By the name of the table: its "entries" and its "limit". */
+json_t *show_tables(struct daemon *d);
 
 /* A string from any bytes, or null for none. */
 json_t *json_text(const char *text);
@@ -35,11 +41,9 @@ struct listing {
 
 /* The adapters' topics. */
 json_t *proxy_show_neighbors(struct daemon *d);
-size_t proxy_count_neighbors(const struct daemon *d);
 json_t *listeners_show_groups(struct daemon *d);
 json_t *listeners_show_queriers(struct daemon *d);
 void listeners_show_routes(struct daemon *d, json_t *routes);
-size_t listeners_count(const struct daemon *d);
 json_t *router_show_ports(struct daemon *d);
 void router_show_routes(struct daemon *d, json_t *routes);
 json_t *switches_show(struct daemon *d);

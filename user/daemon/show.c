@@ -2,6 +2,9 @@
 /* The topics of `seam6 show`, as JSON. */
 #include <unistd.h>
 
+#include "daemon/listeners.h"
+#include "daemon/proxy.h"
+#include "daemon/router.h"
 #include "daemon/server.h"
 #include "lib/text.h"
 
@@ -29,7 +32,7 @@ json_t *json_ip6(const struct ip6 *address)
 
 json_t *json_port(const struct daemon *d, unsigned id)
 {
-	return id < d->port_count ? json_string(d->ports[id].name) :
+	return daemon_port(d, id) ? json_string(d->ports[id].name) :
 				    json_null();
 }
 
@@ -72,12 +75,12 @@ static json_t *show_ports(struct daemon *d)
 {
 	json_t *ports = json_array();
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		json_array_append_new(ports, show_port(port));
 	return ports;
 }
 
-static json_t *show_counters(struct daemon *d)
+json_t *show_counters(struct daemon *d)
 {
 	static const char *const names[REASON_COUNT] = {
 #define X(id, name) [id] = (name),
@@ -104,16 +107,51 @@ static json_t *show_routes(struct daemon *d)
 	return routes;
 }
 
+static json_t *fill(size_t entries, size_t limit)
+{
+	return json_pack("{sI sI}", "entries", (json_int_t)entries, "limit",
+			 (json_int_t)limit);
+}
+
+json_t *show_tables(struct daemon *d)
+{
+	const struct pim_params *pim = &d->config->pim->params;
+	const struct mld_env *mld = &d->listeners->env;
+	struct pim_usage usage = { 0 };
+	int32_t neighbors = d->datapath.shared->neighbors;
+
+	if (d->router)
+		usage = pim_show_usage(d->router->pim);
+	return json_pack(
+		"{so so so so so so so so}", "neighbors",
+		fill(neighbors > 0 ? neighbors : 0,
+		     d->config->global->max_neighbors),
+		"groups", fill(mld->groups.used, mld->groups.max), "sources",
+		fill(mld->sources.used, mld->sources.max), "routes",
+		fill(datapath_group_count(&d->datapath),
+		     d->datapath.limits.groups),
+		"pim-routes", fill(usage.routes, pim->max_routes), "pim-rps",
+		fill(usage.rps, pim->max_rps), "unicast-routes",
+		fill(d->proxies->rib.count, RIB_MAX_ROUTES), "ports",
+		fill(d->config->port_count, DP_MAX_PORTS));
+}
+
+static json_t *entries(const json_t *tables, const char *name)
+{
+	return json_object_get(json_object_get(tables, name), "entries");
+}
+
 static json_t *show_summary(struct daemon *d)
 {
-	return json_pack("{ss si so so sI sI sI so}", "version", SEAM6_VERSION,
-			 "pid", getpid(), "uptime",
-			 json_seconds(d->timers.now - d->started), "ports",
-			 show_ports(d), "neighbors",
-			 (json_int_t)proxy_count_neighbors(d), "groups",
-			 (json_int_t)listeners_count(d), "routes",
-			 (json_int_t)datapath_group_count(&d->datapath),
-			 "counters", show_counters(d));
+	json_t *tables = show_tables(d);
+
+	return json_pack(
+		"{ss si so so sO sO sO so so}", "version", SEAM6_VERSION, "pid",
+		getpid(), "uptime", json_seconds(d->timers.now - d->started),
+		"ports", show_ports(d), "neighbors",
+		entries(tables, "neighbors"), "groups",
+		entries(tables, "groups"), "routes", entries(tables, "routes"),
+		"tables", tables, "counters", show_counters(d));
 }
 
 json_t *show_topic(struct daemon *d, const char *topic)

@@ -133,7 +133,7 @@ void port_publish(struct port *port)
 	port->state = state;
 	port->reason = reason;
 	port_write(port);
-	if (changed)
+	if (changed && !port->removed)
 		report(port);
 	EACH_PROTOCOL(port_published, port);
 }

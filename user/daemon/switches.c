@@ -110,6 +110,19 @@ static struct vlanhello *create(struct daemon *d, const struct mac *mac)
 		&d->rng, &ops, d });
 }
 
+static void configure(struct daemon *d)
+{
+	if (d->vlanhello)
+		vlanhello_set_params(d->vlanhello,
+				     &d->config->vlanhello->params);
+}
+
+static void port_remove(struct port *port)
+{
+	if (port->daemon->vlanhello)
+		vlanhello_port_remove(port->daemon->vlanhello, port->id);
+}
+
 static void port_sync(struct port *port)
 {
 	static const enum vlanhello_mode modes[] = {
@@ -128,8 +141,10 @@ static void port_sync(struct port *port)
 		.number = port->id + 1,
 	};
 
-	if (!port->config->own.vlanhello)
+	if (!port->config->own.vlanhello) {
+		port_remove(port);
 		return;
+	}
 	if (iface && !iface_is_headerless(iface)) {
 		config.up = iface_is_up(iface);
 		config.mac = iface->link.lladdr;
@@ -197,13 +212,15 @@ json_t *switches_show(struct daemon *d)
 {
 	json_t *list = json_array();
 
-	FOR_EACH(port, d->ports, d->port_count)
+	FOR_PORTS(port, d)
 		if (port->config->own.vlanhello)
 			json_array_append_new(list, show_port(port));
 	return list;
 }
 
 const struct protocol vlanhello_protocol = {
+	.configure = configure,
+	.port_remove = port_remove,
 	.stop = stop,
 	.port_sync = port_sync,
 	.box_synced = box_synced,

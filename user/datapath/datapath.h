@@ -25,6 +25,7 @@ struct datapath {
 			 const uint8_t *packet);
 	void *ctx;
 
+	struct datapath_limits limits; /* as loaded */
 	struct seam6_bpf *bpf;
 	struct ring_buffer *ring;
 	struct dp_port *ports; /* the map itself */
@@ -55,14 +56,21 @@ void datapath_port_write(struct datapath *dp, const struct dp_port *port);
 struct dp_hold datapath_hold_check(struct datapath *dp, uint16_t port,
 				   uint64_t now);
 
+void datapath_hold_write(struct datapath *dp, uint16_t port,
+			 const struct dp_hold *hold);
+
 bool datapath_neighbor_read(const struct datapath *dp,
 			    const struct dp_neighbor_key *key,
 			    struct dp_neighbor *neighbor);
 void datapath_neighbor_delete(struct datapath *dp,
 			      const struct dp_neighbor_key *key);
 
-/* Returns all keys, for the caller to free. */
-struct dp_neighbor_key *datapath_neighbor_keys(const struct datapath *dp,
+void datapath_neighbor_add(struct datapath *dp,
+			   const struct dp_neighbor_key *key,
+			   const struct dp_neighbor *neighbor);
+
+/* Returns all keys, for the caller to free. It also sets the tallies right. */
+struct dp_neighbor_key *datapath_neighbor_keys(struct datapath *dp,
 					       size_t *count);
 
 /* NULL deletes. */

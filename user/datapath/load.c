@@ -111,9 +111,13 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	dp->ports = map_memory(bpf->maps.ports);
 	dp->shared = map_memory(bpf->maps.shared);
 	dp->groups = map_memory(bpf->maps.groups);
-	if (dp->ports && dp->shared && dp->groups)
-		dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events),
-					    take_event, dp, NULL);
+	if (!dp->ports || !dp->shared || !dp->groups)
+		return false;
+	dp->limits = *limits;
+	dp->shared->layout = DP_LAYOUT;
+	dp->shared->max_neighbors = limits->neighbors;
+	dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events), take_event,
+				    dp, NULL);
 	return dp->ring;
 }
 

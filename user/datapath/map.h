@@ -18,6 +18,16 @@ static inline bool map_write(int fd, const void *key, const void *value)
 	return true;
 }
 
+/* tables.c. Reads a whole hash map into two arrays, for the caller to free. */
+struct map_dump {
+	void *keys;
+	void *values;
+	size_t len;
+};
+
+struct map_dump map_dump(int fd, size_t key_size, size_t value_size,
+			 uint32_t most);
+
 /* groups.c */
 void groups_open(struct datapath *dp);
 void groups_close(struct datapath *dp);

@@ -71,6 +71,8 @@ static bool write_set(struct datapath *dp, struct set *set)
 		all_xdp &= !!(port->flags & PORT_XDP);
 	}
 	memcpy(entry.ports, ports.words, sizeof(entry.ports));
+	memcpy(entry.listeners, set->key.listeners.words,
+	       sizeof(entry.listeners));
 	if (entry.count && all_xdp)
 		entry.fan = fan_for(dp, set->written.fan, &ports, entry.count);
 	if (memcmp(&entry, &set->written, sizeof(entry)) != 0 &&

@@ -101,6 +101,12 @@ struct dp_hold datapath_hold_check(struct datapath *dp, uint16_t port,
 	return hold;
 }
 
+void datapath_hold_write(struct datapath *dp, uint16_t port,
+			 const struct dp_hold *hold)
+{
+	dp->ports[port].hold = *hold;
+}
+
 bool datapath_neighbor_read(const struct datapath *dp,
 			    const struct dp_neighbor_key *key,
 			    struct dp_neighbor *neighbor)
@@ -108,26 +114,65 @@ bool datapath_neighbor_read(const struct datapath *dp,
 	return !bpf_map_lookup_elem(MAP_FD(dp, neighbors), key, neighbor);
 }
 
+static void tally(struct datapath *dp, const struct dp_neighbor *neighbor,
+		  int change)
+{
+	__atomic_fetch_add(&dp->ports[neighbor->port % DP_MAX_PORTS].neighbors,
+			   change, __ATOMIC_RELAXED);
+	__atomic_fetch_add(&dp->shared->neighbors, change, __ATOMIC_RELAXED);
+}
+
 void datapath_neighbor_delete(struct datapath *dp,
 			      const struct dp_neighbor_key *key)
 {
-	write_table(dp, MAP_FD(dp, neighbors), key, NULL);
+	struct dp_neighbor old;
+
+	if (!bpf_map_lookup_and_delete_elem(MAP_FD(dp, neighbors), key, &old))
+		tally(dp, &old, -1);
+	void_flows(dp);
 }
 
-/* A batch goes by buckets, so a key that is deleted meanwhile cannot derail it.
- */
-struct dp_neighbor_key *datapath_neighbor_keys(const struct datapath *dp,
+void datapath_neighbor_add(struct datapath *dp,
+			   const struct dp_neighbor_key *key,
+			   const struct dp_neighbor *neighbor)
+{
+	if (!bpf_map_update_elem(MAP_FD(dp, neighbors), key, neighbor,
+				 BPF_NOEXIST))
+		tally(dp, neighbor, 1);
+}
+
+/* A batch goes by buckets, so a key deleted meanwhile cannot derail it. */
+struct map_dump map_dump(int fd, size_t key_size, size_t value_size,
+			 uint32_t most)
+{
+	struct map_dump dump = { xcalloc(most, key_size),
+				 xcalloc(most, value_size), 0 };
+	uint32_t next;
+	int err = bpf_map_lookup_batch(fd, NULL, &next, dump.keys, dump.values,
+				       &most, NULL);
+
+	if (!err || err == -ENOENT)
+		dump.len = most;
+	return dump;
+}
+
+struct dp_neighbor_key *datapath_neighbor_keys(struct datapath *dp,
 					       size_t *count)
 {
-	uint32_t len = bpf_map__max_entries(dp->bpf->maps.neighbors), next;
-	struct dp_neighbor_key *keys = xcalloc(len, sizeof(*keys));
-	struct dp_neighbor *values = xcalloc(len, sizeof(*values));
-	int err = bpf_map_lookup_batch(MAP_FD(dp, neighbors), NULL, &next, keys,
-				       values, &len, NULL);
+	struct map_dump dump =
+		map_dump(MAP_FD(dp, neighbors), sizeof(struct dp_neighbor_key),
+			 sizeof(struct dp_neighbor), dp->limits.neighbors);
+	const struct dp_neighbor *neighbors = dump.values;
+	int32_t tallies[DP_MAX_PORTS] = { 0 };
 
-	*count = !err || err == -ENOENT ? len : 0;
-	free(values);
-	return keys;
+	FOR_EACH(neighbor, neighbors, dump.len)
+		tallies[neighbor->port % DP_MAX_PORTS]++;
+	for (size_t id = 0; id < DP_MAX_PORTS; id++)
+		dp->ports[id].neighbors = tallies[id];
+	dp->shared->neighbors = (int32_t)dump.len;
+	*count = dump.len;
+	free(dump.values);
+	return dump.keys;
 }
 
 bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,

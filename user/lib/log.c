@@ -4,19 +4,40 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <syslog.h>
+#include <unistd.h>
 
 #include "lib/text.h"
 
 enum { LINE_MAX_LEN = 1024 };
 
-__attribute__((format(printf, 2, 0))) static void
-log_line(const char *level, const char *format, va_list args)
+/* See JOURNAL_STREAM in systemd.exec(5). */
+static bool goes_to_journal(void)
+{
+	const char *journal = getenv("JOURNAL_STREAM");
+	struct stat stream;
+	char identity[48];
+
+	if (!journal || fstat(STDERR_FILENO, &stream))
+		return false;
+	snprintf(identity, sizeof(identity), "%ju:%ju",
+		 (uintmax_t)stream.st_dev, (uintmax_t)stream.st_ino);
+	return !strcmp(journal, identity);
+}
+
+__attribute__((format(printf, 3, 0))) static void
+log_line(int priority, const char *level, const char *format, va_list args)
 {
 	char raw[LINE_MAX_LEN], line[LINE_MAX_LEN * TEXT_ESCAPE_GROWTH];
 
 	vsnprintf(raw, sizeof(raw), format, args);
 	text_escape(line, sizeof(line), raw);
-	fprintf(stderr, "seam6: %s%s\n", level, line);
+	if (goes_to_journal())
+		fprintf(stderr, "<%d>%s\n", priority, line);
+	else
+		fprintf(stderr, "seam6: %s%s\n", level, line);
 }
 
 void log_info(const char *format, ...)
@@ -24,7 +45,7 @@ void log_info(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	log_line("", format, args);
+	log_line(LOG_INFO, "", format, args);
 	va_end(args);
 }
 
@@ -33,7 +54,7 @@ void log_warning(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	log_line("warning: ", format, args);
+	log_line(LOG_WARNING, "warning: ", format, args);
 	va_end(args);
 }
 
@@ -42,7 +63,7 @@ void log_error(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	log_line("error: ", format, args);
+	log_line(LOG_ERR, "error: ", format, args);
 	va_end(args);
 }
 
@@ -51,7 +72,7 @@ void log_fatal(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	log_line("fatal: ", format, args);
+	log_line(LOG_CRIT, "fatal: ", format, args);
 	va_end(args);
 	abort();
 }

@@ -5,7 +5,7 @@
 
 #include <errno.h>
 #include <linux/ethtool.h>
-#include <linux/pkt_sched.h>
+#include <linux/pkt_cls.h>
 #include <linux/rtnetlink.h>
 #include <linux/sockios.h>
 #include <stdio.h>
@@ -102,10 +102,14 @@ static int take_filter(const struct nlmsghdr *message, void *data)
 	if (!*kind || !info->tcm_handle)
 		return MNL_CB_OK;
 	if (!strcmp(kind, "bpf") && info->tcm_info >> 16 == match->priority &&
-	    (info->tcm_handle & match->mask) == match->handle)
+	    (info->tcm_handle & match->mask) == match->handle) {
 		search->found.handle = info->tcm_handle;
-	else
+		search->found.program = netlink_u32(netlink_nested(
+			netlink_attr(message, sizeof(*info), TCA_OPTIONS, 0),
+			TCA_BPF_ID, 0));
+	} else {
 		search->found.others++;
+	}
 	return MNL_CB_OK;
 }
 

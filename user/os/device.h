@@ -23,6 +23,7 @@ bool device_routes(const char *name);
 /* The TC filters on one side of a device. */
 struct device_filters {
 	uint32_t handle; /* of a BPF filter that matches, or 0 */
+	uint32_t program; /* the id of its program */
 	unsigned others;
 };
 

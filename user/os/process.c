@@ -1,8 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "os/process.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <sys/capability.h>
+#include <sys/prctl.h>
 #include <sys/random.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -27,6 +33,67 @@ bool process_is_privileged(struct error *error)
 	       fail(error,
 		    "this command needs root (%s is missing); run it with sudo",
 		    missing);
+}
+
+/* Sets which capabilities are in effect, and with `for_good` drops the rest. */
+static bool confine(uint64_t wanted, bool for_good)
+{
+	cap_t set = cap_get_proc();
+	bool done;
+
+	if (!set)
+		return false;
+	cap_clear_flag(set, CAP_INHERITABLE);
+	for (cap_value_t cap = 0; cap < cap_max_bits(); cap++) {
+		cap_flag_value_t permitted = CAP_CLEAR;
+
+		cap_get_flag(set, cap, CAP_PERMITTED, &permitted);
+		if (!(wanted >> cap & 1))
+			permitted = CAP_CLEAR;
+		cap_set_flag(set, CAP_EFFECTIVE, 1, &cap, permitted);
+		if (for_good)
+			cap_set_flag(set, CAP_PERMITTED, 1, &cap, permitted);
+	}
+	done = !cap_set_proc(set);
+	cap_free(set);
+	return done;
+}
+
+bool process_drop_privileges(const char *path, struct error *error)
+{
+	uint64_t wanted = 1ULL << CAP_NET_ADMIN | 1ULL << CAP_NET_RAW |
+			  1ULL << CAP_BPF;
+
+	/* This may fail, since with no_new_privs the bounding set is moot. */
+	for (cap_value_t cap = 0; cap < cap_max_bits(); cap++)
+		if (!(wanted >> cap & 1))
+			cap_drop_bound(cap);
+	if (path && confine(wanted, false) &&
+	    faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) && errno == EACCES)
+		wanted |= 1ULL << CAP_DAC_READ_SEARCH;
+	return (confine(wanted, true) &&
+		!prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)) ||
+	       fail(error, "cannot give up privileges: %s", strerror(errno));
+}
+
+void process_notify(const char *state)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	const char *name = getenv("NOTIFY_SOCKET");
+	int fd;
+
+	if (!name || strlen(name) >= sizeof(address.sun_path))
+		return;
+	memcpy(address.sun_path, name, strlen(name));
+	if (*name == '@')
+		*address.sun_path = '\0';
+	fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return;
+	sendto(fd, state, strlen(state), MSG_DONTWAIT,
+	       (struct sockaddr *)&address,
+	       offsetof(struct sockaddr_un, sun_path) + strlen(name));
+	close(fd);
 }
 
 static msec_t read_clock(clockid_t clock)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the process has: privileges, clocks and a seed. */
+/* What the process has: privileges, a service manager, clocks and a seed. */
 #pragma once
 
 #include "lib/log.h"
@@ -8,6 +8,13 @@
 
 /* Whether it may load programs and change interfaces. */
 bool process_is_privileged(struct error *error);
+
+/* Keeps only what is needed to run, and to read `path` again if that is given.
+ */
+bool process_drop_privileges(const char *path, struct error *error);
+
+/* Tells the service manager, if there is one: see sd_notify(3). */
+void process_notify(const char *state);
 
 /* CLOCK_MONOTONIC, which the data plane reads too. */
 msec_t process_now(void);

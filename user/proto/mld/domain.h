@@ -66,6 +66,10 @@ void mld_router_down(struct mld_router *router);
 void mld_router_receive(struct mld_router *router, const uint8_t *packet,
 			size_t len, msec_t arrived);
 
+/* Takes a membership over from an earlier controller, as if just reported. */
+void mld_router_restore(struct mld_router *router, const struct ip6 *group,
+			bool exclude, const struct ip6 *sources, size_t count);
+
 struct mld_querier_info {
 	struct ip6 address; /* :: if there is no querier */
 	bool self;

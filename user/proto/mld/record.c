@@ -148,3 +148,14 @@ void mld_hear_report(struct mld_router *router, struct mld_message *message)
 	while (mld_next_record(message, &record))
 		hear_record(router, &record, false);
 }
+
+void mld_router_restore(struct mld_router *router, const struct ip6 *group,
+			bool exclude, const struct ip6 *sources, size_t count)
+{
+	struct mld_record record = { exclude ? MLD_IS_EX : MLD_IS_IN,
+				     *group,
+				     { sources, count } };
+
+	if (router->up && !router->upstream)
+		hear_record(router, &record, false);
+}

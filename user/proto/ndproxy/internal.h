@@ -67,6 +67,7 @@ void ndproxy_resolve(const struct ndproxy_origin *origin,
 		     size_t len);
 void ndproxy_contest(struct ndproxy_port *port, const struct ip6 *address);
 void ndproxy_resolved(const struct ndproxy_neighbor *n);
+void ndproxy_resolve_cancel(const struct ndproxy_port *port);
 void ndproxy_resolve_free(struct ndproxy *link);
 
 /* router.c */

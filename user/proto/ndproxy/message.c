@@ -3,19 +3,12 @@
 #include "lib/packet.h"
 #include "proto/ndproxy/internal.h"
 
-enum {
-	ICMP_LEN = sizeof(struct icmp_header),
-	ERROR_HOP_LIMIT = 64,
-
-	/* RFC 4443 2.4 (f), for each port */
-	TOO_BIG_INTERVAL = 20,
-	TOO_BIG_BURST = 20,
-};
+enum { ICMP_LEN = sizeof(struct icmp_header) };
 
 struct message {
 	struct ip6 src, dst;
 	size_t len; /* of the ICMPv6 message */
-	uint8_t packet[IP6_MIN_MTU];
+	uint8_t packet[IP6_LEN + sizeof(struct nd_neighbor_message)];
 };
 
 static uint8_t *body(struct message *m)
@@ -27,20 +20,6 @@ static void append(struct message *m, const void *data, size_t len)
 {
 	memcpy(body(m) + m->len, data, len);
 	m->len += len;
-}
-
-static void transmit(const struct ndproxy_port *port, struct message *m,
-		     const struct mac *to, unsigned tag)
-{
-	const struct ndproxy *link = port->link;
-	uint8_t hop_limit = icmp_is_nd(*body(m)) ? ND_HOP_LIMIT :
-						   ERROR_HOP_LIMIT;
-
-	packet_put_header(m->packet, &m->src, &m->dst, NEXT_ICMP, hop_limit,
-			  m->len);
-	put16(body(m) + offsetof(struct icmp_header, checksum),
-	      packet_checksum(&m->src, &m->dst, NEXT_ICMP, body(m), m->len));
-	link->ops->send(link->ctx, port, to, m->packet, IP6_LEN + m->len, tag);
 }
 
 static struct ip6 link_local(const struct ndproxy_port *port)
@@ -60,7 +39,12 @@ static void send_nd(const struct ndproxy_port *port, struct message *m,
 
 	if (!port->interface.headerless)
 		append(m, &option, sizeof(option));
-	transmit(port, m, to ? to : &group, TAG_OURS);
+	packet_put_header(m->packet, &m->src, &m->dst, NEXT_ICMP, ND_HOP_LIMIT,
+			  m->len);
+	put16(body(m) + offsetof(struct icmp_header, checksum),
+	      packet_checksum(&m->src, &m->dst, NEXT_ICMP, body(m), m->len));
+	port->link->ops->send(port->link->ctx, port, to ? to : &group,
+			      m->packet, IP6_LEN + m->len, TAG_OURS);
 	ndproxy_count(port->link, reason);
 }
 
@@ -115,15 +99,6 @@ void ndproxy_announce(struct ndproxy_port *port, const struct ip6 *address,
 	send_nd(port, &m, NULL, SENT_NA);
 }
 
-/* RFC 4443 2.4 (e) */
-static bool deserves_error(const struct packet_view *view)
-{
-	return !ip6_is_unspecified(&view->ip.src) &&
-	       !(view->protocol == NEXT_ICMP && view->len &&
-		 (*view->payload < ICMP_FIRST_INFO ||
-		  *view->payload == ND_REDIRECT));
-}
-
 /* A link-local source would not get past the router to a far sender. */
 static struct ip6 error_source(const struct ndproxy_port *port,
 			       const struct ip6_header *ip)
@@ -143,24 +118,22 @@ static struct ip6 error_source(const struct ndproxy_port *port,
 void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
 			  const uint8_t *packet, size_t len)
 {
-	const size_t room = IP6_MIN_MTU - IP6_LEN - ICMP_LEN;
 	struct ndproxy_port *port = origin->port;
 	struct packet_view view;
-	struct message m = { 0 };
+	uint8_t error[IP6_MIN_MTU];
+	struct ip6 source;
 
-	if (!packet_parse(packet, len, &view) || !deserves_error(&view))
+	if (!packet_parse(packet, len, &view) || !packet_deserves_error(&view))
 		return;
 	if (!ratelimit_allows(&port->too_big, port->link->timers->now,
-			      TOO_BIG_INTERVAL, TOO_BIG_BURST)) {
+			      ICMP_ERROR_INTERVAL, ICMP_ERROR_BURST)) {
 		ndproxy_count(port->link, SEND_LIMITED);
 		return;
 	}
-	m.src = error_source(port, &view.ip);
-	m.dst = view.ip.src;
-	append(&m, &(struct icmp_header){ .type = ICMP_TOO_BIG }, ICMP_LEN);
-	put32(body(&m) + offsetof(struct icmp_header, mtu), mtu);
-	append(&m, packet, len < room ? len : room);
-	transmit(port, &m, &origin->lladdr,
-		 TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
+	source = error_source(port, &view.ip);
+	port->link->ops->send(
+		port->link->ctx, port, &origin->lladdr, error,
+		packet_put_too_big(error, &source, mtu, packet, len),
+		TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
 	ndproxy_count(port->link, SENT_TOO_BIG);
 }

@@ -2,15 +2,29 @@
 /* A link as a whole, and the events that reach it. */
 #include "proto/ndproxy/internal.h"
 
+struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id)
+{
+	struct ndproxy_port *port = ndproxy_port(link, DP_ANY_PORT);
+
+	if (!port)
+		port = &link->ports[link->port_count++];
+	*port = (struct ndproxy_port){ .link = link, .id = id };
+	ndproxy_port_init(port);
+	return port;
+}
+
+void ndproxy_port_remove(struct ndproxy_port *port)
+{
+	ndproxy_set_interface(port, &(struct ndproxy_interface){ 0 });
+	ndproxy_resolve_cancel(port);
+	port->id = DP_ANY_PORT;
+}
+
 void ndproxy_init(struct ndproxy *link, const uint16_t *ids, size_t port_count)
 {
-	link->ports = xcalloc(port_count, sizeof(*link->ports));
-	link->port_count = port_count;
-	FOR_EACH(port, link->ports, port_count) {
-		port->link = link;
-		port->id = *ids++;
-		ndproxy_port_init(port);
-	}
+	link->ports = xcalloc(DP_MAX_PORTS, sizeof(*link->ports));
+	FOR_EACH(id, ids, port_count)
+		ndproxy_port_add(link, *id);
 	link->stand_in = (struct ip6){ { 0xfe, 0x80 } };
 	for (size_t i = 8; i < sizeof(link->stand_in.b); i++)
 		link->stand_in.b[i] = rng_next(link->rng) & 0xff;
@@ -71,7 +85,8 @@ void ndproxy_resync(struct ndproxy *link)
 	struct ndproxy_neighbor *n, *next;
 
 	FOR_EACH(port, link->ports, link->port_count)
-		ndproxy_port_check_hold(port);
+		if (port->id != DP_ANY_PORT)
+			ndproxy_port_check_hold(port);
 	HASH_ITER(hh, link->neighbors, n, next)
 		ndproxy_neighbor_sync(link, &n->address);
 }

@@ -41,13 +41,14 @@ struct ndproxy_interface {
 
 struct ndproxy_port {
 	struct ndproxy *link;
-	uint16_t id;
+	uint16_t id; /* DP_ANY_PORT once it is removed */
 	enum ndproxy_state state;
 	struct ndproxy_interface interface;
 	struct dp_hold hold; /* while held down */
 
 	struct timer timer; /* the next step of its state */
 	unsigned ras_sent;
+	bool resumes; /* set by the caller: it was forwarding a moment ago */
 	size_t pending; /* addresses that are being solicited for it */
 	size_t held_bytes; /* of its packets that wait for them */
 	struct ratelimit too_big;
@@ -139,6 +140,15 @@ struct ndproxy {
 
 void ndproxy_init(struct ndproxy *link, const uint16_t *ids, size_t port_count);
 void ndproxy_free(struct ndproxy *link);
+
+/* For downstream ports. The others stay where they are in memory. */
+struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id);
+void ndproxy_port_remove(struct ndproxy_port *port);
+
+/* Keeps an earlier controller's route until the router has had time to answer.
+ */
+void ndproxy_route_restore(struct ndproxy *link,
+			   const struct ndproxy_route *route);
 
 void ndproxy_set_interface(struct ndproxy_port *port,
 			   const struct ndproxy_interface *interface);

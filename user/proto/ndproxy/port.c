@@ -47,6 +47,12 @@ static void start(struct ndproxy_port *port)
 		enter(port, NDPROXY_FORWARDING);
 		return;
 	}
+	if (port->resumes) {
+		port->ras_sent = START_RAS;
+		timer_start(link->timers, &port->timer, OWN_RA_INTERVAL);
+		enter(port, NDPROXY_FORWARDING);
+		return;
+	}
 	port->ras_sent = 0;
 	enter(port, NDPROXY_STARTING);
 	ndproxy_send_rs(port);
@@ -109,6 +115,7 @@ void ndproxy_set_interface(struct ndproxy_port *port,
 
 	port->interface = *interface;
 	ndproxy_port_check_hold(port);
+	port->resumes = false;
 	if (readdressed && port->state == NDPROXY_FORWARDING)
 		ndproxy_neighbors_announce(port);
 }

@@ -224,6 +224,18 @@ void ndproxy_resolved(const struct ndproxy_neighbor *n)
 	discard(pending);
 }
 
+void ndproxy_resolve_cancel(const struct ndproxy_port *port)
+{
+	struct ndproxy_pending *pending, *next;
+	const struct held *held;
+
+	HASH_ITER(hh, port->link->pending, pending, next) {
+		LL_SEARCH_SCALAR(pending->held, held, origin.port, port);
+		if (held || pending->asker == port)
+			discard(pending);
+	}
+}
+
 void ndproxy_resolve_free(struct ndproxy *link)
 {
 	struct ndproxy_pending *pending, *next;

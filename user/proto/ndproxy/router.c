@@ -8,6 +8,7 @@
 enum {
 	MAX_ADVERTS = 256,
 	PREFERENCES = 3,
+	RESTORED_LIFETIME = 60, /* seconds: time for four solicitations */
 	SOLICIT_GAP = 1000, /* ports that start together share one RS */
 	MAX_SOLICIT_INTERVAL = 3600 * 1000, /* RFC 7559 2 */
 };
@@ -89,6 +90,16 @@ static void believe(struct ndproxy *link, const struct ndproxy_claim *claim)
 	else
 		timer_start(link->timers, &advert->expiry,
 			    claim->lifetime * SECOND);
+}
+
+void ndproxy_route_restore(struct ndproxy *link,
+			   const struct ndproxy_route *route)
+{
+	struct ndproxy_claim claim = { *route, RESTORED_LIFETIME };
+
+	claim.route.metric = PREFERENCES - 1;
+	if (link->ports->state == NDPROXY_FORWARDING)
+		believe(link, &claim);
 }
 
 /* Some routers send RAs only when asked, so ask again before one runs out. */

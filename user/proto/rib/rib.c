@@ -30,6 +30,7 @@ static struct dp_route translate(const struct rib_route *route,
 	bool advert = route->origin == RIB_ADVERT;
 	bool subnet = route->prefix.len >= MIN_SUBNET_LEN;
 
+	result.advert = advert;
 	result.learn = advert ? route->learn : route->on_link && subnet;
 	if (!route->on_link)
 		result.gateway = route->gateway;
@@ -201,6 +202,18 @@ void rib_interface_changed(struct rib *rib, uint32_t ifindex)
 		if (entry)
 			settle(rib, node, false);
 	}
+}
+
+void rib_link_changed(struct rib *rib, uint16_t link, bool present)
+{
+	struct dp_route route;
+
+	for (const struct rib_node *node = rib->nodes; node;
+	     node = node->hh.next)
+		rib->ops->write(rib->ctx, link, &node->prefix,
+				present && choose(rib, node, link, &route) ?
+					&route :
+					NULL);
 }
 
 void rib_mark(struct rib *rib)

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Working an earlier controller's memberships back out of its routes. */
+#include "daemon/listeners.h"
+
+static bool is_any_source(const struct heritage_group *route)
+{
+	return ip6_is_unspecified(&route->key.source);
+}
+
+/* The port's source list is where it differs from its wish for any source. */
+static void restore(const struct port *port, unsigned old_id,
+		    const struct heritage_group *routes, size_t count)
+{
+	bool exclude = is_any_source(routes) &&
+		       port_set_has(&routes->listeners, old_id);
+	struct ip6 sources[MLD_MAX_SOURCES];
+	size_t len = 0;
+
+	FOR_EACH(route, routes, count)
+		if (!is_any_source(route) && len < MLD_MAX_SOURCES &&
+		    port_set_has(&route->listeners, old_id) != exclude)
+			sources[len++] = route->key.source;
+	mld_router_restore(port->mld, &routes->key.group, exclude, sources,
+			   len);
+}
+
+static void restore_group(struct port *const *heirs,
+			  const struct heritage_group *routes, size_t count)
+{
+	struct port_set members = { 0 };
+
+	FOR_EACH(route, routes, count)
+		FOR_EACH_PORT(id, &route->listeners)
+			port_set_put(&members, id, true);
+	FOR_EACH_PORT(id, &members)
+		if (heirs[id] && heirs[id]->mld)
+			restore(heirs[id], id, routes, count);
+}
+
+/* PIM's routes do not tell hosts from routers, so there only `members` does. */
+void listeners_inherit(struct daemon *d, const struct heritage *heritage,
+		       struct port *const *heirs)
+{
+	const struct heritage_group *routes = heritage->groups;
+
+	(void)d;
+	for (size_t first = 0, next = 0; first < heritage->group_count;
+	     first = next) {
+		const struct dp_group_key *key = &routes[first].key;
+
+		while (next < heritage->group_count &&
+		       routes[next].key.domain == key->domain &&
+		       ip6_equal(&routes[next].key.group, &key->group))
+			next++;
+		if (key->domain != DP_ROUTED_DOMAIN)
+			restore_group(heirs, &routes[first], next - first);
+	}
+	FOR_EACH(member, heritage->members, heritage->member_count) {
+		const struct port *port = heirs[member->port];
+
+		if (port && port->mld && port->domain == DP_ROUTED_DOMAIN)
+			mld_router_restore(port->mld, &member->group, true,
+					   NULL, 0);
+	}
+}

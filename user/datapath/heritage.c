@@ -1,0 +1,234 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "datapath/heritage.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "datapath/map.h"
+#include "lib/alloc.h"
+
+enum { MAX_MAPS = 64 };
+
+/* A change to any of these is a new DP_LAYOUT. */
+_Static_assert(DP_LAYOUT == 1 && sizeof(struct dp_neighbor) == 32 &&
+		       sizeof(struct dp_route) == 24 &&
+		       sizeof(struct dp_group) == 24 &&
+		       sizeof(struct dp_port_set) == 272 &&
+		       offsetof(struct dp_port, budgets) == 72,
+	       "layout 1");
+
+struct old_map {
+	int fd;
+	struct bpf_map_info info;
+};
+
+struct old_maps {
+	struct old_map maps[MAX_MAPS];
+	size_t count;
+};
+
+static bool open_maps(uint32_t program, struct old_maps *old)
+{
+	uint32_t ids[MAX_MAPS] = { 0 };
+	struct bpf_prog_info info = { .nr_map_ids = MAX_MAPS,
+				      .map_ids = (uintptr_t)ids };
+	int fd = bpf_prog_get_fd_by_id(program), err;
+
+	if (fd < 0)
+		return false;
+	err = bpf_obj_get_info_by_fd(fd, &info, &(uint32_t){ sizeof(info) });
+	close(fd);
+	for (; !err && old->count < MAX_MAPS && ids[old->count]; old->count++) {
+		struct old_map *map = &old->maps[old->count];
+
+		map->fd = bpf_map_get_fd_by_id(ids[old->count]);
+		if (map->fd < 0)
+			return false;
+		err = bpf_obj_get_info_by_fd(map->fd, &map->info,
+					     &(uint32_t){ sizeof(map->info) });
+	}
+	return !err;
+}
+
+/* NULL unless its entries have the sizes given. A value size of 0 takes any. */
+static const struct old_map *find(const struct old_maps *old, const char *name,
+				  size_t key_size, size_t value_size)
+{
+	FOR_EACH(map, old->maps, old->count)
+		if (!strcmp(map->info.name, name) &&
+		    map->info.key_size == key_size &&
+		    (!value_size || map->info.value_size == value_size))
+			return map;
+	return NULL;
+}
+
+/* Reads the start of an array's value, which may have grown or shrunk behind
+ * it. */
+static bool read_start(const struct old_map *map, uint32_t index, void *to,
+		       size_t size)
+{
+	void *value;
+	bool found;
+
+	if (!map || map->info.type != BPF_MAP_TYPE_ARRAY ||
+	    map->info.value_size < size)
+		return false;
+	value = xcalloc(1, map->info.value_size);
+	found = !bpf_map_lookup_elem(map->fd, &index, value);
+	memcpy(to, value, size);
+	free(value);
+	return found;
+}
+
+static struct map_dump dump(const struct old_maps *old, const char *name,
+			    size_t key_size, size_t value_size)
+{
+	const struct old_map *map = find(old, name, key_size, value_size);
+
+	return map ? map_dump(map->fd, key_size, value_size,
+			      map->info.max_entries) :
+		     (struct map_dump){ 0 };
+}
+
+static void read_neighbors(const struct old_maps *old, struct heritage *h)
+{
+	struct map_dump all = dump(old, "neighbors",
+				   sizeof(struct dp_neighbor_key),
+				   sizeof(struct dp_neighbor));
+	struct dp_neighbor_key *keys = all.keys;
+	struct dp_neighbor *entries = all.values;
+
+	h->neighbors = xcalloc(all.len, sizeof(*h->neighbors));
+	for (size_t i = 0; i < all.len; i++)
+		if (entries[i].port < DP_MAX_PORTS)
+			h->neighbors[h->neighbor_count++] =
+				(struct heritage_neighbor){ keys[i].address,
+							    entries[i] };
+	free(keys);
+	free(entries);
+}
+
+static void read_adverts(const struct old_maps *old, struct heritage *h)
+{
+	struct dp_prefix_key key;
+	struct dp_route route;
+	const struct old_map *map = find(old, "routes", sizeof(key),
+					 sizeof(route));
+
+	for (const void *last = NULL;
+	     map && !bpf_map_get_next_key(map->fd, last, &key); last = &key) {
+		if (bpf_map_lookup_elem(map->fd, &key, &route) ||
+		    !route.advert || route.port >= DP_MAX_PORTS ||
+		    route.length > 128)
+			continue;
+		h->adverts = xreallocarray(h->adverts, h->advert_count + 1,
+					   sizeof(*h->adverts));
+		h->adverts[h->advert_count++] = (struct heritage_advert){
+			prefix_of(&key.prefix, route.length), route
+		};
+	}
+}
+
+static int group_order(const void *left, const void *right)
+{
+	const struct dp_group_key *a = left, *b = right;
+	int order = ip6_compare(&a->group, &b->group);
+
+	if (a->domain != b->domain)
+		return a->domain < b->domain ? -1 : 1;
+	return order ? order : ip6_compare(&a->source, &b->source);
+}
+
+static void read_groups(const struct old_maps *old, struct heritage *h)
+{
+	struct map_dump all = dump(old, "group_index",
+				   sizeof(struct dp_group_key),
+				   sizeof(uint32_t));
+	const struct old_map *groups = find(old, "groups", sizeof(uint32_t), 0);
+	const struct old_map *sets = find(old, "port_sets", sizeof(uint32_t),
+					  sizeof(struct dp_port_set));
+	struct dp_group_key *keys = all.keys;
+	uint32_t *indexes = all.values;
+
+	h->groups = xcalloc(all.len, sizeof(*h->groups));
+	for (size_t i = 0; sets && i < all.len; i++) {
+		struct heritage_group *group = &h->groups[h->group_count];
+		union dp_group_route route;
+		struct dp_port_set set;
+
+		if (!read_start(groups, indexes[i], &route, sizeof(route)) ||
+		    bpf_map_lookup_elem(sets->fd, &route.set, &set))
+			continue;
+		*group = (struct heritage_group){ .key = keys[i],
+						  .iif = route.iif };
+		memcpy(group->listeners.words, set.listeners,
+		       sizeof(set.listeners));
+		h->group_count++;
+	}
+	qsort(h->groups, h->group_count, sizeof(*h->groups), group_order);
+	free(keys);
+	free(indexes);
+}
+
+static void read_members(const struct old_maps *old, struct heritage *h)
+{
+	struct map_dump all = dump(old, "members", sizeof(*h->members),
+				   sizeof(struct dp_member));
+
+	h->members = all.keys;
+	FOR_EACH(member, h->members, all.len)
+		if (member->port < DP_MAX_PORTS)
+			h->members[h->member_count++] = *member;
+	free(all.values);
+}
+
+static bool read_all(const struct old_maps *old, struct heritage *h,
+		     struct error *why)
+{
+	const struct old_map *ports = find(old, "ports", sizeof(uint32_t), 0);
+	uint32_t layout = 0;
+
+	read_start(find(old, "shared", sizeof(uint32_t), 0), 0, &layout,
+		   sizeof(layout));
+	if (layout != DP_LAYOUT)
+		return fail(
+			why,
+			"its maps have layout %u, and this version knows %d",
+			layout, DP_LAYOUT);
+	h->ports = xcalloc(DP_MAX_PORTS, sizeof(*h->ports));
+	for (uint32_t id = 0; id < DP_MAX_PORTS; id++)
+		read_start(ports, id, &h->ports[id],
+			   offsetof(struct dp_port, budgets));
+	read_neighbors(old, h);
+	read_adverts(old, h);
+	read_groups(old, h);
+	read_members(old, h);
+	return true;
+}
+
+bool heritage_read(uint32_t program, struct heritage *heritage,
+		   struct error *why)
+{
+	struct old_maps *old = xcalloc(1, sizeof(*old));
+	bool done;
+
+	*heritage = (struct heritage){ 0 };
+	if (open_maps(program, old))
+		done = read_all(old, heritage, why);
+	else
+		done = fail(why, "its maps cannot be opened: %s",
+			    strerror(errno));
+	FOR_EACH(map, old->maps, old->count)
+		close(map->fd);
+	free(old);
+	return done;
+}
+
+void heritage_free(struct heritage *heritage)
+{
+	free(heritage->ports);
+	free(heritage->neighbors);
+	free(heritage->adverts);
+	free(heritage->groups);
+	free(heritage->members);
+}
