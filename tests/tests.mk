@@ -5,7 +5,8 @@ TEST_FLAGS = $(USER_FLAGS) -Itests $(SANITIZE)
 TEST_LIBS = $(USER_LIBS) $(shell $(PKG_CONFIG) --libs criterion)
 
 PURE_SOURCES := $(wildcard user/lib/*.c user/config/*.c user/proto/*/*.c)
-UNIT_SOURCES := $(wildcard tests/unit/*.c tests/unit/*/*.c)
+UNIT_SOURCES := $(wildcard tests/unit/*.c tests/unit/*/*.c) tests/bpf/frame.c
+BPF_TEST_SOURCES := $(wildcard user/lib/*.c user/datapath/*.c tests/bpf/*.c)
 
 build/sanitized/%.o: %.c | build/seam6.skel.h
 	@mkdir -p $(@D)
@@ -14,9 +15,12 @@ build/sanitized/%.o: %.c | build/seam6.skel.h
 build/test-unit: $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(UNIT_SOURCES))
 	$(CC) $(SANITIZE) -o $@ $^ $(TEST_LIBS)
 
+build/test-bpf: $(BPF_TEST_SOURCES:%.c=build/sanitized/%.o)
+	$(CC) $(SANITIZE) -o $@ $^ $(TEST_LIBS)
+
 build/sanitized/seam6: $(SOURCES:%.c=build/sanitized/%.o)
 	$(CC) $(SANITIZE) -o $@ $^ $(USER_LIBS)
 
-test-programs: build/test-unit build/sanitized/seam6
+test-programs: build/test-unit build/test-bpf build/sanitized/seam6
 
 .PHONY: test-programs

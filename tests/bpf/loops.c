@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Hold-down (RFC 4389 4.1.3.3), and the two checks that need no RA. */
+#include "bpf/table.h"
+
+#define ROGUE NEW_LINK_LOCAL
+
+static struct frame ra(const char *src, uint8_t flags)
+{
+	return pkt_icmp(src, ALL_NODES, msg_ra(flags, 1800, NOTHING));
+}
+
+static struct row holds(const char *name, unsigned port, uint8_t flags,
+			void (*setup)(struct rig *))
+{
+	return (struct row){ name,
+			     from(MAC_NEW, port, ra(ROGUE, flags)),
+			     PASS_HOLD_DOWN,
+			     .passes = true,
+			     .effects = { HELD(port,
+					       flags ? HOLD_PROXY_RA :
+						       HOLD_DOWNSTREAM_RA,
+					       ROGUE, MAC_NEW) },
+			     .setup = setup };
+}
+
+static void behind_proxy(struct rig *rig)
+{
+	for (unsigned port = UP; port <= LAN2; port++)
+		rig_add_flags(rig, port, PORT_BEHIND_PROXY);
+}
+
+static void with_hold_nearly_over(struct rig *rig)
+{
+	rig->dp.ports[LAN1].hold.until = rig_now() + 1000;
+}
+
+static void an_hour_later(struct rig *rig)
+{
+	datapath_hold_check(&rig->dp, LAN1, rig_now() + RIG_HOLD_DOWN);
+}
+
+Test(loops, router_advertisements)
+{
+	struct frame a_to_b = pkt_udp(HOST_A, HOST_B, 100);
+	struct frame mdns = pkt_udp(HOST_U, MDNS, 100);
+	struct frame proxied = ra(ROUTER, RA_PROXY);
+	const struct row rows[] = {
+		holds("any RA downstream", LAN1, 0, NULL),
+		{ "nothing leaves the held port", from(MAC_A, LAN1, a_to_b),
+		  PASS_NOT_FORWARDING, .passes = true, .follows = true },
+		{ "the other ports go on without it", from(MAC_U, UP, mdns),
+		  FORWARD_MULTICAST, .out = { to(NULL, LAN2, mdns) },
+		  .passes = true, .follows = true },
+		{ "one more RA starts the time again",
+		  from(MAC_NEW, LAN1, ra(ROGUE, 0)), PASS_HOLD_DOWN,
+		  .passes = true,
+		  .effects = { held(LAN1, HOLD_DOWNSTREAM_RA, ROGUE, MAC_NEW,
+				    60) },
+		  .follows = true, .setup = with_hold_nearly_over },
+		{ "the hold-down ends", from(MAC_A, LAN1, a_to_b),
+		  FORWARD_UNICAST, .out = { to(MAC_B, LAN2, a_to_b) },
+		  .follows = true, .setup = an_hour_later },
+
+		holds("the P bit downstream", LAN1, RA_PROXY, NULL),
+		holds("the P bit upstream", UP, RA_PROXY, NULL),
+		holds("on a port that is starting", LAN1, 0,
+		      with_lan1_starting),
+		{ "a unicast RA of lifetime 0",
+		  from(MAC_NEW, LAN1,
+		       pkt_icmp(ROGUE, HOST_B, msg_ra(0, 0, NOTHING))),
+		  PASS_HOLD_DOWN, .passes = true,
+		  .effects = { HELD(LAN1, HOLD_DOWNSTREAM_RA, ROGUE,
+				    MAC_NEW) } },
+
+		{ "ra-guard", from(MAC_NEW, LAN1, ra(ROGUE, 0)), DROP_RA_GUARD,
+		  .effects = { EVENT(EVENT_RA_GUARDED, LAN1, ROGUE) },
+		  .setup = with_ra_guard },
+		holds("ra-guard still finds loops", LAN1, RA_PROXY,
+		      with_ra_guard),
+		{ "behind-proxy", from(MAC_ROUTER, UP, proxied), FORWARD_ND,
+		  .out = { to(NULL, LAN1, proxied), to(NULL, LAN2, proxied) },
+		  .passes = true,
+		  .effects = { event_with(EVENT_RA, UP, ROUTER, 56, 0) },
+		  .setup = behind_proxy },
+		holds("behind-proxy is for upstream only", LAN1, RA_PROXY,
+		      behind_proxy),
+	};
+
+	table_run(rows, ARRAY_LEN(rows));
+}
+
+/* An off-link source, so that nothing is learnt on the way. */
+static struct row circles(const char *name, unsigned port, bool follows)
+{
+	struct frame packet = pkt_udp(FAR, MDNS, 100);
+
+	return (struct row){ name,
+			     from(MAC_NEW, port, packet),
+			     FORWARD_MULTICAST,
+			     .out = { to(NULL, port == UP ? LAN1 : UP, packet),
+				      to(NULL, LAN2, packet) },
+			     .passes = true,
+			     .follows = follows };
+}
+
+Test(loops, frames_that_come_back)
+{
+	struct frame mdns = pkt_udp(HOST_A, MDNS, 100);
+	const struct row rows[] = {
+		{ "reflected by an access point", from(MAC_UP, UP, mdns),
+		  .reason = DROP_OWN_FRAME },
+		{ "our own RA reflected",
+		  from(MAC_LAN1, LAN1, ra(ROUTER, RA_PROXY)),
+		  .reason = DROP_OWN_FRAME },
+		{ "from upstream to downstream", from(MAC_UP, LAN2, mdns),
+		  DROP_OWN_FRAME,
+		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_UP) } },
+		{ "the other way spares upstream", from(MAC_LAN2, UP, mdns),
+		  DROP_OWN_FRAME,
+		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_LAN2) } },
+		{ "between two downstream ports", from(MAC_LAN1, LAN2, mdns),
+		  DROP_OWN_FRAME,
+		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_LAN1) } },
+		{ "one cut is enough", from(MAC_LAN2, LAN1, mdns),
+		  DROP_OWN_FRAME, .follows = true },
+
+		circles("a packet", UP, false),
+		circles("its repeat is no echo", UP, true),
+		circles("nor the next", UP, true),
+		circles("nor the third", UP, true),
+		circles("first turn", LAN1, true),
+		circles("second turn", UP, true),
+		{ "the third turn pauses downstream",
+		  circles("", LAN1, true).in, DROP_LOOP,
+		  .effects = { held(LAN1, HOLD_ECHO, FAR, MAC_NEW, 0),
+			       EVENT(EVENT_HELD, LAN1, FAR) },
+		  .follows = true },
+	};
+
+	table_run(rows, ARRAY_LEN(rows));
+}
