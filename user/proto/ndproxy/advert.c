@@ -69,8 +69,10 @@ static enum ndproxy_option prefix_information(const uint8_t *option, size_t len,
 	claim->route.on_link = option[3] & PREFIX_ON_LINK;
 	/* Nobody takes an address from ::/0, and all the world is in it. */
 	claim->route.learn = claim->route.prefix.len > 0;
-	return option[3] & (PREFIX_ON_LINK | PREFIX_AUTONOMOUS) ? OPTION_CLAIM :
-								  OPTION_OTHER;
+	if (claim->route.on_link ||
+	    (claim->route.learn && option[3] & PREFIX_AUTONOMOUS))
+		return OPTION_CLAIM;
+	return OPTION_OTHER;
 }
 
 static enum ndproxy_option route_information(const uint8_t *option, size_t len,
