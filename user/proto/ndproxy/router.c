@@ -17,6 +17,7 @@ struct ndproxy_advert {
 	struct ndproxy *link;
 	struct ndproxy_route route;
 	struct timer expiry;
+	msec_t renew_at; /* when to ask for it again */
 };
 
 static void tell(const struct ndproxy_advert *advert, bool present)
@@ -75,6 +76,7 @@ static struct ndproxy_advert *advert_for(struct ndproxy *link,
 static void believe(struct ndproxy *link, const struct ndproxy_claim *claim)
 {
 	struct ndproxy_advert *advert = advert_for(link, claim);
+	msec_t renew_in = claim->lifetime * SECOND * 2 / 3;
 
 	if (!advert)
 		return;
@@ -82,6 +84,9 @@ static void believe(struct ndproxy *link, const struct ndproxy_claim *claim)
 		withdraw(advert);
 		return;
 	}
+	if (renew_in < RTR_SOLICITATION_INTERVAL)
+		renew_in = RTR_SOLICITATION_INTERVAL;
+	advert->renew_at = link->timers->now + renew_in;
 	advert->route.metric = claim->route.metric;
 	tell(advert, true);
 	if (claim->lifetime == ND_FOREVER)
@@ -91,18 +96,28 @@ static void believe(struct ndproxy *link, const struct ndproxy_claim *claim)
 			    claim->lifetime * SECOND);
 }
 
-/* Some routers send RAs only when asked, so ask again before one runs out. */
-static void plan_solicitation(struct ndproxy *link, uint32_t lifetime)
+static bool is_default(const struct ndproxy_route *route)
 {
-	msec_t delay = lifetime * SECOND * 2 / 3;
+	return !route->prefix.len && !route->on_link;
+}
 
+/* Some routers send RAs only when asked, so ask before the first runs out. */
+static void plan_solicitation(struct ndproxy *link)
+{
+	const struct ndproxy_advert *advert;
+	msec_t first = NEVER;
+
+	LL_FOREACH(link->adverts, advert)
+		if (is_default(&advert->route) &&
+		    advert->renew_at > link->timers->now &&
+		    advert->renew_at < first)
+			first = advert->renew_at;
+	if (first == NEVER)
+		return;
 	link->solicit_interval = RTR_SOLICITATION_INTERVAL;
 	/* A port that has started since the last RS still needs its RA. */
-	if (link->rs_owed)
-		return;
-	timer_start(link->timers, &link->solicit,
-		    delay > link->solicit_interval ? delay :
-						     link->solicit_interval);
+	if (!link->rs_owed)
+		timer_set(link->timers, &link->solicit, first);
 }
 
 void ndproxy_router_advertised(struct ndproxy *link, const uint8_t *packet,
@@ -123,14 +138,14 @@ void ndproxy_router_advertised(struct ndproxy *link, const uint8_t *packet,
 		if (option != OPTION_CLAIM)
 			continue;
 		/* RFC 4191 3.1: a route for ::/0 overrides the header. */
-		if (!claim.route.prefix.len && !claim.route.on_link)
+		if (is_default(&claim.route))
 			ra.router = claim;
 		else
 			believe(link, &claim);
 	}
 	believe(link, &ra.router);
 	if (ra.router.lifetime)
-		plan_solicitation(link, ra.router.lifetime);
+		plan_solicitation(link);
 }
 
 /*
