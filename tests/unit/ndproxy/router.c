@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The routes that RAs give (RFC 4861 6.3, RFC 4191), and soliciting them. */
+#include <stdio.h>
+
+#include "unit/ndproxy/bench.h"
+
+#define OTHER "fe80::2"
+
+enum {
+	ON_LINK = 0x80,
+	AUTONOMOUS = 0x40,
+	HIGH = 0x08,
+	RESERVED = 0x10,
+	LOW = 0x18
+};
+
+static struct bench *without_router(void)
+{
+	struct bench *b = bench_new();
+
+	bench_set_up(b, UP, true);
+	bench_wait(b, 0);
+	TAKE_RS(b, UP);
+	return b;
+}
+
+static void expect_routes(const struct bench *b, const char *wanted)
+{
+	char text[512] = "";
+	size_t len = 0;
+
+	FOR_EACH(r, b->routes, b->route_count)
+		len += snprintf(text + len, sizeof(text) - len,
+				"%s %s %s %u%s; ", prefix_text(&r->prefix).s,
+				r->on_link ? "on-link" : "via",
+				ip6_text(&r->router).s, r->metric,
+				r->learn ? " learn" : "");
+	cr_expect_str_eq(text, wanted, "got \"%s\", not \"%s\"", text, wanted);
+}
+
+Test(ndproxy_router, what_an_ra_gives)
+{
+	const struct {
+		struct frame ra;
+		const char *routes;
+		unsigned ignored;
+	} cases[] = {
+		{ msg_ra(0, 0, JOIN(opt_slla(MAC_A), OPT_UNKNOWN)), "", 0 },
+		{ msg_ra(HIGH, 9, NOTHING), "::/0 via fe80::1 0; ", 0 },
+		{ msg_ra(RESERVED, 9, NOTHING), "::/0 via fe80::1 1; ", 0 },
+		{ msg_ra(LOW, 9, NOTHING), "::/0 via fe80::1 2; ", 0 },
+		{ msg_ra(0, 0, opt_prefix("2001:db8::1", 64, ON_LINK, 9)),
+		  "2001:db8::/64 on-link fe80::1 1 learn; ", 0 },
+		{ msg_ra(0, 0, opt_prefix("2001:db8::", 64, AUTONOMOUS, 9)),
+		  "2001:db8::/64 via fe80::1 1 learn; ", 0 },
+		{ msg_ra(0, 0, opt_prefix("2001:db8::", 64, 0, 9)), "", 0 },
+		{ msg_ra(0, 0, opt_prefix("::", 0, ON_LINK, 9)),
+		  "::/0 on-link fe80::1 1; ", 0 },
+		{ msg_ra(0, 0, opt_prefix("::", 0, AUTONOMOUS, 9)), "", 0 },
+		{ msg_ra(0, 9, opt_prefix("::", 0, AUTONOMOUS, 0)),
+		  "::/0 via fe80::1 1; ", 0 },
+		{ msg_ra(0, 0, opt_prefix("fe80::", 64, ON_LINK, 9)), "", 1 },
+		{ msg_ra(0, 0, opt_prefix("ff02::", 16, ON_LINK, 9)), "", 1 },
+		{ msg_ra(0, 0, opt_prefix("2001:db8::", 129, ON_LINK, 9)), "",
+		  1 },
+		{ msg_ra(0, 0, frame_poke(OPT_UNKNOWN, 0, ND_OPT_PREFIX)), "",
+		  1 },
+		{ msg_ra(0, 0, opt_route("fd00::", 48, LOW, 9)),
+		  "fd00::/48 via fe80::1 2; ", 0 },
+		{ msg_ra(0, 0, opt_route("fd00::1", 128, 0, 9)),
+		  "fd00::1/128 via fe80::1 1; ", 0 },
+		{ msg_ra(0, 0, opt_route("fd00::", 48, RESERVED, 9)), "", 1 },
+		{ msg_ra(0, 0,
+			 frame_poke(opt_route("fd00::", 64, 0, 9), 2, 65)),
+		  "", 1 },
+		{ msg_ra(LOW, 0, opt_route("::", 0, HIGH, 9)),
+		  "::/0 via fe80::1 0; ", 0 },
+		{ msg_ra(0, 9, opt_route("::", 0, 0, 0)), "", 0 },
+		{ msg_ra(0, 0, frame_resize(opt_route("fd00::", 48, 0, 9), 8)),
+		  "", 0 },
+		{ frame_resize(msg_ra(0, 9, NOTHING), 8), "", 0 },
+	};
+
+	FOR_EACH(c, cases, ARRAY_LEN(cases)) {
+		struct bench *b = without_router();
+
+		bench_advertise(b, ROUTER, c->ra);
+		expect_routes(b, c->routes);
+		cr_expect_eq(b->counts[RA_OPTION_IGNORED], c->ignored,
+			     "case %td", c - cases);
+		bench_free(b);
+	}
+}
+
+Test(ndproxy_router, each_route_has_its_own_lifetime)
+{
+	struct bench *b = without_router();
+
+	bench_advertise(b, ROUTER,
+			msg_ra(0, 10,
+			       JOIN(opt_route("fd00::", 8, 0, 20),
+				    opt_route("fc00::", 8, 0, UINT32_MAX))));
+	bench_wait(b, 5 * SECOND);
+	bench_advertise(b, ROUTER, msg_ra(0, 10, NOTHING));
+	bench_wait(b, 10 * SECOND - 1);
+	cr_assert_eq(b->route_count, 3);
+	bench_wait(b, 1);
+	expect_routes(b, "fd00::/8 via fe80::1 1; fc00::/8 via fe80::1 1; ");
+	timers_run(&b->timers, b->timers.now + UINT32_MAX * SECOND);
+	bench_advertise(b, OTHER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
+	expect_routes(b, "fc00::/8 via fe80::1 1; ");
+	bench_advertise(b, ROUTER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
+	expect_routes(b, "");
+	bench_free(b);
+}
+
+Test(ndproxy_router, routes_go_with_the_uplink_and_a_late_ra_brings_none)
+{
+	struct bench *b = bench_running();
+
+	bench_set_up(b, UP, false);
+	bench_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
+	expect_routes(b, "");
+	bench_wait(b, 120 * MINUTE);
+	cr_assert_eq(bench_count(b, UP, ND_RS), 0);
+	bench_free(b);
+}
+
+Test(ndproxy_router, a_flood_of_routers_displaces_none)
+{
+	struct bench *b = bench_running();
+	char router[16];
+
+	for (uint16_t i = 0; i < 300; i++) {
+		snprintf(router, sizeof(router), "fe80::f:%x", i);
+		bench_advertise(b, router, msg_ra(0, 10, NOTHING));
+	}
+	cr_assert_eq(b->route_count, 256);
+	cr_assert_eq(b->counts[ROUTE_TABLE_FULL], 301 - 256);
+	bench_advertise(b, ROUTER, msg_ra(HIGH, 1800, NOTHING));
+	bench_wait(b, 10 * SECOND);
+	expect_routes(b, "::/0 via fe80::1 0; ");
+	bench_free(b);
+}
+
+static bool first_is_preferred(const struct bench *b)
+{
+	return b->routes[0].metric < b->routes[1].metric;
+}
+
+static void fail_to_resolve(struct bench *b, const char *router)
+{
+	bench_miss(b, LAN1, router, NOTHING);
+	bench_wait(b, 3 * SECOND);
+}
+
+Test(ndproxy_router, failed_routers_take_turns_until_one_is_back)
+{
+	struct bench *b = bench_running();
+
+	bench_advertise(b, OTHER, msg_ra(LOW, 1800, NOTHING));
+	bench_learn(b, ROUTER, UP, MAC_A, false);
+	bench_use(b, ROUTER);
+	cr_assert(first_is_preferred(b));
+	bench_wait(b, 8 * SECOND);
+	cr_assert_not(first_is_preferred(b));
+	fail_to_resolve(b, OTHER);
+	cr_assert(first_is_preferred(b));
+	fail_to_resolve(b, ROUTER);
+	cr_assert_not(first_is_preferred(b));
+	bench_learn(b, ROUTER, UP, MAC_A, true);
+	bench_learn(b, OTHER, UP, MAC_B, true);
+	expect_routes(b, "::/0 via fe80::1 1; ::/0 via fe80::2 2; ");
+	bench_free(b);
+}
+
+/* RFC 7559 2 */
+Test(ndproxy_router, solicitations_back_off_to_an_hour)
+{
+	const unsigned gaps[] = { 4,   8,   16,	  32,	64,   128,
+				  256, 512, 1024, 2048, 3600, 3600 };
+	struct bench *b = without_router();
+
+	FOR_EACH(gap, gaps, ARRAY_LEN(gaps)) {
+		bench_advertise(b, OTHER, msg_ra(0, 0, NOTHING));
+		bench_wait(b, *gap * SECOND);
+		cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
+	}
+	bench_free(b);
+}
+
+Test(ndproxy_router, asks_again_before_the_first_router_runs_out)
+{
+	struct bench *b = without_router();
+
+	for (int round = 0; round < 3; round++) {
+		bench_advertise(b, ROUTER, msg_ra(0, 30, NOTHING));
+		bench_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
+		bench_wait(b, 20 * SECOND);
+		cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
+	}
+	/* One that has died is not asked for without end. */
+	bench_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
+	bench_wait(b, 1200 * SECOND);
+	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
+	bench_free(b);
+}
+
+Test(ndproxy_router, a_port_that_starts_gets_an_ra_asked_for)
+{
+	struct bench *b = bench_running();
+
+	bench_set_up(b, PPP, true);
+	while (b->states[PPP] != NDPROXY_FORWARDING)
+		bench_wait(b, 1);
+	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
+
+	/* The next waits its second, and an RA that it missed does not count.
+	 */
+	bench_set_up(b, UP, false);
+	bench_set_up(b, UP, true);
+	bench_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
+	bench_wait(b, SECOND);
+	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
+	bench_free(b);
+}
