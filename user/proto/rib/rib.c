@@ -13,6 +13,7 @@ struct rib_entry {
 	struct rib_entry *next;
 	struct rib_route route;
 	bool doomed;
+	bool marked; /* and not added again since */
 };
 
 struct rib_node {
@@ -83,13 +84,15 @@ static bool choose(const struct rib *rib, const struct rib_node *node,
 /* Drops the doomed entries, and writes what wins now. */
 static void settle(struct rib *rib, struct rib_node *node, bool sweep)
 {
-	struct rib_entry *entry, *next;
+	struct rib_entry **at = &node->entries, *entry;
 	struct dp_route route;
 
-	LL_FOREACH_SAFE(node->entries, entry, next) {
-		if (!sweep || !entry->doomed)
+	while (sweep && (entry = *at)) {
+		if (!entry->doomed) {
+			at = &entry->next;
 			continue;
-		LL_DELETE(node->entries, entry);
+		}
+		*at = entry->next;
 		free(entry);
 		rib->count--;
 	}
@@ -160,7 +163,7 @@ static bool add(struct rib *rib, const struct rib_route *route, bool sweep)
 		rib->count++;
 	}
 	entry->route = *route;
-	entry->doomed = false;
+	entry->doomed = entry->marked = false;
 	if (changed || sweep)
 		settle(rib, node, sweep);
 	return true;
@@ -207,7 +210,7 @@ void rib_mark(struct rib *rib)
 {
 	for (struct rib_node *node = rib->nodes; node; node = node->hh.next)
 		for (struct rib_entry *e = node->entries; e; e = e->next)
-			e->doomed = e->route.origin != RIB_ADVERT;
+			e->marked = e->route.origin != RIB_ADVERT;
 }
 
 void rib_sweep(struct rib *rib)
@@ -216,6 +219,8 @@ void rib_sweep(struct rib *rib)
 	struct rib_entry *entry;
 
 	HASH_ITER(hh, rib->nodes, node, next) {
+		LL_FOREACH(node->entries, entry)
+			entry->doomed |= entry->marked;
 		LL_SEARCH_SCALAR(node->entries, entry, doomed, true);
 		if (entry)
 			settle(rib, node, true);
