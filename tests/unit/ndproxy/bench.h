@@ -24,32 +24,32 @@ enum { UP, LAN1, LAN2, PPP, BENCH_PORTS };
 #define MAC_B "02:00:00:00:00:0b"
 #define MAC_NONE "00:00:00:00:00:00"
 
-extern const char *const bench_address[BENCH_PORTS];
-extern const char *const bench_lladdr[BENCH_PORTS];
+extern const char *const nd_address[BENCH_PORTS];
+extern const char *const nd_lladdr[BENCH_PORTS];
 
-struct bench_sent {
+struct nd_sent {
 	msec_t at;
 	unsigned port, tag;
 	struct mac to;
 	struct frame packet;
 };
 
-struct bench_entry {
+struct nd_entry {
 	struct ip6 address;
 	struct dp_neighbor value;
 	bool present;
 };
 
-struct bench {
+struct nd_bench {
 	struct ndproxy link;
 	struct timers timers;
 	struct rng rng;
 
 	const char *global_address; /* of the box, or NULL */
 	struct dp_hold holds[BENCH_PORTS];
-	struct bench_entry entries[8];
+	struct nd_entry entries[8];
 
-	struct bench_sent *sent;
+	struct nd_sent *sent;
 	size_t sent_count;
 	unsigned counts[REASON_COUNT];
 	unsigned changes[NEIGHBOR_FORGOTTEN + 1];
@@ -58,37 +58,37 @@ struct bench {
 	size_t route_count;
 };
 
-struct bench *bench_new(void); /* with every port down */
-struct bench *bench_running(void); /* with the Ethernet ports forwarding */
-void bench_free(struct bench *b);
+struct nd_bench *nd_bench_new(void); /* with every port down */
+struct nd_bench *
+nd_bench_running(void); /* with the Ethernet ports forwarding */
+void nd_bench_free(struct nd_bench *b);
 
-void bench_set_up(struct bench *b, unsigned port, bool up);
-void bench_start(struct bench *b, unsigned port); /* until it forwards */
-void bench_wait(struct bench *b, msec_t duration);
+void nd_set_up(struct nd_bench *b, unsigned port, bool up);
+void nd_start(struct nd_bench *b, unsigned port); /* until it forwards */
+void nd_wait(struct nd_bench *b, msec_t duration);
 
 /* The data plane's part. An event's frame is from MAC_A. */
-void bench_event(struct bench *b, struct dp_event event, const char *address,
-		 struct frame packet);
-void bench_miss(struct bench *b, unsigned port, const char *target,
-		struct frame packet);
-void bench_hold(struct bench *b, unsigned port, msec_t duration);
-void bench_advertise(struct bench *b, const char *router, struct frame message);
-void bench_learn(struct bench *b, const char *address, unsigned port,
-		 const char *lladdr, bool confirmed);
-void bench_use(struct bench *b, const char *address);
-struct bench_entry *bench_entry(struct bench *b, const char *address);
+void nd_event(struct nd_bench *b, struct dp_event event, const char *address,
+	      struct frame packet);
+void nd_miss(struct nd_bench *b, unsigned port, const char *target,
+	     struct frame packet);
+void nd_hold(struct nd_bench *b, unsigned port, msec_t duration);
+void nd_advertise(struct nd_bench *b, const char *router, struct frame message);
+void nd_learn(struct nd_bench *b, const char *address, unsigned port,
+	      const char *lladdr, bool confirmed);
+void nd_use(struct nd_bench *b, const char *address);
+struct nd_entry *nd_entry(struct nd_bench *b, const char *address);
 
 /* Removes the first packet sent on the port, which must be this one. */
-msec_t bench_take(struct bench *b, unsigned port, const char *lladdr,
-		  struct frame packet, unsigned tag);
+msec_t nd_take(struct nd_bench *b, unsigned port, const char *lladdr,
+	       struct frame packet, unsigned tag);
 
 /* The same for ND from the port's address, with its option if it has one. */
-msec_t bench_take_nd(struct bench *b, unsigned port, const char *lladdr,
-		     const char *dst, struct frame message);
-#define TAKE_RS(b, port) \
-	bench_take_nd(b, port, NULL, "ff02::2", msg_rs(NOTHING))
+msec_t nd_take_own(struct nd_bench *b, unsigned port, const char *lladdr,
+		   const char *dst, struct frame message);
+#define TAKE_RS(b, port) nd_take_own(b, port, NULL, "ff02::2", msg_rs(NOTHING))
 #define TAKE_RA(b, port, flags) \
-	bench_take_nd(b, port, NULL, "ff02::1", msg_ra(flags, 0, NOTHING))
+	nd_take_own(b, port, NULL, "ff02::1", msg_ra(flags, 0, NOTHING))
 
 /* How many ICMPv6 messages of the type have been sent there and not taken. */
-size_t bench_count(const struct bench *b, unsigned port, uint8_t type);
+size_t nd_count(const struct nd_bench *b, unsigned port, uint8_t type);

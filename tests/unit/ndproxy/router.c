@@ -14,17 +14,17 @@ enum {
 	LOW = 0x18
 };
 
-static struct bench *without_router(void)
+static struct nd_bench *without_router(void)
 {
-	struct bench *b = bench_new();
+	struct nd_bench *b = nd_bench_new();
 
-	bench_set_up(b, UP, true);
-	bench_wait(b, 0);
+	nd_set_up(b, UP, true);
+	nd_wait(b, 0);
 	TAKE_RS(b, UP);
 	return b;
 }
 
-static void expect_routes(const struct bench *b, const char *wanted)
+static void expect_routes(const struct nd_bench *b, const char *wanted)
 {
 	char text[512] = "";
 	size_t len = 0;
@@ -82,96 +82,96 @@ Test(ndproxy_router, what_an_ra_gives)
 	};
 
 	FOR_EACH(c, cases, ARRAY_LEN(cases)) {
-		struct bench *b = without_router();
+		struct nd_bench *b = without_router();
 
-		bench_advertise(b, ROUTER, c->ra);
+		nd_advertise(b, ROUTER, c->ra);
 		expect_routes(b, c->routes);
 		cr_expect_eq(b->counts[RA_OPTION_IGNORED], c->ignored,
 			     "case %td", c - cases);
-		bench_free(b);
+		nd_bench_free(b);
 	}
 }
 
 Test(ndproxy_router, each_route_has_its_own_lifetime)
 {
-	struct bench *b = without_router();
+	struct nd_bench *b = without_router();
 
-	bench_advertise(b, ROUTER,
-			msg_ra(0, 10,
-			       JOIN(opt_route("fd00::", 8, 0, 20),
-				    opt_route("fc00::", 8, 0, UINT32_MAX))));
-	bench_wait(b, 5 * SECOND);
-	bench_advertise(b, ROUTER, msg_ra(0, 10, NOTHING));
-	bench_wait(b, 10 * SECOND - 1);
+	nd_advertise(b, ROUTER,
+		     msg_ra(0, 10,
+			    JOIN(opt_route("fd00::", 8, 0, 20),
+				 opt_route("fc00::", 8, 0, UINT32_MAX))));
+	nd_wait(b, 5 * SECOND);
+	nd_advertise(b, ROUTER, msg_ra(0, 10, NOTHING));
+	nd_wait(b, 10 * SECOND - 1);
 	cr_assert_eq(b->route_count, 3);
-	bench_wait(b, 1);
+	nd_wait(b, 1);
 	expect_routes(b, "fd00::/8 via fe80::1 1; fc00::/8 via fe80::1 1; ");
 	timers_run(&b->timers, b->timers.now + UINT32_MAX * SECOND);
-	bench_advertise(b, OTHER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
+	nd_advertise(b, OTHER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
 	expect_routes(b, "fc00::/8 via fe80::1 1; ");
-	bench_advertise(b, ROUTER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
+	nd_advertise(b, ROUTER, msg_ra(0, 0, opt_route("fc00::", 8, 0, 0)));
 	expect_routes(b, "");
-	bench_free(b);
+	nd_bench_free(b);
 }
 
 Test(ndproxy_router, routes_go_with_the_uplink_and_a_late_ra_brings_none)
 {
-	struct bench *b = bench_running();
+	struct nd_bench *b = nd_bench_running();
 
-	bench_set_up(b, UP, false);
-	bench_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
+	nd_set_up(b, UP, false);
+	nd_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
 	expect_routes(b, "");
-	bench_wait(b, 120 * MINUTE);
-	cr_assert_eq(bench_count(b, UP, ND_RS), 0);
-	bench_free(b);
+	nd_wait(b, 120 * MINUTE);
+	cr_assert_eq(nd_count(b, UP, ND_RS), 0);
+	nd_bench_free(b);
 }
 
 Test(ndproxy_router, a_flood_of_routers_displaces_none)
 {
-	struct bench *b = bench_running();
+	struct nd_bench *b = nd_bench_running();
 	char router[16];
 
 	for (uint16_t i = 0; i < 300; i++) {
 		snprintf(router, sizeof(router), "fe80::f:%x", i);
-		bench_advertise(b, router, msg_ra(0, 10, NOTHING));
+		nd_advertise(b, router, msg_ra(0, 10, NOTHING));
 	}
 	cr_assert_eq(b->route_count, 256);
 	cr_assert_eq(b->counts[ROUTE_TABLE_FULL], 301 - 256);
-	bench_advertise(b, ROUTER, msg_ra(HIGH, 1800, NOTHING));
-	bench_wait(b, 10 * SECOND);
+	nd_advertise(b, ROUTER, msg_ra(HIGH, 1800, NOTHING));
+	nd_wait(b, 10 * SECOND);
 	expect_routes(b, "::/0 via fe80::1 0; ");
-	bench_free(b);
+	nd_bench_free(b);
 }
 
-static bool first_is_preferred(const struct bench *b)
+static bool first_is_preferred(const struct nd_bench *b)
 {
 	return b->routes[0].metric < b->routes[1].metric;
 }
 
-static void fail_to_resolve(struct bench *b, const char *router)
+static void fail_to_resolve(struct nd_bench *b, const char *router)
 {
-	bench_miss(b, LAN1, router, NOTHING);
-	bench_wait(b, 3 * SECOND);
+	nd_miss(b, LAN1, router, NOTHING);
+	nd_wait(b, 3 * SECOND);
 }
 
 Test(ndproxy_router, failed_routers_take_turns_until_one_is_back)
 {
-	struct bench *b = bench_running();
+	struct nd_bench *b = nd_bench_running();
 
-	bench_advertise(b, OTHER, msg_ra(LOW, 1800, NOTHING));
-	bench_learn(b, ROUTER, UP, MAC_A, false);
-	bench_use(b, ROUTER);
+	nd_advertise(b, OTHER, msg_ra(LOW, 1800, NOTHING));
+	nd_learn(b, ROUTER, UP, MAC_A, false);
+	nd_use(b, ROUTER);
 	cr_assert(first_is_preferred(b));
-	bench_wait(b, 8 * SECOND);
+	nd_wait(b, 8 * SECOND);
 	cr_assert_not(first_is_preferred(b));
 	fail_to_resolve(b, OTHER);
 	cr_assert(first_is_preferred(b));
 	fail_to_resolve(b, ROUTER);
 	cr_assert_not(first_is_preferred(b));
-	bench_learn(b, ROUTER, UP, MAC_A, true);
-	bench_learn(b, OTHER, UP, MAC_B, true);
+	nd_learn(b, ROUTER, UP, MAC_A, true);
+	nd_learn(b, OTHER, UP, MAC_B, true);
 	expect_routes(b, "::/0 via fe80::1 1; ::/0 via fe80::2 2; ");
-	bench_free(b);
+	nd_bench_free(b);
 }
 
 /* RFC 7559 2 */
@@ -179,48 +179,48 @@ Test(ndproxy_router, solicitations_back_off_to_an_hour)
 {
 	const unsigned gaps[] = { 4,   8,   16,	  32,	64,   128,
 				  256, 512, 1024, 2048, 3600, 3600 };
-	struct bench *b = without_router();
+	struct nd_bench *b = without_router();
 
 	FOR_EACH(gap, gaps, ARRAY_LEN(gaps)) {
-		bench_advertise(b, OTHER, msg_ra(0, 0, NOTHING));
-		bench_wait(b, *gap * SECOND);
+		nd_advertise(b, OTHER, msg_ra(0, 0, NOTHING));
+		nd_wait(b, *gap * SECOND);
 		cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 	}
-	bench_free(b);
+	nd_bench_free(b);
 }
 
 Test(ndproxy_router, asks_again_before_the_first_router_runs_out)
 {
-	struct bench *b = without_router();
+	struct nd_bench *b = without_router();
 
 	for (int round = 0; round < 3; round++) {
-		bench_advertise(b, ROUTER, msg_ra(0, 30, NOTHING));
-		bench_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
-		bench_wait(b, 20 * SECOND);
+		nd_advertise(b, ROUTER, msg_ra(0, 30, NOTHING));
+		nd_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
+		nd_wait(b, 20 * SECOND);
 		cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 	}
 	/* One that has died is not asked for without end. */
-	bench_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
-	bench_wait(b, 1200 * SECOND);
+	nd_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
+	nd_wait(b, 1200 * SECOND);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
-	bench_free(b);
+	nd_bench_free(b);
 }
 
 Test(ndproxy_router, a_port_that_starts_gets_an_ra_asked_for)
 {
-	struct bench *b = bench_running();
+	struct nd_bench *b = nd_bench_running();
 
-	bench_set_up(b, PPP, true);
+	nd_set_up(b, PPP, true);
 	while (b->states[PPP] != NDPROXY_FORWARDING)
-		bench_wait(b, 1);
+		nd_wait(b, 1);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 
 	/* The next waits its second, and an RA that it missed does not count.
 	 */
-	bench_set_up(b, UP, false);
-	bench_set_up(b, UP, true);
-	bench_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
-	bench_wait(b, SECOND);
+	nd_set_up(b, UP, false);
+	nd_set_up(b, UP, true);
+	nd_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
+	nd_wait(b, SECOND);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
-	bench_free(b);
+	nd_bench_free(b);
 }
