@@ -53,7 +53,7 @@ Test(answer, solicitations)
 		       ask(SOLICITED("1"), "2001:db8:a:0:1::1", NOTHING)),
 		leaves("data is the kernel's", pkt_udp(FAR, ANSWERED, 100)),
 		leaves("so is an RA",
-		       pkt_icmp(ROUTER, ALL_NODES,
+		       pkt_icmp(ROUTER, ANSWERED,
 				msg_ra(RA_PROXY, 1800, NOTHING))),
 		{ "and the box's own address", from(MAC_ROUTER, VPS, usual),
 		  PASS_LOCAL, .passes = true, .setup = with_address_on_box },

@@ -125,7 +125,9 @@ static int open_socket(uint16_t protocol)
 
 struct rig *rig_open(void)
 {
-	const struct datapath_limits limits = { .neighbors = RIG_NEIGHBORS };
+	const struct datapath_limits limits = { .neighbors = RIG_NEIGHBORS,
+						.members = RIG_GROUPS,
+						.groups = RIG_GROUPS };
 	const uint16_t protocols[] = { ETH_P_IPV6, ETH_P_IP, ETH_P_ARP };
 	struct error error;
 	struct rig *rig;
@@ -227,6 +229,7 @@ void rig_reset(struct rig *rig)
 			.lladdr = frame_lladdr(plan[id].lladdr),
 			.id = id,
 			.link = plan[id].link,
+			.domain = plan[id].link,
 			.next = plan[id].next,
 			.flags = plan[id].flags | (xdp ? PORT_XDP : 0),
 			.forwarding = id != PPP,

@@ -29,7 +29,7 @@ enum { UP, LAN1, LAN2, PPP, VPS, RIG_PORTS };
 #define MAC_VPS "02:00:00:00:01:04"
 #define MAC_NONE "00:00:00:00:00:00" /* of all that is on PPP */
 
-enum { RIG_NEIGHBORS = 16, RIG_HOLD_DOWN = 3600 * 1000 };
+enum { RIG_NEIGHBORS = 16, RIG_GROUPS = 16, RIG_HOLD_DOWN = 3600 * 1000 };
 enum { MAX_SIGHTINGS = 6, MAX_EFFECTS = 6 };
 
 enum rig_hook { HOOK_TC, HOOK_XDP };
@@ -70,7 +70,7 @@ struct rig *rig_open(void);
 void rig_close(struct rig *rig);
 void rig_use(struct rig *rig, enum rig_hook hook);
 
-/* Empties every map, whatever it is for, and writes the ports as drawn. */
+/* Empties all hashes, tries and plain arrays, and writes the ports anew. */
 void rig_reset(struct rig *rig);
 
 /* Changes one of the controller's fields: RIG_SET(rig, UP, mtu, 1280). */

@@ -84,8 +84,7 @@ Test(config, every_value_arrives_and_survives_printing)
 	char *printed = print(parse(text, strlen(text)));
 	struct config *config = parse(printed, strlen(printed));
 	const struct config_proxy *proxy = &config->ports->link->proxy;
-	const struct config_prefixes *answer =
-		&config->ports[3].own->interface.answer;
+	const struct config_prefixes *answer = &config->ports[3].own.answer;
 
 	cr_assert_eq(config->global->datapath, DATAPATH_TC);
 	cr_assert_eq(config->global->max_neighbors, 7);
