@@ -4,6 +4,8 @@
 
 #include "packet.h"
 
+enum { EVENT_BUSY = 64 }; /* events of one budget in a second */
+
 static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 {
 	switch (type) {
@@ -66,13 +68,25 @@ static __always_inline __u32 budget_spend(struct dp_budget *budget)
 	return budget->spent++;
 }
 
+/*
+ * All ports share the ring. The busier one is, the more of it it must leave
+ * free, up to a quarter, so that a quiet port is heard while another floods.
+ */
+static __always_inline bool event_has_room(__u32 spent)
+{
+	__u32 busy = spent < EVENT_BUSY ? spent : EVENT_BUSY;
+
+	return bpf_ringbuf_query(&events, BPF_RB_AVAIL_DATA) <
+	       DP_RING_BYTES - busy * (DP_RING_BYTES / 4 / EVENT_BUSY);
+}
+
 static __noinline bool event_allowed(struct dp_port *port, __u8 type)
 {
 	struct dp_event wake = { .type = EVENT_LOST, .port = port->id };
 	__u32 limit, spent;
 
 	spent = budget_spend(&port->budgets[event_budget(type, &limit)]);
-	if (spent < limit)
+	if (spent < limit && event_has_room(spent))
 		return true;
 	event_lost(type);
 	if (spent == limit)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The flow cache: a direct-mapped array, one for each CPU, of the unicast
+ * The flow cache: a direct-mapped array, one for each CPU, of the
  * decisions made lately. A hit costs no hash-map or trie look-up and no write
  * to shared memory.
  *
@@ -63,22 +63,41 @@ static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
 	return slot(&flows, hash_addresses(ip) >> (32 - DP_FLOW_BITS));
 }
 
-static __noinline void flow_store(const struct packet *p,
-				  const struct dp_port *out,
-				  const struct mac *next_hop)
+static __always_inline bool flow_matches(const struct dp_flow *flow,
+					 const ctx_t *ctx,
+					 const struct ip6_header *ip)
+{
+	return flow->arrival == flow_arrival(ctx) &&
+	       flow->stamp == flow_stamp() && ip6_equal(&flow->dst, &ip->dst) &&
+	       ip6_equal(&flow->src, &ip->src);
+}
+
+/* Returns the entry for the caller to finish, or NULL if p's kind has none. */
+static __noinline struct dp_flow *flow_begin(const struct packet *p)
 {
 	struct dp_flow *flow;
 
 	if (p->from_box || port_is_headerless(p->port) ||
 	    !flow_is_plain(&p->ip))
-		return;
+		return NULL;
 	flow = flow_slot(&p->ip);
 	if (!flow)
-		return;
+		return NULL;
 	flow->src = p->ip.src;
 	flow->dst = p->ip.dst;
 	flow->arrival = flow_arrival(p->ctx);
 	flow->stamp = p->stamp;
+	return flow;
+}
+
+static __always_inline void flow_store(const struct packet *p,
+				       const struct dp_port *out,
+				       const struct mac *next_hop)
+{
+	struct dp_flow *flow = flow_begin(p);
+
+	if (!flow)
+		return;
 	flow->out_ifindex = out->ifindex;
 	flow->in_lladdr = p->port->lladdr;
 	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
@@ -86,7 +105,29 @@ static __noinline void flow_store(const struct packet *p,
 	flow->out_lladdr = out->lladdr;
 }
 
-/* On a hit, readdresses the frame and returns the ifindex to send it to. */
+static __always_inline void flow_store_local(const struct packet *p)
+{
+	struct dp_flow *flow = flow_begin(p);
+
+	if (!flow)
+		return;
+	flow->out_ifindex = DP_TO_BOX;
+	flow->in_lladdr = p->port->lladdr;
+}
+
+/* The sender counts: a frame of our own may come back by the same port. */
+static __noinline const struct dp_flow *flow_of_group(const struct packet *p)
+{
+	const struct dp_flow *flow = flow_slot(&p->ip);
+
+	if (!flow || p->from_box || !packet_is_multicast(p) ||
+	    !flow_is_plain(&p->ip) || !flow_matches(flow, p->ctx, &p->ip) ||
+	    !mac_equal(&flow->sender, &p->eth.src))
+		return NULL;
+	return flow;
+}
+
+/* On a hit, returns DP_TO_BOX, or readdresses the frame for an ifindex. */
 static __always_inline __u32 flow_forward(ctx_t *ctx)
 {
 	struct eth_header *eth = (void *)(long)ctx->data;
@@ -95,12 +136,11 @@ static __always_inline __u32 flow_forward(ctx_t *ctx)
 	__u32 len;
 
 	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
-	    eth->type != bpf_htons(ETH_TYPE_IP6) || !flow_is_plain(ip))
+	    eth->type != bpf_htons(ETH_TYPE_IP6) || !flow_is_plain(ip) ||
+	    ip6_is_multicast(&ip->dst))
 		return 0;
 	flow = flow_slot(ip);
-	if (!flow || flow->arrival != flow_arrival(ctx) ||
-	    flow->stamp != flow_stamp() || !ip6_equal(&flow->dst, &ip->dst) ||
-	    !ip6_equal(&flow->src, &ip->src) ||
+	if (!flow || !flow_matches(flow, ctx, ip) ||
 	    !mac_equal(&flow->in_lladdr, &eth->dst))
 		return 0;
 
@@ -108,6 +148,8 @@ static __always_inline __u32 flow_forward(ctx_t *ctx)
 	if ((ip->version & 0xf0) != IP6_VERSION ||
 	    mac_is_multicast(&eth->src) || ETH_LEN + len != ctx_len(ctx))
 		return 0;
+	if (flow->out_ifindex == DP_TO_BOX)
+		return DP_TO_BOX;
 	if (len > flow->mtu && !ctx_segments_fit(ctx, flow->out_ifindex))
 		return 0;
 

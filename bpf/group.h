@@ -14,6 +14,7 @@
 struct group_walk {
 	struct packet *p;
 	const struct dp_port_set *set;
+	__u32 last; /* the port that may have the original */
 	bool wanted;
 };
 
@@ -29,16 +30,41 @@ static __always_inline bool group_is_routed(const struct packet *p)
 	return !(p->port->flags & PORT_PROXY);
 }
 
-static __noinline struct dp_group *group_find(const struct packet *p)
+/* Also finds out whether the box listens. */
+static __noinline struct dp_group *group_find(struct packet *p)
 {
 	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
-	const __u32 *index = bpf_map_lookup_elem(&group_index, &key);
+	const struct dp_flow *known = flow_of_group(p);
+	struct dp_flow *flow;
+	const __u32 *index;
 
+	if (known) {
+		p->box_listens = known->box_listens;
+		return slot(&groups, known->group);
+	}
+	p->box_listens = local_find(p->port, &p->ip.dst);
+	index = bpf_map_lookup_elem(&group_index, &key);
 	if (!index) {
 		key.source = (struct ip6){};
 		index = bpf_map_lookup_elem(&group_index, &key);
 	}
+	flow = flow_begin(p);
+	if (flow) {
+		flow->group = index ? *index : DP_NO_GROUP;
+		flow->sender = p->eth.src;
+		flow->box_listens = p->box_listens;
+	}
 	return index ? slot(&groups, *index) : NULL;
+}
+
+/* For the box, or for a device on top of the port. */
+static __always_inline bool group_needs_original(const struct packet *p)
+{
+	const struct dp_shared *state = slot(&shared, 0);
+
+	return !state || (state->box_reports != state->box_reports_seen) |
+				 p->port->has_guests | p->box_listens |
+				 p->from_box;
 }
 
 static __always_inline bool group_set_hop_limit(const struct packet *p,
@@ -64,10 +90,12 @@ static __always_inline void group_copy(struct group_walk *walk,
 	walk->wanted = true;
 	if (!output_fits(p, out))
 		count(COPY_TOO_BIG);
-	else if (output_header(p, &group, &out->lladdr))
-		multicast_copy(p, out, TAG_OURS);
-	else
+	else if (!output_header(p, &group, &out->lladdr))
 		count(COPY_FAILED);
+	else if (out->id == walk->last)
+		p->redirect = out->ifindex;
+	else
+		multicast_copy(p, out, TAG_OURS);
 }
 
 static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
@@ -89,29 +117,27 @@ static long group_step(__u32 index, struct group_walk *walk)
 static __always_inline enum reason
 group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 {
-	struct group_walk walk = { .p = p, .set = set };
+	struct group_walk walk = { .p = p,
+				   .set = set,
+				   .last = group_needs_original(p) ?
+						   DP_ANY_PORT :
+						   set->first + set->span - 1 };
 
 	if (!multicast_prepare(p))
 		return DROP_REWRITE_FAILED;
-	if (!p->from_box)
+	if (!p->from_box && p->box_listens)
 		multicast_to_box(p);
 	if (!group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return DROP_REWRITE_FAILED;
 	bpf_loop(set->span, group_step, &walk, 0);
+	if (p->redirect) {
+		ctx_tag(p->ctx, p->redirect, TAG_OURS);
+		return REASON_NONE;
+	}
 	if (!group_set_hop_limit(p, p->ip.hop_limit) ||
 	    !output_header(p, &p->eth.dst, &p->eth.src))
 		return DROP_REWRITE_FAILED;
 	return walk.wanted ? REASON_NONE : DROP_NO_LISTENER;
-}
-
-/* A broadcast cannot also deliver to the box, or to a device on top of the
- * port. */
-static __always_inline bool group_box_may_listen(const struct packet *p)
-{
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return !state || state->box_reports != state->box_reports_seen ||
-	       p->port->has_guests || local_find(p->port, &p->ip.dst);
 }
 
 static __always_inline enum reason
@@ -122,7 +148,7 @@ group_broadcast(struct packet *p, const struct dp_port_set *set)
 	/* A set of the arrival port alone gives nothing to broadcast. */
 	if (set->count <= set_has(set, p->port->id) || p->len > set->mtu ||
 	    ip6_multicast_scope(&p->ip.dst) <= set->boundary ||
-	    !mac_equal(&p->eth.dst, &group) || group_box_may_listen(p))
+	    !mac_equal(&p->eth.dst, &group) || group_needs_original(p))
 		return PASS_TO_TC;
 	p->fan = ctx_fan(set->fan);
 	if (!p->fan || !group_set_hop_limit(p, p->ip.hop_limit - 1))

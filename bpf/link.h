@@ -131,6 +131,7 @@ static __always_inline enum reason link_to_box(struct packet *p,
 		return multicast_flood(p, TAG_ALL_NODES);
 	if (owner && (p->is_nd || ip6_is_link_local(&p->ip.dst)))
 		return output_to_box(p, owner);
+	flow_store_local(p);
 	return PASS_LOCAL;
 }
 
@@ -150,15 +151,16 @@ static __always_inline enum reason link_admit(struct packet *p)
 {
 	enum reason reason = REASON_NONE;
 
-	/* These need copies, or go to the box in any case. */
+	/* These need copies, may change in length, or go to the box anyway. */
 	if (HOOK_IS_XDP && ((packet_is_multicast(p) && !group_is_wide(p)) ||
-			    packet_is(p, ND_RA) || icmp_is_mld(p->icmp.type)))
+			    packet_is(p, ND_RA) || packet_is(p, ND_REDIRECT) ||
+			    icmp_is_mld(p->icmp.type)))
 		return PASS_TO_TC;
 	if (p->is_nd)
 		reason = nd_check(p);
 	if (reason)
 		return reason;
-	if (loop_is_own_frame(p))
+	if (!flow_of_group(p) && loop_is_own_frame(p))
 		return DROP_OWN_FRAME;
 	if (packet_is(p, ND_RA))
 		reason = loop_check_ra(p);
@@ -178,7 +180,8 @@ static __always_inline enum reason link_proxy(struct packet *p)
 
 	if (reason)
 		return reason;
-	neighbor_learn(p);
+	if (!flow_of_group(p))
+		neighbor_learn(p);
 	if (packet_is(p, ND_RA))
 		event_report(p, EVENT_RA, &p->ip.src, p->len);
 	listeners_hear(p);
@@ -240,16 +243,11 @@ static __always_inline enum reason link_egress(struct packet *p)
 	struct dp_neighbor *n;
 
 	p->from_box = true;
-	if (parse_link(p))
-		return PASS_FROM_BOX;
-	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr)) {
-		if (!p->port->has_guests)
-			p->port->has_guests = true;
-		return PASS_OTHER_HOST;
-	}
-	if (parse_ip(p))
+	if (parse_link(p) || parse_ip(p))
 		return PASS_FROM_BOX;
 	listeners_hear(p);
+	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr))
+		return PASS_OTHER_HOST;
 	if (!port_forwards(p->port))
 		return PASS_FROM_BOX;
 	if (!(p->port->flags & PORT_PROXY))

@@ -56,7 +56,9 @@ static __noinline enum reason output_unicast(struct packet *p,
 		return DROP_SAME_PORT;
 	if (!port_forwards(out))
 		return DROP_PORT_DOWN;
-	if (HOOK_IS_XDP && !(out->flags & PORT_XDP))
+	/* XDP's redirect drops a frame that padding takes past the MTU. */
+	if (HOOK_IS_XDP &&
+	    (!(out->flags & PORT_XDP) || ctx_len(p->ctx) > ETH_LEN + out->mtu))
 		return PASS_TO_TC;
 	if (!output_fits(p, out))
 		return DROP_TOO_BIG;

@@ -16,6 +16,7 @@ struct packet {
 	struct eth_header eth; /* zero on a headerless port */
 	bool from_box;
 	bool is_nd;
+	bool box_listens; /* to its group */
 
 	__u32 l3; /* offsets into the frame */
 	__u32 l4;

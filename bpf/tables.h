@@ -179,10 +179,17 @@ static __always_inline struct dp_port *port_get(__u32 id)
 	return slot(&ports, id);
 }
 
-static __always_inline struct dp_port *port_of_ifindex(__u32 ifindex)
+static __noinline struct dp_port *port_of_ifindex(__u32 ifindex)
 {
-	const __u32 *id = slot(&port_by_ifindex, ifindex);
+	const struct dp_shared *state = slot(&shared, 0);
+	struct dp_port *port =
+		state ? port_get(state->port_hints[ifindex % DP_MAX_PORTS]) :
+			NULL;
+	const __u32 *id;
 
+	if (port && port->ifindex == ifindex)
+		return port;
+	id = slot(&port_by_ifindex, ifindex);
 	return id ? port_get(*id) : NULL;
 }
 

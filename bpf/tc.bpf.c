@@ -101,6 +101,8 @@ int seam6_ingress(ctx_t *ctx)
 	ifindex = flow_forward(ctx);
 	if (!ifindex)
 		return tc_slow_ingress(ctx);
+	if (ifindex == DP_TO_BOX)
+		return tc_pass(PASS_LOCAL);
 	count(FORWARD_UNICAST);
 	ctx_tag(ctx, ifindex, TAG_OURS);
 	return (int)bpf_redirect(ifindex, 0);

@@ -41,6 +41,10 @@ int seam6_xdp(ctx_t *ctx)
 	ifindex = flow_forward(ctx);
 	if (!ifindex)
 		return xdp_slow_path(ctx);
+	if (ifindex == DP_TO_BOX) {
+		count(PASS_TO_TC);
+		return XDP_PASS;
+	}
 	count(FORWARD_UNICAST);
 	return (int)bpf_redirect(ifindex, 0);
 }

@@ -92,7 +92,7 @@ struct dp_port {
 	struct dp_hold hold;
 	struct dp_budget budgets[BUDGET_COUNT];
 	__s32 neighbors; /* both sides add atomically; a race may skew it */
-	bool has_guests; /* a macvlan or the like sends through it */
+	bool has_guests; /* set by the controller: a device on top listens */
 	bool watched; /* set by the controller, and cleared by the next frame */
 };
 
@@ -155,18 +155,30 @@ struct dp_route {
 	bool advert; /* from an RA, so the kernel may not have it */
 };
 
-/* A cached unicast decision, one cache line long. */
+/* A cached decision, one cache line long. */
 struct dp_flow {
 	struct ip6 src;
 	struct ip6 dst;
 	__u32 arrival; /* ifindex and hook */
 	__u32 stamp;
-	__u32 out_ifindex;
-	struct mac in_lladdr;
-	__u16 mtu;
-	struct mac next_hop;
-	struct mac out_lladdr;
+	union {
+		struct { /* to a unicast address */
+			__u32 out_ifindex; /* or DP_TO_BOX */
+			struct mac in_lladdr;
+			__u16 mtu;
+			struct mac next_hop;
+			struct mac out_lladdr;
+		};
+		struct { /* to a group */
+			__u32 group; /* its index in `groups`, or DP_NO_GROUP */
+			struct mac sender;
+			bool box_listens;
+		};
+	};
 };
+
+#define DP_TO_BOX 0xffffffffU
+#define DP_NO_GROUP 0xffffffffU
 
 /* A multicast packet that was flooded a moment ago. */
 struct dp_echo {
@@ -244,6 +256,9 @@ struct dp_shared {
 	__u32 box_reports_seen;
 
 	__u64 watched; /* for each watched port, bit ifindex % 64 */
+
+	/* By ifindex: a guess at the port, to save a hash look-up. */
+	__u16 port_hints[DP_MAX_PORTS];
 };
 
 /*

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "bpf/effect.h"
+#include "datapath/map.h"
 
 enum { LOOPBACK_IFINDEX = 1, FENCE_TIMEOUT = 10000 };
 
@@ -54,22 +55,24 @@ void observe_event(void *ctx, const struct dp_event *event, const __u8 *packet)
 
 static void take_snapshot(const struct rig *rig, struct snapshot *s)
 {
-	struct dp_neighbor_key *keys;
-	struct dp_neighbor n;
+	struct map_dump dump = map_dump(
+		MAP_FD(&rig->dp, neighbors), sizeof(struct dp_neighbor_key),
+		sizeof(struct dp_neighbor), RIG_NEIGHBORS);
+	const struct dp_neighbor_key *keys = dump.keys;
+	const struct dp_neighbor *n = dump.values;
 
 	datapath_add_counts(&rig->dp, s->counts);
 	for (unsigned port = 0; port < RIG_PORTS; port++)
 		s->holds[port] = rig->dp.ports[port].hold;
-	keys = datapath_neighbor_keys(&rig->dp, &s->neighbor_count);
+	s->neighbor_count = dump.len;
 	for (size_t i = 0; i < s->neighbor_count; i++) {
-		rig_need(datapath_neighbor_read(&rig->dp, &keys[i], &n),
-			 "neighbors");
 		s->addresses[i] = keys[i].address;
-		s->neighbors[i] = (n.confirmed ? reachable : stale)(
-			ip6_text(&keys[i].address).s, n.port,
-			mac_text(&n.lladdr).s);
+		s->neighbors[i] = (n[i].confirmed ? reachable : stale)(
+			ip6_text(&keys[i].address).s, n[i].port,
+			mac_text(&n[i].lladdr).s);
 	}
-	free(keys);
+	free(dump.keys);
+	free(dump.values);
 }
 
 static const char *entry_of(const struct snapshot *s, const struct ip6 *address)

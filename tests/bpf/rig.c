@@ -221,6 +221,7 @@ void rig_reset(struct rig *rig)
 	while ((map = bpf_object__next_map(rig->dp.bpf->obj, map)))
 		empty_map(map);
 	memset(rig->dp.ports, 0, RIG_PORTS * sizeof(*rig->dp.ports));
+	rig->dp.shared->neighbors = 0;
 	for (unsigned id = 0; id < RIG_PORTS; id++) {
 		bool xdp = rig->hook == HOOK_XDP && id != PPP;
 		struct dp_port port = {

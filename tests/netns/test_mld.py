@@ -140,6 +140,25 @@ def test_the_box_listens_and_sends_too(tv, port):
     assert len(host.until(b"from the box")) == 60
 
 
+@pytest.mark.parametrize("joins", ["before", "after"])
+def test_a_macvlan_on_a_port_keeps_its_stream(routed, joins):
+    tv, guest = routed, routed.lab.node("guest")
+    tv.box.ip(f"link add link up0 name eth netns {guest.path} type macvlan")
+    guest.ip("link set eth up")
+    guest.link_local()
+    if joins == "after":
+        tv.start()
+    upstream, receivers = Tap(tv.source), [Receiver(guest).join(GROUP)]
+    wait_for(lambda: len(records(upstream, GROUP)) >= 2)
+    if joins == "before":
+        tv.start()
+    receivers.append(Receiver(tv.a).join(GROUP))
+    tv.wait_member("eth0")
+    tv.send(b"one", b"two", b"end")
+    for receiver in receivers:
+        assert receiver.until(b"end") == [b"one", b"two"]
+
+
 def test_ports_without_link_layer_headers(auto_lab):
     source, box, peer, host = map(auto_lab.node, ("source", "box", "p", "h"))
     auto_lab.tunnel(box, "up0", source)

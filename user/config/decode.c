@@ -101,6 +101,15 @@ char *config_trim(char *line)
 	return line;
 }
 
+bool config_is_bare(const char *name)
+{
+	char *copy = xstrdup(name);
+	bool bare = *name && !strchr("\"'", *name) && !strchr("\"'\\", name[strlen(name) - 1]) && !strcmp(config_trim(copy), name);
+
+	free(copy);
+	return bare;
+}
+
 char *config_unquote(char *text)
 {
 	char *close = *text && strchr("\"'", *text) ? strchr(text + 1, *text) :

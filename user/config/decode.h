@@ -2,6 +2,7 @@
 /* From a file as people save it to plain lines. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /*
@@ -19,3 +20,6 @@ char *config_unquote(char *text);
 
 /* Cuts the next item off a list, and unquotes it. NULL after the last. */
 char *config_next_item(char **list);
+
+/* Whether a name reads back the same when it is printed without quotes. */
+bool config_is_bare(const char *name);

@@ -99,14 +99,24 @@ static bool prefixes_parse(const struct config_input *input, void *field)
 	return true;
 }
 
+/* Repeats the key before the line has grown too long to be read back. */
+static void wrap(const struct config_key *key, size_t index, FILE *out)
+{
+	const size_t most = CONFIG_MAX_LINE / (2 * sizeof(struct addr_text));
+
+	if (index && index % most == 0)
+		fprintf(out, "\n%s =", key->name);
+}
+
 static void prefixes_print(const struct config_key *key, const void *field,
 			   FILE *out)
 {
 	const struct config_prefixes *list = field;
 
-	(void)key;
-	FOR_EACH(prefix, list->items, list->len)
+	FOR_EACH(prefix, list->items, list->len) {
+		wrap(key, prefix - list->items, out);
 		fprintf(out, " %s", prefix_text(prefix).s);
+	}
 }
 
 static void prefixes_free(void *field)
@@ -167,10 +177,11 @@ static void static_rps_print(const struct config_key *key, const void *field,
 {
 	const struct config_static_rps *list = field;
 
-	(void)key;
-	FOR_EACH(entry, list->items, list->len)
+	FOR_EACH(entry, list->items, list->len) {
+		wrap(key, entry - list->items, out);
 		fprintf(out, " %s %s", ip6_text(&entry->rp).s,
 			prefix_text(&entry->groups).s);
+	}
 }
 
 static void static_rps_free(void *field)

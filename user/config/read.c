@@ -87,6 +87,9 @@ static bool check_name(struct reader *r, enum config_kind kind,
 			r,
 			"[%s %s]: a name has at most %d printable characters",
 			kind_name, name, CONFIG_MAX_NAME);
+	if (!config_is_bare(name))
+		return REFUSE(r, "[%s %s]: write the name without quotes or #",
+			      kind_name, name);
 	return true;
 }
 

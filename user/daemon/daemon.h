@@ -62,6 +62,7 @@ struct port {
 	struct mld_router *mld;
 	enum mld_standing standing;
 	bool box_listens; /* to a group above link scope */
+	int own_groups; /* while they are being counted */
 	struct ratelimit too_big;
 
 	bool to_switch; /* VlanHello's Network state */

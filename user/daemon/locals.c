@@ -2,6 +2,7 @@
 /* Keeping the `locals` map equal to the box's addresses and groups. */
 #include "daemon/daemon.h"
 #include "mld.h"
+#include "os/device.h"
 #include "os/query.h"
 #include "proto/ndproxy/ndproxy.h"
 
@@ -60,6 +61,8 @@ static void want_group(void *ctx, uint32_t ifindex, const struct ip6 *group)
 	struct dp_local_key key = { .address = *group };
 	struct ip6 all_routers = IP6_ALL_ROUTERS;
 
+	if (port && ip6_multicast_scope(group) >= IP6_SCOPE_LINK)
+		port->own_groups++;
 	if (!port || port->domain == DP_ANY_PORT || !mld_is_reportable(group) ||
 	    ip6_is_solicited_node(group))
 		return;
@@ -74,6 +77,15 @@ static void want_group(void *ctx, uint32_t ifindex, const struct ip6 *group)
 	key.port = DP_ANY_PORT;
 	want(ctx, &key, &(struct dp_local){ .port = port->id },
 	     1 + (port->state == PORT_FORWARDING));
+}
+
+/* What is in the filter and not the box's is a macvlan's or an ipvlan's. */
+static void find_guests(void *ctx, uint32_t ifindex, unsigned users)
+{
+	struct port *port = port_of_ifindex(ctx, ifindex);
+
+	if (port)
+		port->own_groups -= (int)users;
 }
 
 static void write_local(struct daemon *d, struct local *local)
@@ -105,9 +117,13 @@ void locals_sync(struct daemon *d)
 
 	FOR_PORTS(port, d) {
 		port->box_listens = false;
+		port->own_groups = 0;
 		want_port(port);
 	}
 	complete = query_groups(want_group, d);
+	device_visit_groups(find_guests, d);
+	FOR_PORTS(port, d)
+		d->datapath.ports[port->id].has_guests = port->own_groups < 0;
 	HASH_ITER(hh, d->locals, local, next) {
 		if (local->rank) {
 			write_local(d, local);

@@ -67,6 +67,7 @@ static struct group *add(struct datapath *dp, const struct dp_group_key *key,
 	if (!map_write(MAP_FD(dp, group_index), key, &table->cursor))
 		return NULL;
 
+	void_flows(dp);
 	table->taken[table->cursor] = true;
 	group = xcalloc(1, sizeof(*group));
 	group->key = *key;
@@ -107,6 +108,7 @@ void datapath_group_delete(struct datapath *dp, const struct dp_group_key *key)
 	if (!group)
 		return;
 	map_write(MAP_FD(dp, group_index), key, NULL);
+	void_flows(dp);
 	dp->group_table->taken[group->index] = false;
 	set_release(dp, group->set);
 	HASH_FREE(dp->group_table->groups, group);

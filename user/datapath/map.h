@@ -9,6 +9,12 @@
 
 #define MAP_FD(dp, name) bpf_map__fd((dp)->bpf->maps.name)
 
+/* Every change that could alter a cached decision ends with this. */
+static inline void void_flows(struct datapath *dp)
+{
+	__atomic_fetch_add(&dp->shared->generation, 1, __ATOMIC_SEQ_CST);
+}
+
 /* Sets an entry, or deletes it for NULL. */
 static inline bool map_write(int fd, const void *key, const void *value)
 {

@@ -6,12 +6,6 @@
 #include "datapath/map.h"
 #include "lib/alloc.h"
 
-/* Every change that could alter a cached decision ends with this. */
-static void void_flows(struct datapath *dp)
-{
-	__atomic_fetch_add(&dp->shared->generation, 1, __ATOMIC_SEQ_CST);
-}
-
 static bool write_table(struct datapath *dp, int fd, const void *key,
 			const void *value)
 {
@@ -68,7 +62,7 @@ void datapath_port_write(struct datapath *dp, const struct dp_port *port)
 			map_write(by_ifindex, &old.ifindex, NULL);
 		if (port->ifindex)
 			map_write(by_ifindex, &port->ifindex, &id);
-		live->has_guests = false;
+		dp->shared->port_hints[port->ifindex % DP_MAX_PORTS] = id;
 		__atomic_store_n(&live->hold.until, 0, __ATOMIC_SEQ_CST);
 	}
 	index_lladdr(dp, &old);

@@ -129,3 +129,20 @@ struct device_filters device_filters(uint32_t ifindex, bool egress,
 		search.found.others++;
 	return search.found;
 }
+
+void device_visit_groups(void (*each)(void *ctx, uint32_t ifindex,
+				      unsigned users),
+			 void *ctx)
+{
+	FILE *file = fopen("/proc/self/net/dev_mcast", "re");
+	unsigned ifindex, users;
+	char lladdr[128];
+
+	if (!file)
+		return;
+	while (fscanf(file, "%u %*s %u %*u %127s", &ifindex, &users, lladdr) ==
+	       3)
+		if (!strncmp(lladdr, "3333", 4))
+			each(ctx, ifindex, users);
+	fclose(file);
+}

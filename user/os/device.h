@@ -35,3 +35,8 @@ struct device_filter_match {
 
 struct device_filters device_filters(uint32_t ifindex, bool egress,
 				     const struct device_filter_match *match);
+
+/* Reports the references to each IPv6 group address in each device's filter. */
+void device_visit_groups(void (*each)(void *ctx, uint32_t ifindex,
+				      unsigned users),
+			 void *ctx);

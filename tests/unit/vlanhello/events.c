@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The topology events of RFC 2641 2.3. Those of loops are in loops.c. */
-#include "unit/vlanhello/sim.h"
+#include "unit/vlanhello/rack.h"
 
 /* A port of agent 5 that has just found `peer`. */
-static struct sim_port *meet(struct sim *sim, struct ismp_switch *peer)
+static struct rack_port *meet(struct rack *rack, struct ismp_switch *peer)
 {
-	struct sim_port *port = sim->boxes[0].ports;
+	struct rack_port *port = rack->boxes[0].ports;
 
 	port->config.agent = 5;
-	sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	*peer = peer_new(1);
 	peer_say(peer, port, ISMP_LISTED);
 	ASSERT_LOG(port->box, "0:neighbor-found 0:network");
@@ -16,7 +16,7 @@ static struct sim_port *meet(struct sim *sim, struct ismp_switch *peer)
 }
 
 /* The last event has this number, and is about port 0 and the peer. */
-static void assert_event(const struct sim_box *box, unsigned number,
+static void assert_event(const struct rack_box *box, unsigned number,
 			 const struct ismp_switch *peer)
 {
 	const struct vlanhello_event *event = &box->event;
@@ -33,29 +33,29 @@ static void assert_event(const struct sim_box *box, unsigned number,
 	cr_assert_eq(event->neighbor->level, peer->level);
 }
 
-SIM_TEST(vlanhello_events, found_and_timed_out)
+RACK_TEST(vlanhello_events, found_and_timed_out)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 	struct vlanhello_neighbor_status status;
 
 	assert_event(port->box, 1, &peer);
 	peer_repeat(&peer, port, ISMP_LISTED, 2);
-	sim_run(sim, SECOND);
-	status = sim_neighbor(port, 0);
+	rack_run(rack, SECOND);
+	status = rack_neighbor(port, 0);
 	cr_assert_str_eq(vlanhello_relation_name(status.relation), "two-way");
 	cr_assert(status.age == 11 * SECOND && status.silence == SECOND);
 	cr_assert_eq(status.expires, AGING - SECOND);
-	sim_run(sim, status.expires);
+	rack_run(rack, status.expires);
 	assert_event(port->box, 4, &peer);
 	cr_assert_not(
 		vlanhello_neighbor_status(port->box->vlanhello, 0, 0, &status));
 }
 
-SIM_TEST(vlanhello_events, options_gained_and_lost)
+RACK_TEST(vlanhello_events, options_gained_and_lost)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	peer.options = 2 | 4;
 	peer_say(&peer, port, ISMP_LISTED);
@@ -71,25 +71,26 @@ SIM_TEST(vlanhello_events, options_gained_and_lost)
 	ASSERT_LOG(port->box, "0:options-gained 0:options-lost");
 }
 
-SIM_TEST(vlanhello_events, port_down)
+RACK_TEST(vlanhello_events, port_down)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	port->sent = 0;
-	sim_plug(port, UNPLUGGED);
-	sim_run(sim, MINUTE);
+	rack_plug(port, UNPLUGGED);
+	rack_run(rack, MINUTE);
 	assert_event(port->box, 5, NULL);
 	ASSERT_LOG(port->box, "0:port-down 0:unknown");
-	cr_assert(!port->sent && !port->watched && !sim_status(port).neighbors);
+	cr_assert(!port->sent && !port->watched &&
+		  !rack_status(port).neighbors);
 }
 
-SIM_TEST(vlanhello_events, moved)
+RACK_TEST(vlanhello_events, moved)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer), *other = port + 1;
+	struct rack_port *port = meet(rack, &peer), *other = port + 1;
 
-	sim_plug(other, 2);
+	rack_plug(other, 2);
 	peer_say(&peer, other, ISMP_UNLISTED);
 	assert_event(port->box, 6, &peer);
 	peer_repeat(&peer, other, ISMP_LISTED, 5);
@@ -97,38 +98,38 @@ SIM_TEST(vlanhello_events, moved)
 			      "0:neighbor-timed-out 0:unknown");
 }
 
-SIM_TEST(vlanhello_events, moved_with_its_cable)
+RACK_TEST(vlanhello_events, moved_with_its_cable)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer), *other = port + 1;
+	struct rack_port *port = meet(rack, &peer), *other = port + 1;
 
-	sim_plug(port, UNPLUGGED);
-	sim_plug(other, 1);
+	rack_plug(port, UNPLUGGED);
+	rack_plug(other, 1);
 	peer_say(&peer, other, ISMP_UNLISTED);
-	sim_run(sim, AGING);
+	rack_run(rack, AGING);
 	peer_say(&peer, other, ISMP_UNLISTED);
 	ASSERT_LOG(port->box, "0:port-down 0:unknown 0:neighbor-moved "
 			      "1:neighbor-timed-out");
 }
 
-SIM_TEST(vlanhello_events, a_parallel_cable_is_no_move)
+RACK_TEST(vlanhello_events, a_parallel_cable_is_no_move)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer), *other = port + 1;
+	struct rack_port *port = meet(rack, &peer), *other = port + 1;
 
-	sim_plug(other, 2);
+	rack_plug(other, 2);
 	peer.port_number++;
 	peer_say(&peer, other, ISMP_LISTED);
 	ASSERT_LOG(port->box, "1:neighbor-found 1:network");
 }
 
-SIM_TEST(vlanhello_events, reassigned)
+RACK_TEST(vlanhello_events, reassigned)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	port->config.agent = 6;
-	sim_apply(port);
+	rack_apply(port);
 	assert_event(port->box, 7, NULL);
 	peer_say(&peer, port, ISMP_LISTED);
 	cr_assert_eq(port->box->event.agent, 6);
@@ -136,10 +137,10 @@ SIM_TEST(vlanhello_events, reassigned)
 		   "0:port-reassigned 0:unknown 0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_events, level_changed)
+RACK_TEST(vlanhello_events, level_changed)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	peer.level = 2;
 	peer_repeat(&peer, port, ISMP_LISTED, 2);
@@ -147,10 +148,10 @@ SIM_TEST(vlanhello_events, level_changed)
 	ASSERT_LOG(port->box, "0:level-changed");
 }
 
-SIM_TEST(vlanhello_events, incompatible_version)
+RACK_TEST(vlanhello_events, incompatible_version)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	peer.version = 5;
 	peer_repeat(&peer, port, ISMP_LISTED, 10);
@@ -165,10 +166,10 @@ SIM_TEST(vlanhello_events, incompatible_version)
 	ASSERT_LOG(port->box, "0:unknown 0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_events, two_way_lost)
+RACK_TEST(vlanhello_events, two_way_lost)
 {
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	peer_repeat(&peer, port, ISMP_UNLISTED, 2);
 	peer_repeat(&peer, port, ISMP_LISTED, 1);
@@ -179,7 +180,7 @@ SIM_TEST(vlanhello_events, two_way_lost)
 	ASSERT_LOG(port->box, "0:two-way-lost 0:standby");
 }
 
-SIM_TEST(vlanhello_events, a_reset_is_told_from_a_wrap)
+RACK_TEST(vlanhello_events, a_reset_is_told_from_a_wrap)
 {
 	static const struct {
 		uint16_t sequence;
@@ -190,7 +191,7 @@ SIM_TEST(vlanhello_events, a_reset_is_told_from_a_wrap)
 		{ 40000, false }, { 0, true },
 	};
 	struct ismp_switch peer;
-	struct sim_port *port = meet(sim, &peer);
+	struct rack_port *port = meet(rack, &peer);
 
 	FOR_EACH(row, rows, ARRAY_LEN(rows)) {
 		peer.sequence = row->sequence - 1;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Frames as they are written and read, sound and unsound. */
 #include "lib/packet.h"
-#include "unit/vlanhello/sim.h"
+#include "unit/vlanhello/rack.h"
 
 /* Up to the code length, and from the version to the options. */
 #define PEER_HEAD "01001d000000 060100000001 81fd 0003 0002 1234"
@@ -10,32 +10,32 @@
 	"0002 00000001 00000206"
 #define PEER_FRAME PEER_HEAD "00" PEER_BODY "0001 020000000100 00000003"
 
-static void assert_sent(const struct sim_port *port, const char *hex)
+static void assert_sent(const struct rack_port *port, const char *hex)
 {
-	uint8_t frame[SIM_FRAME_MAX];
+	uint8_t frame[RACK_FRAME_MAX];
 
 	cr_assert_eq(port->frame_len, from_hex(hex, frame, sizeof(frame)));
 	cr_assert_arr_eq(port->frame, frame, port->frame_len);
 }
 
-static void deliver_hex(struct sim_port *port, const char *hex)
+static void deliver_hex(struct rack_port *port, const char *hex)
 {
-	uint8_t frame[SIM_FRAME_MAX];
+	uint8_t frame[RACK_FRAME_MAX];
 
-	sim_deliver(port, frame, from_hex(hex, frame, sizeof(frame)));
+	rack_deliver(port, frame, from_hex(hex, frame, sizeof(frame)));
 }
 
-SIM_TEST(vlanhello_frames, empty_keepalive_is_padded_by_two)
+RACK_TEST(vlanhello_frames, empty_keepalive_is_padded_by_two)
 {
-	assert_sent(sim_lone_port(sim, VLANHELLO_MODE_AUTO),
+	assert_sent(rack_lone_port(rack, VLANHELLO_MODE_AUTO),
 		    "01001d000000 020000000101 81fd 0003 0002 0001 00"
 		    "0004 c0000201 020000000100 00000064 020000000100 c0000201"
 		    "0002 00000002 00000000 0000 0000");
 }
 
-SIM_TEST(vlanhello_frames, keepalive_lists_each_switch_once)
+RACK_TEST(vlanhello_frames, keepalive_lists_each_switch_once)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peers[] = { peer_new(1), peer_new(2), peer_new(1) };
 
 	peers[2].port_number++;
@@ -43,7 +43,7 @@ SIM_TEST(vlanhello_frames, keepalive_lists_each_switch_once)
 			 (struct in_addr){ htonl(0xc6336409) });
 	FOR_EACH(peer, peers, ARRAY_LEN(peers))
 		peer_say(peer, port, ISMP_UNLISTED);
-	cr_assert_eq(sim_status(port).neighbors, 3);
+	cr_assert_eq(rack_status(port).neighbors, 3);
 	assert_sent(port,
 		    "01001d000000 020000000101 81fd 0003 0002 0004 00"
 		    "0004 c6336409 020000000100 00000064 020000000100 c6336409"
@@ -51,13 +51,13 @@ SIM_TEST(vlanhello_frames, keepalive_lists_each_switch_once)
 		    "060200000001 00000003 060200000002 00000003");
 }
 
-SIM_TEST(vlanhello_frames, every_field_is_read)
+RACK_TEST(vlanhello_frames, every_field_is_read)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch got;
 
 	deliver_hex(port, PEER_FRAME "ffffff");
-	got = sim_neighbor(port, 0).sender;
+	got = rack_neighbor(port, 0).sender;
 	cr_assert_str_eq(mac_text(&got.source).s, "06:01:00:00:00:01");
 	cr_assert_str_eq(mac_text(&got.mac).s, "06:02:00:00:00:01");
 	cr_assert_str_eq(mac_text(&got.chassis_mac).s, "06:03:00:00:00:01");
@@ -68,9 +68,9 @@ SIM_TEST(vlanhello_frames, every_field_is_read)
 	cr_assert_eq(port->state, VLANHELLO_NETWORK);
 }
 
-SIM_TEST(vlanhello_frames, we_may_be_listed_by_our_source_address)
+RACK_TEST(vlanhello_frames, we_may_be_listed_by_our_source_address)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 
 	deliver_hex(port, PEER_HEAD "00" PEER_BODY "0002 020000000900 00000004"
 				    "020000000101 00000003");
@@ -80,7 +80,7 @@ SIM_TEST(vlanhello_frames, we_may_be_listed_by_our_source_address)
 Test(vlanhello_frames, authentication_code_has_any_length)
 {
 	for (unsigned code = 0; code <= UINT8_MAX; code++) {
-		uint8_t frame[SIM_FRAME_MAX];
+		uint8_t frame[RACK_FRAME_MAX];
 		size_t len = from_hex(PEER_HEAD, frame, sizeof(frame));
 		struct ismp_message message;
 
@@ -98,21 +98,21 @@ Test(vlanhello_frames, authentication_code_has_any_length)
 	}
 }
 
-static void assert_ignored(struct sim_port *port, const uint8_t *frame,
+static void assert_ignored(struct rack_port *port, const uint8_t *frame,
 			   size_t len, enum reason reason)
 {
 	unsigned count = port->box->counts[reason], sent = port->sent;
 
-	sim_deliver(port, frame, len);
+	rack_deliver(port, frame, len);
 	cr_assert_eq(port->box->counts[reason], count + 1, "reason %d", reason);
-	cr_assert(!sim_status(port).neighbors && port->sent == sent);
+	cr_assert(!rack_status(port).neighbors && port->sent == sent);
 	ASSERT_LOG(port->box, "");
 }
 
-SIM_TEST(vlanhello_frames, every_truncation_is_counted_and_ignored)
+RACK_TEST(vlanhello_frames, every_truncation_is_counted_and_ignored)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
-	uint8_t frame[SIM_FRAME_MAX];
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
+	uint8_t frame[RACK_FRAME_MAX];
 	size_t whole = from_hex(PEER_FRAME, frame, sizeof(frame));
 
 	for (size_t len = 0; len < whole; len++)
@@ -120,7 +120,7 @@ SIM_TEST(vlanhello_frames, every_truncation_is_counted_and_ignored)
 			       len < 59 ? ISMP_TRUNCATED : ISMP_BAD_COUNT);
 }
 
-SIM_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
+RACK_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
 {
 	static const struct {
 		size_t offset;
@@ -141,8 +141,8 @@ SIM_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
 		{ 57, "0002", ISMP_BAD_COUNT },
 		{ 57, "ffff", ISMP_BAD_COUNT },
 	};
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
-	uint8_t frame[SIM_FRAME_MAX];
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
+	uint8_t frame[RACK_FRAME_MAX];
 
 	FOR_EACH(row, rows, ARRAY_LEN(rows)) {
 		size_t len = from_hex(PEER_FRAME, frame, sizeof(frame));
@@ -152,43 +152,43 @@ SIM_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
 	}
 }
 
-SIM_TEST(vlanhello_frames, ports_that_are_down_or_absent_take_nothing)
+RACK_TEST(vlanhello_frames, ports_that_are_down_or_absent_take_nothing)
 {
-	struct sim_box *box = sim_lone_port(sim, VLANHELLO_MODE_AUTO)->box;
-	uint8_t frame[SIM_FRAME_MAX];
+	struct rack_box *box = rack_lone_port(rack, VLANHELLO_MODE_AUTO)->box;
+	uint8_t frame[RACK_FRAME_MAX];
 	size_t len = from_hex(PEER_FRAME, frame, sizeof(frame));
 
 	assert_ignored(&box->ports[1], frame, len, ISMP_PORT_OFF);
-	vlanhello_receive(box->vlanhello, SIM_PORTS, frame, len);
+	vlanhello_receive(box->vlanhello, RACK_PORTS, frame, len);
 	vlanhello_receive(box->vlanhello, UINT32_MAX, frame, len);
 	cr_assert_eq(box->counts[ISMP_PORT_OFF], 3);
 }
 
-SIM_TEST(vlanhello_frames, neighbors_are_limited_and_fit_the_mtu)
+RACK_TEST(vlanhello_frames, neighbors_are_limited_and_fit_the_mtu)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 
 	for (unsigned i = 0; i < 200; i++)
 		peer_say((struct ismp_switch[]){ peer_new(i) }, port,
 			 ISMP_LISTED);
 	cr_assert_eq(port->box->counts[ISMP_TABLE_FULL], 200 - 64);
 	cr_assert_eq(port->sent, 4, "early keepalives are limited");
-	sim_run(sim, HELLO);
+	rack_run(rack, HELLO);
 	cr_assert_eq(port->frame_len, 59 + 64 * 10);
 
 	cr_assert_eq(ismp_entries_within(0), 0);
 	port->config.mtu = 75;
-	sim_apply(port);
+	rack_apply(port);
 	peer_say((struct ismp_switch[]){ peer_new(9) }, port, ISMP_LISTED);
-	sim_run(sim, HELLO);
+	rack_run(rack, HELLO);
 	cr_assert_eq(port->frame_len, ETH_LEN + 75);
-	cr_assert_eq(sim_neighbor(port, 2).sender.mac.b[5], 2,
+	cr_assert_eq(rack_neighbor(port, 2).sender.mac.b[5], 2,
 		     "the oldest stay");
 }
 
-SIM_TEST(vlanhello_frames, a_flood_from_one_neighbor_is_limited)
+RACK_TEST(vlanhello_frames, a_flood_from_one_neighbor_is_limited)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	for (unsigned i = 0; i < 1000; i++)

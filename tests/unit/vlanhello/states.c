@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* RFC 2641 figure 1 and the timers, against a scripted neighbour. */
-#include "unit/vlanhello/sim.h"
+#include "unit/vlanhello/rack.h"
 
-static void traffic(const struct sim_port *port)
+static void traffic(const struct rack_port *port)
 {
 	vlanhello_traffic(port->box->vlanhello, port->id);
 }
 
-SIM_TEST(vlanhello_states, unknown_to_network_and_back)
+RACK_TEST(vlanhello_states, unknown_to_network_and_back)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch first = peer_new(1), last = peer_new(2);
 
 	cr_assert(port->watched);
@@ -18,37 +18,38 @@ SIM_TEST(vlanhello_states, unknown_to_network_and_back)
 	ASSERT_LOG(port->box, "0:neighbor-found 0:network");
 	cr_assert_not(port->watched);
 	peer_repeat(&last, port, ISMP_LISTED, 1);
-	sim_run(sim, AGING - 1);
+	rack_run(rack, AGING - 1);
 	ASSERT_LOG(port->box, "0:neighbor-found 0:neighbor-timed-out");
-	sim_run(sim, 1);
+	rack_run(rack, 1);
 	ASSERT_LOG(port->box, "0:neighbor-timed-out 0:unknown");
 	cr_assert(port->watched);
 }
 
-SIM_TEST(vlanhello_states, network_only_to_network_and_back)
+RACK_TEST(vlanhello_states, network_only_to_network_and_back)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_NETWORK_ONLY);
+	struct rack_port *port = rack_lone_port(rack,
+						VLANHELLO_MODE_NETWORK_ONLY);
 	struct ismp_switch peer = peer_new(1);
 
 	traffic(port);
 	peer_repeat(&peer, port, ISMP_LISTED, 1);
-	sim_run(sim, AGING);
+	rack_run(rack, AGING);
 	ASSERT_LOG(port->box, "0:network-only 0:neighbor-found 0:network "
 			      "0:neighbor-timed-out 0:network-only");
 	cr_assert_not(port->watched);
 }
 
-SIM_TEST(vlanhello_states, traffic_leads_to_access_and_a_switch_out_of_it)
+RACK_TEST(vlanhello_states, traffic_leads_to_access_and_a_switch_out_of_it)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	traffic(port);
-	sim_run(sim, GOING_TO_ACCESS - 1);
+	rack_run(rack, GOING_TO_ACCESS - 1);
 	traffic(port);
 	ASSERT_LOG(port->box, "0:going-to-access");
 	cr_assert_not(port->watched);
-	sim_run(sim, 1);
+	rack_run(rack, 1);
 	ASSERT_LOG(port->box, "0:access");
 	port->sent = 0;
 	peer_repeat(&peer, port, ISMP_UNLISTED, 1);
@@ -57,9 +58,9 @@ SIM_TEST(vlanhello_states, traffic_leads_to_access_and_a_switch_out_of_it)
 	ASSERT_LOG(port->box, "0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_states, going_to_access_to_network)
+RACK_TEST(vlanhello_states, going_to_access_to_network)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	traffic(port);
@@ -67,21 +68,21 @@ SIM_TEST(vlanhello_states, going_to_access_to_network)
 	ASSERT_LOG(port->box, "0:going-to-access 0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_states, access_waits_for_a_pending_neighbor)
+RACK_TEST(vlanhello_states, access_waits_for_a_pending_neighbor)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	traffic(port);
 	peer_repeat(&peer, port, ISMP_UNLISTED, 1);
-	sim_run(sim, 2 * GOING_TO_ACCESS);
+	rack_run(rack, 2 * GOING_TO_ACCESS);
 	ASSERT_LOG(port->box,
 		   "0:going-to-access 0:neighbor-timed-out 0:access");
 }
 
-SIM_TEST(vlanhello_states, access_control_port_stays_and_is_silent)
+RACK_TEST(vlanhello_states, access_control_port_stays_and_is_silent)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_ACCESS);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_ACCESS);
 	struct ismp_switch peer = peer_new(1);
 
 	peer_repeat(&peer, port, ISMP_LISTED, 10);
@@ -90,9 +91,9 @@ SIM_TEST(vlanhello_states, access_control_port_stays_and_is_silent)
 	cr_assert_eq(port->box->counts[ISMP_PORT_OFF], 10);
 }
 
-SIM_TEST(vlanhello_states, one_way_to_standby_to_network)
+RACK_TEST(vlanhello_states, one_way_to_standby_to_network)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	for (int i = 0; i < 10; i++)
@@ -107,9 +108,9 @@ SIM_TEST(vlanhello_states, one_way_to_standby_to_network)
 	ASSERT_LOG(port->box, "0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_states, incompatible_to_standby_to_unknown)
+RACK_TEST(vlanhello_states, incompatible_to_standby_to_unknown)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	port->sent = 0;
@@ -119,13 +120,13 @@ SIM_TEST(vlanhello_states, incompatible_to_standby_to_unknown)
 	peer_repeat(&peer, port, ISMP_UNLISTED, 2);
 	ASSERT_LOG(port->box, "0:incompatible-version 0:standby");
 	cr_assert_eq(port->sent, 1, "a probe, once it has forgotten us");
-	sim_run(sim, AGING);
+	rack_run(rack, AGING);
 	ASSERT_LOG(port->box, "0:neighbor-timed-out 0:unknown");
 }
 
-SIM_TEST(vlanhello_states, standby_answers_a_newcomer)
+RACK_TEST(vlanhello_states, standby_answers_a_newcomer)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch refuser = peer_new(1), newcomer = peer_new(2);
 
 	peer_say(&refuser, port, ISMP_LISTED_INCOMPATIBLE);
@@ -138,33 +139,33 @@ SIM_TEST(vlanhello_states, standby_answers_a_newcomer)
 			      "0:neighbor-found 0:network");
 }
 
-SIM_TEST(vlanhello_states, only_a_new_mode_restarts_the_port)
+RACK_TEST(vlanhello_states, only_a_new_mode_restarts_the_port)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct ismp_switch peer = peer_new(1);
 
 	peer_say(&peer, port, ISMP_LISTED);
 	port->sent = 0;
-	sim_apply(port);
+	rack_apply(port);
 	ASSERT_LOG(port->box, "0:neighbor-found 0:network");
 	port->config.mode = VLANHELLO_MODE_ACCESS;
-	sim_apply(port);
-	sim_run(sim, MINUTE);
+	rack_apply(port);
+	rack_run(rack, MINUTE);
 	ASSERT_LOG(port->box, "0:access");
-	cr_assert(!port->sent && !sim_status(port).neighbors);
+	cr_assert(!port->sent && !rack_status(port).neighbors);
 }
 
-SIM_TEST(vlanhello_states, hello_interval_is_kept_and_can_change)
+RACK_TEST(vlanhello_states, hello_interval_is_kept_and_can_change)
 {
-	struct sim_port *port = sim_lone_port(sim, VLANHELLO_MODE_AUTO);
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
 	struct vlanhello_params params = VLANHELLO_DEFAULTS;
 
-	sim_run(sim, 100 * HELLO);
+	rack_run(rack, 100 * HELLO);
 	cr_assert(port->sent > 100 && port->sent <= 112);
 	params.hello_interval = 10;
 	vlanhello_set_params(port->box->vlanhello, &params);
 	port->sent = 0;
-	sim_run(sim, SECOND);
+	rack_run(rack, SECOND);
 	cr_assert(port->sent >= 100 && port->sent <= 112);
 }
 

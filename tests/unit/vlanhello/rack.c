@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-#include "unit/vlanhello/sim.h"
+#include "unit/vlanhello/rack.h"
 
 #include <stdio.h>
 #include <utlist.h>
@@ -7,15 +7,15 @@
 #include "lib/packet.h"
 
 /* The frames under way, in the order sent. Each takes a millisecond. */
-struct sim_flight {
-	struct sim_flight *prev, *next;
+struct rack_flight {
+	struct rack_flight *prev, *next;
 	struct timer timer;
-	struct sim_port *to;
+	struct rack_port *to;
 	size_t len;
 	uint8_t frame[];
 };
 
-void sim_deliver(struct sim_port *port, const uint8_t *frame, size_t len)
+void rack_deliver(struct rack_port *port, const uint8_t *frame, size_t len)
 {
 	uint8_t *copy = memcpy(xcalloc(len, 1), frame, len);
 
@@ -27,57 +27,58 @@ void sim_deliver(struct sim_port *port, const uint8_t *frame, size_t len)
  */
 static void land(struct timer *timer)
 {
-	struct sim_flight *own = CONTAINER_OF(timer, struct sim_flight, timer);
-	struct sim *sim = own->to->box->sim;
-	struct sim_flight *first = sim->flights;
+	struct rack_flight *own = CONTAINER_OF(timer, struct rack_flight,
+					       timer);
+	struct rack *rack = own->to->box->rack;
+	struct rack_flight *first = rack->flights;
 
-	timer_set(&sim->timers, timer, sim->timers.now);
-	timer_stop(&sim->timers, &first->timer);
-	DL_DELETE(sim->flights, first);
+	timer_set(&rack->timers, timer, rack->timers.now);
+	timer_stop(&rack->timers, &first->timer);
+	DL_DELETE(rack->flights, first);
 	if (first->to->box->vlanhello)
-		sim_deliver(first->to, first->frame, first->len);
+		rack_deliver(first->to, first->frame, first->len);
 	free(first);
 }
 
-static void carry(const struct sim_port *from, struct sim_port *to)
+static void carry(const struct rack_port *from, struct rack_port *to)
 {
-	struct sim *sim = from->box->sim;
-	struct sim_flight *flight;
+	struct rack *rack = from->box->rack;
+	struct rack_flight *flight;
 
 	if (to->segment != from->segment || from->mute || to->deaf ||
 	    (to == from && !to->hairpin) ||
-	    rng_up_to(&sim->rng, 99) < sim->loss_percent)
+	    rng_up_to(&rack->rng, 99) < rack->loss_percent)
 		return;
 	flight = xcalloc(1, sizeof(*flight) + from->frame_len);
 	flight->to = to;
 	flight->len = from->frame_len;
 	memcpy(flight->frame, from->frame, flight->len);
 	flight->timer.fire = land;
-	timer_start(&sim->timers, &flight->timer, 1);
-	DL_APPEND(sim->flights, flight);
+	timer_start(&rack->timers, &flight->timer, 1);
+	DL_APPEND(rack->flights, flight);
 }
 
-static struct sim_port *port_of(void *ctx, unsigned id)
+static struct rack_port *port_of(void *ctx, unsigned id)
 {
-	cr_assert_lt(id, SIM_PORTS);
-	return &((struct sim_box *)ctx)->ports[id];
+	cr_assert_lt(id, RACK_PORTS);
+	return &((struct rack_box *)ctx)->ports[id];
 }
 
 static void on_send(void *ctx, unsigned id, const uint8_t *frame, size_t len)
 {
-	struct sim_port *port = port_of(ctx, id);
+	struct rack_port *port = port_of(ctx, id);
 
 	cr_assert(port->config.up && len >= 60 &&
 		  len <= ETH_LEN + port->config.mtu);
 	port->sent++;
 	port->frame_len = len;
 	memcpy(port->frame, frame, len);
-	FOR_EACH(box, port->box->sim->boxes, SIM_BOXES)
-		FOR_EACH(to, box->ports, SIM_PORTS)
+	FOR_EACH(box, port->box->rack->boxes, RACK_BOXES)
+		FOR_EACH(to, box->ports, RACK_PORTS)
 			carry(port, to);
 }
 
-static void note(struct sim_box *box, unsigned id, const char *name)
+static void note(struct rack_box *box, unsigned id, const char *name)
 {
 	size_t len = strlen(box->log);
 
@@ -107,7 +108,7 @@ static void on_block(void *ctx, unsigned id, bool blocked)
 
 static void on_event(void *ctx, const struct vlanhello_event *event)
 {
-	struct sim_box *box = ctx;
+	struct rack_box *box = ctx;
 
 	box->event = *event;
 	if (event->neighbor) {
@@ -120,7 +121,7 @@ static void on_event(void *ctx, const struct vlanhello_event *event)
 static void on_count(void *ctx, enum reason reason)
 {
 	cr_assert_neq(reason, REASON_NONE);
-	((struct sim_box *)ctx)->counts[reason]++;
+	((struct rack_box *)ctx)->counts[reason]++;
 }
 
 static const struct vlanhello_ops ops = {
@@ -132,11 +133,11 @@ static const struct vlanhello_ops ops = {
 	.count = on_count,
 };
 
-static void box_init(struct sim *sim, struct sim_box *box)
+static void box_init(struct rack *rack, struct rack_box *box)
 {
-	box->sim = sim;
-	box->mac = (struct mac){ { 2, [4] = box - sim->boxes + 1 } };
-	FOR_EACH(port, box->ports, SIM_PORTS) {
+	box->rack = rack;
+	box->mac = (struct mac){ { 2, [4] = box - rack->boxes + 1 } };
+	FOR_EACH(port, box->ports, RACK_PORTS) {
 		port->box = box;
 		port->id = port - box->ports;
 		port->config.mac = box->mac;
@@ -146,69 +147,69 @@ static void box_init(struct sim *sim, struct sim_box *box)
 	}
 }
 
-struct sim *sim_new(void)
+struct rack *rack_new(void)
 {
-	struct sim *sim = xcalloc(1, sizeof(*sim));
+	struct rack *rack = xcalloc(1, sizeof(*rack));
 
-	FOR_EACH(box, sim->boxes, SIM_BOXES)
-		box_init(sim, box);
-	return sim;
+	FOR_EACH(box, rack->boxes, RACK_BOXES)
+		box_init(rack, box);
+	return rack;
 }
 
-void sim_free(struct sim *sim)
+void rack_free(struct rack *rack)
 {
-	FOR_EACH(box, sim->boxes, SIM_BOXES)
-		sim_stop(box);
-	sim_run(sim, 1);
-	cr_assert_eq(timers_next(&sim->timers), NEVER);
-	timers_free(&sim->timers);
-	free(sim);
+	FOR_EACH(box, rack->boxes, RACK_BOXES)
+		rack_stop(box);
+	rack_run(rack, 1);
+	cr_assert_eq(timers_next(&rack->timers), NEVER);
+	timers_free(&rack->timers);
+	free(rack);
 }
 
-void sim_run(struct sim *sim, msec_t duration)
+void rack_run(struct rack *rack, msec_t duration)
 {
-	pass_time(&sim->timers, duration);
+	pass_time(&rack->timers, duration);
 }
 
-void sim_start(struct sim_box *box)
+void rack_start(struct rack_box *box)
 {
 	box->vlanhello = vlanhello_new(&(struct vlanhello_setup){
 		.params = VLANHELLO_DEFAULTS,
 		.mac = box->mac,
 		.ip.s_addr = htonl(0xc0000200 + box->mac.b[4]),
-		.timers = &box->sim->timers,
-		.rng = &box->sim->rng,
+		.timers = &box->rack->timers,
+		.rng = &box->rack->rng,
 		.ops = &ops,
 		.ctx = box,
 	});
-	FOR_EACH(port, box->ports, SIM_PORTS) {
+	FOR_EACH(port, box->ports, RACK_PORTS) {
 		port->state = VLANHELLO_UNKNOWN;
 		port->watched = port->blocked = false;
-		sim_apply(port);
+		rack_apply(port);
 	}
 }
 
-void sim_stop(struct sim_box *box)
+void rack_stop(struct rack_box *box)
 {
 	vlanhello_free(box->vlanhello);
 	box->vlanhello = NULL;
 }
 
-void sim_apply(struct sim_port *port)
+void rack_apply(struct rack_port *port)
 {
 	if (port->box->vlanhello)
 		vlanhello_port_set(port->box->vlanhello, port->id,
 				   &port->config);
 }
 
-void sim_plug(struct sim_port *port, unsigned segment)
+void rack_plug(struct rack_port *port, unsigned segment)
 {
 	port->segment = segment;
 	port->config.up = segment != UNPLUGGED;
-	sim_apply(port);
+	rack_apply(port);
 }
 
-struct vlanhello_port_status sim_status(const struct sim_port *port)
+struct vlanhello_port_status rack_status(const struct rack_port *port)
 {
 	struct vlanhello_port_status status;
 
@@ -219,8 +220,8 @@ struct vlanhello_port_status sim_status(const struct sim_port *port)
 	return status;
 }
 
-struct vlanhello_neighbor_status sim_neighbor(const struct sim_port *port,
-					      size_t index)
+struct vlanhello_neighbor_status rack_neighbor(const struct rack_port *port,
+					       size_t index)
 {
 	struct vlanhello_neighbor_status status;
 
@@ -229,13 +230,13 @@ struct vlanhello_neighbor_status sim_neighbor(const struct sim_port *port,
 	return status;
 }
 
-struct sim_port *sim_lone_port(struct sim *sim, enum vlanhello_mode mode)
+struct rack_port *rack_lone_port(struct rack *rack, enum vlanhello_mode mode)
 {
-	struct sim_port *port = sim->boxes[0].ports;
+	struct rack_port *port = rack->boxes[0].ports;
 
 	port->config.mode = mode;
-	sim_plug(port, 1);
-	sim_start(port->box);
+	rack_plug(port, 1);
+	rack_start(port->box);
 	return port;
 }
 
@@ -251,7 +252,7 @@ struct ismp_switch peer_new(unsigned number)
 	};
 }
 
-void peer_say(struct ismp_switch *peer, struct sim_port *port,
+void peer_say(struct ismp_switch *peer, struct rack_port *port,
 	      enum ismp_listing listing)
 {
 	uint8_t frame[ISMP_FRAME_LEN(1)];
@@ -262,14 +263,14 @@ void peer_say(struct ismp_switch *peer, struct sim_port *port,
 			 listing != ISMP_UNLISTED);
 	if (listing == ISMP_LISTED_INCOMPATIBLE)
 		put32(frame + len - 4, 4);
-	sim_deliver(port, frame, len);
+	rack_deliver(port, frame, len);
 }
 
-void peer_repeat(struct ismp_switch *peer, struct sim_port *port,
+void peer_repeat(struct ismp_switch *peer, struct rack_port *port,
 		 enum ismp_listing listing, unsigned count)
 {
 	while (count--) {
-		sim_run(port->box->sim, HELLO);
+		rack_run(port->box->rack, HELLO);
 		peer_say(peer, port, listing);
 	}
 }
