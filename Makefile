@@ -45,7 +45,7 @@ build/%.o: %.c | build/seam6.skel.h
 clean:
 	rm -rf build
 
-include tests/tests.mk scripts/lint.mk scripts/vm.mk
+include tests/tests.mk scripts/lint.mk scripts/vm.mk scripts/install.mk
 -include $(shell find build -name '*.d' 2>/dev/null)
 
 .PHONY: all clean
