@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The ND proxy of one link, under any events of the data plane. */
+#include "fuzz/script.h"
+#include "fuzz/table.h"
+#include "lib/packet.h"
+#include "proto/ndproxy/ndproxy.h"
+
+enum { PORTS = 3 };
+enum { ADVERT, WAIT, MISS, TOO_BIG, LEARN, CONTEST, HOLD, PORT, LOSE, ACTIONS };
+
+struct world {
+	struct ndproxy link;
+	struct timers timers;
+	struct rng rng;
+	struct table neighbors, routes;
+	struct dp_hold holds[PORTS];
+	bool has_global;
+};
+
+static void send_packet(void *ctx, const struct ndproxy_port *port,
+			const struct mac *to, const void *packet, size_t len,
+			unsigned tag)
+{
+	struct packet_view view;
+
+	(void)ctx, (void)to;
+	REQUIRE(len <= port->interface.mtu);
+	if (tag & TAG_FINISH) /* a held packet, which is not of our making */
+		return;
+	REQUIRE(packet_parse(packet, len, &view));
+	REQUIRE(view.protocol == NEXT_ICMP && IP6_LEN + view.len == len);
+	REQUIRE(!packet_checksum(&view.ip.src, &view.ip.dst, NEXT_ICMP,
+				 view.payload, view.len));
+}
+
+static bool global_address(void *ctx, struct ip6 *address)
+{
+	*address = script_address("2001:db8:1::5");
+	return ((struct world *)ctx)->has_global;
+}
+
+static bool neighbor_read(void *ctx, const struct ip6 *address,
+			  struct dp_neighbor *entry)
+{
+	struct table_row *row = table_find(&((struct world *)ctx)->neighbors,
+					   table_key(address, NULL, 0));
+
+	if (row)
+		*entry = row->neighbor;
+	return row;
+}
+
+static void neighbor_delete(void *ctx, const struct ip6 *address)
+{
+	table_delete(&((struct world *)ctx)->neighbors,
+		     table_key(address, NULL, 0));
+}
+
+static void neighbor_changed(void *ctx, const struct ndproxy_neighbor *n,
+			     enum ndproxy_change change)
+{
+	(void)ctx, (void)change;
+	REQUIRE(n->entry.port < PORTS);
+}
+
+static struct dp_hold hold_check(void *ctx, const struct ndproxy_port *port)
+{
+	struct world *w = ctx;
+
+	if (w->holds[port->id].until <= w->timers.now)
+		w->holds[port->id].until = 0;
+	return w->holds[port->id];
+}
+
+static void port_changed(void *ctx, const struct ndproxy_port *port)
+{
+	(void)ctx;
+	REQUIRE(port->interface.up || port->state == NDPROXY_DOWN);
+}
+
+static void route_changed(void *ctx, const struct ndproxy_route *route,
+			  bool present)
+{
+	struct table *routes = &((struct world *)ctx)->routes;
+	struct table_key key = table_key(
+		&route->prefix.address, &route->router,
+		route->prefix.len << 2 | route->on_link << 1 | route->learn);
+
+	REQUIRE(route->prefix.len <= 128);
+	REQUIRE(!ip6_is_multicast(&route->prefix.address));
+	if (present)
+		table_get(routes, key);
+	else
+		REQUIRE(table_delete(routes, key));
+}
+
+static void set_port(struct world *w, unsigned id, uint8_t bits)
+{
+	struct ndproxy_interface interface = {
+		.up = !(bits & 1),
+		.headerless = bits & 2,
+		.routes = bits & 4,
+		.mtu = bits & 8 ? IP6_MIN_MTU : 1500,
+		.lladdr = { { 2, [4] = bits & 16, id } },
+		.link_local = script_address(bits & 32 ? "::" : "fe80::5"),
+	};
+
+	ndproxy_set_interface(&w->link.ports[id], &interface);
+}
+
+static void learn(struct world *w, const struct dp_event *event, uint8_t bits)
+{
+	msec_t now = w->timers.now;
+
+	table_get(&w->neighbors, table_key(&event->address, NULL, 0))
+		->neighbor = (struct dp_neighbor){ event->port, event->lladdr,
+						   now, bits & 4 ? now : 0,
+						   bits & 8 ? now : 0 };
+}
+
+/* The address of an event is the destination of its packet. */
+static struct dp_event event_of(const struct step *step)
+{
+	struct dp_event event = {
+		.lladdr = { { 2, [5] = step->argument & 2 } },
+		.port = step->port % PORTS,
+		.mtu = IP6_MIN_MTU,
+		.len = step->len,
+		.from_box = step->argument & 1,
+	};
+
+	if (step->len >= IP6_LEN)
+		event.address =
+			get_ip6(step->data + offsetof(struct ip6_header, dst));
+	return event;
+}
+
+static void take(struct world *w, const struct step *step)
+{
+	static const uint8_t types[ACTIONS] = {
+		[ADVERT] = EVENT_RA,	     [MISS] = EVENT_MISS,
+		[TOO_BIG] = EVENT_TOO_BIG,   [LEARN] = EVENT_NEIGHBOR,
+		[CONTEST] = EVENT_CONTESTED, [HOLD] = EVENT_HELD,
+	};
+	struct dp_event event = event_of(step);
+	unsigned action = step->action % ACTIONS;
+
+	if (action == LEARN)
+		learn(w, &event, step->argument);
+	if (action == HOLD)
+		w->holds[event.port].until = w->timers.now + MINUTE;
+
+	if (action == WAIT) {
+		script_wait(&w->timers, step->argument);
+	} else if (action == PORT) {
+		set_port(w, event.port, step->argument);
+	} else if (action == LOSE) {
+		neighbor_delete(w, &event.address);
+		ndproxy_resync(&w->link);
+	} else {
+		event.type = types[action];
+		ndproxy_event(&w->link, &event, step->data);
+	}
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
+{
+	static const struct ndproxy_ops ops = {
+		send_packet,   script_count,	global_address,
+		neighbor_read, neighbor_delete, neighbor_changed,
+		hold_check,    port_changed,	route_changed,
+	};
+	struct script script = script_open(input, len);
+	struct world w = { .link = { &ops, &w, &w.timers, &w.rng },
+			   .timers.now = MINUTE,
+			   .has_global = script.settings & 1 };
+
+	ndproxy_init(&w.link, (uint16_t[PORTS]){ 0, 1, 2 }, PORTS);
+	for (unsigned id = 0; id < PORTS; id++)
+		set_port(&w, id, 0);
+	script_wait(&w.timers, 11);
+	while (script_next(&script))
+		take(&w, &script.step);
+
+	script_outwait(&w.timers);
+	REQUIRE(!w.link.neighbors && !w.link.pending);
+	FOR_EACH(port, w.link.ports, PORTS) {
+		REQUIRE(!port->pending && !port->held_bytes);
+		set_port(&w, port->id, 1);
+	}
+	ndproxy_free(&w.link);
+	table_end(&w.neighbors);
+	table_end(&w.routes);
+	script_end(&w.timers);
+	return 0;
+}
