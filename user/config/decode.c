@@ -104,7 +104,9 @@ char *config_trim(char *line)
 bool config_is_bare(const char *name)
 {
 	char *copy = xstrdup(name);
-	bool bare = *name && !strchr("\"'", *name) && !strchr("\"'\\", name[strlen(name) - 1]) && !strcmp(config_trim(copy), name);
+	bool bare = *name && !strchr("\"'", *name) &&
+		    !strchr("\"'\\", name[strlen(name) - 1]) &&
+		    !strcmp(config_trim(copy), name);
 
 	free(copy);
 	return bare;

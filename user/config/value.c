@@ -139,8 +139,8 @@ static bool name_parse(const struct config_input *input, void *field)
 			    "an interface name has at most %d characters",
 			    IF_NAMESIZE - 1);
 	text_escape(escaped, sizeof(escaped), input->text);
-	if (strpbrk(input->text, "/: ,;#[]") ||
-	    !config_is_bare(input->text) || strcmp(escaped, input->text) != 0)
+	if (strpbrk(input->text, "/: ,;#[]") || !config_is_bare(input->text) ||
+	    strcmp(escaped, input->text) != 0)
 		return fail(input->why, "write the name of one interface");
 	memcpy(name->text, input->text, len + 1);
 	name->line = input->line;
