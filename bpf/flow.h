@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The flow cache: a direct-mapped array, one for each CPU, of the
- * decisions made lately. A hit costs no hash-map or trie look-up and no write
- * to shared memory.
+ * The flow cache: a direct-mapped array, one for each CPU, of the decisions
+ * made lately. A hit costs no hash-map or trie look-up and no write to shared
+ * memory.
  *
  * An entry is good while its stamp is current. The stamp moves on when a table
  * changes in a way that matters, and also every 128 jiffies, so that each flow
@@ -58,9 +58,11 @@ static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
 			ip6_word(&ip->dst, 3));
 }
 
+/* Each hook has its own, since a packet may pass both. */
 static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
 {
-	return slot(&flows, hash_addresses(ip) >> (32 - DP_FLOW_BITS));
+	return slot(&flows,
+		    (hash_addresses(ip) >> (32 - DP_FLOW_BITS)) ^ HOOK_IS_XDP);
 }
 
 static __always_inline bool flow_matches(const struct dp_flow *flow,

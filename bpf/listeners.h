@@ -56,9 +56,11 @@ static long listeners_take_record(__u32 index, struct mld_walk *walk)
 		     &record, sizeof(record)) ||
 	    record.aux_len || record.source_count ||
 	    !ip6_is_multicast(&record.group) ||
-	    (record.type != MLD_IS_EX && record.type != MLD_TO_EX))
+	    (record.type != MLD_IS_EX && record.type != MLD_TO_EX)) {
 		walk->for_controller = true;
-	else if (!walk->checked)
+		return 1;
+	}
+	if (!walk->checked)
 		walk->sum += *(wire_u32 *)&record + sum_address(&record.group);
 	else if (!listeners_ignore(p, &record.group) &&
 		 !listeners_renew(p, &record.group, false))
@@ -129,7 +131,9 @@ static __always_inline void listeners_hear(const struct packet *p)
 		if (state)
 			__sync_fetch_and_add(&state->box_reports, 1);
 	} else if (!(p->port->flags & PORT_MLD)) {
-		return;
+		/* The box may listen on another port of the link. */
+		if (!(p->port->flags & PORT_PROXY) || !packet_is(p, MLD_QUERY))
+			return;
 	} else if (listeners_absorb(p)) {
 		count(MLD_ABSORBED);
 		return;

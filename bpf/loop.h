@@ -14,6 +14,7 @@
 enum {
 	ECHO_WINDOW = 1000,
 	ECHO_TURNS = 3, /* changes of port that are no coincidence */
+	ECHO_ANONYMOUS_TURNS = 64,
 };
 
 static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
@@ -74,7 +75,8 @@ static __noinline bool loop_is_own_frame(const struct packet *p)
 	/* VlanHello cuts a loop for just as long as it lasts. */
 	if ((p->port->flags | sender->flags) & PORT_BLOCKED)
 		return true;
-	if (p->port->flags & sender->flags & PORT_VLANHELLO)
+	if (p->port->flags & sender->flags & PORT_VLANHELLO &&
+	    (p->port->flags | sender->flags) & PORT_KEEPALIVES)
 		cause = HOLD_FOR_VLANHELLO;
 
 	/* One cut is enough, and the other segments need the uplink. */
@@ -95,6 +97,14 @@ static __always_inline __u32 loop_fingerprint(const struct packet *p)
 		return hash_mix(hash + p->icmp.type, ip6_word(&p->target, 3));
 	ctx_load(p->ctx, p->l4, start, sizeof(start));
 	return hash_mix(hash_mix(hash + p->len, start[0]), start[1]);
+}
+
+/* From ::, all hosts' Router Solicitations look the same. */
+static __always_inline __u32 loop_turns_allowed(const struct packet *p)
+{
+	return packet_is(p, ND_RS) && ip6_is_unspecified(&p->ip.src) ?
+		       ECHO_ANONYMOUS_TURNS :
+		       ECHO_TURNS;
 }
 
 /*
@@ -121,7 +131,7 @@ static __noinline bool loop_is_echo(const struct packet *p)
 	downstream = p->port->flags & PORT_UPSTREAM ? port_get(echo->port) :
 						      p->port;
 	echo->port = p->port->id;
-	if (++echo->turns < ECHO_TURNS || !downstream)
+	if (++echo->turns < loop_turns_allowed(p) || !downstream)
 		return false;
 	if (port_forwards(downstream))
 		loop_hold(p, downstream, HOLD_ECHO);

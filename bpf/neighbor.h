@@ -8,6 +8,8 @@
  */
 #pragma once
 
+#include <asm-generic/errno-base.h>
+
 #include "event.h"
 #include "flow.h"
 
@@ -78,17 +80,19 @@ neighbor_write(const struct packet *p, const struct ip6 *address, __u32 claim)
 	};
 	const struct dp_neighbor *old;
 	__u32 old_port;
+	int err = -E2BIG;
 
 	if (claim & CLAIM_CONFIRMED)
 		n.confirmed = n.learnt;
 	old = bpf_map_lookup_elem(&neighbors, &key);
 	old_port = old ? old->port : DP_ANY_PORT;
-	if ((!old && !neighbor_has_room(p->port)) ||
-	    bpf_map_update_elem(&neighbors, &key, &n,
-				old ? BPF_EXIST : BPF_NOEXIST)) {
+	if (old || neighbor_has_room(p->port))
+		err = bpf_map_update_elem(&neighbors, &key, &n,
+					  old ? BPF_EXIST : BPF_NOEXIST);
+	if (err == -E2BIG)
 		count(NEIGHBOR_TABLE_FULL);
+	if (err) /* or another CPU was first */
 		return false;
-	}
 	neighbor_tally(old_port, -1);
 	neighbor_tally(n.port, 1);
 	return true;

@@ -65,8 +65,13 @@ static __always_inline enum reason unicast_route(const struct packet *p,
 	const struct dp_port *out;
 
 	/* ND never passes a router, so its destination is on the link. */
-	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst))
+	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst)) {
 		route = route_find(p->port->link, &p->ip.dst);
+		/* A policy rule or a bound socket has chosen the port. */
+		if (p->from_box && port_is_headerless(p->port) &&
+		    (!route || route->kind == ROUTE_KERNEL))
+			return PASS_FROM_BOX;
+	}
 	if (route && route->kind == ROUTE_KERNEL && !p->from_box)
 		return PASS_KERNEL_ROUTE;
 

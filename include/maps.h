@@ -14,8 +14,7 @@
 #include "wire.h"
 
 enum {
-	/* Of all that heritage.c reads. A later one must still read this one.
-	 */
+	/* Of all that heritage.c reads. Later ones must read this one too. */
 	DP_LAYOUT = 1,
 
 	DP_MAX_PORTS = 1024,
@@ -50,6 +49,7 @@ enum dp_port_flag {
 	PORT_MULTICAST = 1 << 9, /* routes the multicast that arrives */
 	PORT_VLANHELLO = 1 << 10,
 	PORT_BLOCKED = 1 << 11,
+	PORT_KEEPALIVES = 1 << 12, /* sends them, so VlanHello sees a loop */
 };
 
 enum dp_hold_cause {
@@ -88,7 +88,7 @@ struct dp_port {
 	__u8 boundary; /* groups of this scope or less are not routed */
 	__u64 hold_down;
 
-	/* Written by BPF. */
+	/* Written by BPF, unless noted. */
 	struct dp_hold hold;
 	struct dp_budget budgets[BUDGET_COUNT];
 	__s32 neighbors; /* both sides add atomically; a race may skew it */
@@ -106,7 +106,7 @@ struct dp_neighbor_key {
 	struct ip6 address;
 };
 
-/* Written by BPF. The controller only deletes. */
+/* Written by BPF. The controller deletes, and adds what it inherits. */
 struct dp_neighbor {
 	__u16 port;
 	struct mac lladdr;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
  * Every way out of the data plane. A frame is counted once under the reason
- * that ended its handling. The names are public: docs/reference.md.
+ * that ended its handling. The names are public: docs/counters.md.
  */
 #pragma once
 

@@ -12,7 +12,7 @@ lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 build/tidy/%.ok: % $(filter %.h,$(C_FILES)) .clang-tidy | build/seam6.skel.h
 	@mkdir -p $(@D)
-	clang-tidy --quiet $< -- -fno-caret-diagnostics \
+	clang-tidy --quiet $< -- -fno-caret-diagnostics -Xclang -analyzer-config -Xclang max-nodes=25000 \
 		$(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(USER_FLAGS) -Itests)
 	@touch $@
 

@@ -171,11 +171,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 		hold_check,    port_changed,	route_changed,
 	};
 	struct script script = script_open(input, len);
-	struct world w = { .link = { &ops, &w, &w.timers, &w.rng },
+	struct world w = { .link = { .ops = &ops,
+				     .ctx = &w,
+				     .timers = &w.timers,
+				     .rng = &w.rng },
 			   .timers.now = MINUTE,
 			   .has_global = script.settings & 1 };
 
-	ndproxy_init(&w.link, (uint16_t[PORTS]){ 0, 1, 2 }, PORTS);
+	ndproxy_init(&w.link, 0);
+	for (unsigned id = 1; id < PORTS; id++)
+		ndproxy_port_add(&w.link, id);
 	for (unsigned id = 0; id < PORTS; id++)
 		set_port(&w, id, 0);
 	script_wait(&w.timers, 11);

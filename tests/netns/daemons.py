@@ -11,6 +11,9 @@ from lab import end, wait_for
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/sanitized/seam6"))
 
+# For polling, where starting the sanitizers would cost more than all else.
+PLAIN_SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/seam6"))
+
 
 class Seam6:
     def __init__(self, node, config=None, arguments=None, settings=""):
@@ -46,7 +49,8 @@ class Seam6:
         return self.node.run([SEAM6, *arguments], **options)
 
     def show(self, topic):
-        return json.loads(self.cli("show", topic, "--json").stdout)
+        return json.loads(
+            self.node.run([PLAIN_SEAM6, "show", topic, "--json"]).stdout)
 
     def count(self, reason):
         return self.show("counters")[reason]

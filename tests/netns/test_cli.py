@@ -154,6 +154,29 @@ def test_a_bad_file(box, command):
     assert "larger than" in refusal(box, [SEAM6, command, "-c", "/dev/zero"])
 
 
+@pytest.mark.parametrize("text, words", [
+    ("[vlanhello]\naging-time = 60s", "[vlanhello] has no effect"),
+    ("[mld]\nversion = 1", "[mld] has no effect"),
+    ("[pim]\nmax-rps = 5", "[pim] has no effect"),
+    ("[interface eth0]\nversion = 1", "eth0 has no job"),
+    ("[interface eth0]\nmld = yes\ndr-priority = 5", "eth0 runs no PIM"),
+    ("[interface eth0]\nvlanhello = yes\nversion = 1", "eth0 runs no MLD"),
+    ("[interface eth0]\nvlanhello = yes\nscope-boundary = 5", "no multicast"),
+    ("[interface eth0]\npim = yes\n[pim]\nembedded-rp-allow = ff0e::/16",
+     "ff0e::/16 matches no group")])
+def test_no_key_is_ignored_in_silence(box, text, words):
+    config = box.lab.file("conf", text)
+    assert words in box.run([SEAM6, "check", "-c", config]).stderr
+
+
+@pytest.mark.parametrize("line, words", [
+    ("hello-interval = 1s", "a section [pim] or [vlanhello]"),
+    ("ra_guard = yes", '"ra-guard" in [proxy NAME]')])
+def test_a_key_of_another_section(box, line, words):
+    config = box.lab.file("conf", "[interface eth0]\n" + line)
+    assert words in refusal(box, [SEAM6, "check", "-c", config])
+
+
 @pytest.mark.parametrize("arguments", [
     "frob", "run -u up0", "run -d eth0", "run -u up0 -d up0", "run -x",
     "run -u up0 -d eth0 -c file", "run -u", "show frob", "show ports more",

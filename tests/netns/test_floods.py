@@ -38,7 +38,7 @@ METRONOME = ("[interface tick]\nvlanhello = network-only\n"
 @pytest.fixture
 def unsanitized(monkeypatch):
     """The sanitizers' own memory would hide the controller's."""
-    monkeypatch.setattr(daemons, "SEAM6", str(daemons.ROOT / "build/seam6"))
+    monkeypatch.setattr(daemons, "SEAM6", daemons.PLAIN_SEAM6)
 
 
 class Metronome:

@@ -73,7 +73,8 @@ def test_flapping(home, port):
                 f"link set {port} down")
     home.seam6.wait_state(port, "down")
     home.box.ip(f"link set {port} up")
-    assert_recovers(home)
+    # The kernel reports changes of carrier up to a second late.
+    wait_for(lambda: home.far.pings(home.a.address(), wait=1))
     assert home.seam6.log().count("\n") < 40
 
 
@@ -163,3 +164,12 @@ def test_tagged_frames_stay_off_the_link(home):
     tap.send(header / packet / ICMPv6EchoRequest(id=1))
     assert beyond.wait(ICMPv6EchoRequest).id == 1
     assert home.seam6.count("pass-vlan") == 1
+
+
+def test_a_removed_xdp_program_is_put_back(lab):
+    box = lab.node("box")
+    lab.cable(box, "up0", box, "peer")
+    Seam6(box, PROXY)
+    box.ip("link set up0 xdp off")
+    wait_for(lambda: ("xdp" in box.query("link show up0")[0]) == (
+        lab.datapath == "xdp"))

@@ -3,7 +3,8 @@
 
 import pytest
 from scapy.layers.inet import UDP
-from scapy.layers.inet6 import IPv6
+from scapy.layers.inet6 import ICMPv6ND_RS, IPv6
+from scapy.layers.l2 import Ether
 
 from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, ROUTER,
@@ -43,10 +44,12 @@ def test_hold_down_needs_no_controller(home):
 
 
 def test_hold_down_outlasts_a_flap_and_then_ends(auto_home):
-    home = auto_home.ready("hold-down = 4s")
+    home = auto_home.ready("hold-down = 6s")
     Tap(home.a).send(stray_ra())
     home.seam6.wait_state("eth0", "held-down")
-    home.box.ip("link set eth0 down", "link set eth0 up")
+    home.box.ip("link set eth0 down")
+    home.seam6.wait_state("eth0", "down")
+    home.box.ip("link set eth0 up")
     wait_for(lambda: home.seam6.log().count("eth0: held-down") == 2)
     home.seam6.wait_state("eth0")
     assert home.a.pings(FAR)
@@ -143,3 +146,15 @@ def test_a_cable_from_downstream_to_upstream(lab, controller):
     seam6.thaw()
     wait_for(lambda: seam6.states() == {
         "up0": "forwarding", "eth0": "forwarding", "eth1": "held-down"})
+
+
+def test_solicitations_from_nobody_are_no_loop(auto_home):
+    home = auto_home.ready()
+    solicitation = bytes(Ether(src=PHONE_MAC, dst="33:33:00:00:00:02") /
+                         IPv6(src="::", dst="ff02::2") / ICMPv6ND_RS())
+    upstream = Tap(home.router)
+    for tap in [Tap(home.a), Tap(home.b)] * 4:
+        tap.send(solicitation)
+    wait_for(lambda: len(upstream.frames(
+        ICMPv6ND_RS, lambda frame: frame[IPv6].src == "::")) == 8)
+    assert "held-down" not in home.seam6.log()

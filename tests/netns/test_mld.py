@@ -245,6 +245,35 @@ def test_without_snooping_all_is_flooded(lab):
     assert not wire.frames(ICMPv6MLQuery2) and not tv.seam6.show("queriers")
 
 
+def test_without_snooping_the_box_still_answers_queries(auto_lab):
+    tv = Television(auto_lab, "proxy").start("snooping = no")
+    upstream = Tap(tv.source)
+    Receiver(tv.box).join(GROUP, "eth0")
+    query = mld(ICMPv6MLQuery2(mrd=100), "ff02::1")
+    wait_for(lambda: upstream.send(query) or IS_EX in records(upstream, GROUP))
+
+
+def test_a_version_1_report_of_the_box_speaks_for_the_segment(auto_lab):
+    """It suppresses a host's, so nothing else may keep the stream coming."""
+    tv = Television(auto_lab, "proxy").start(mld=BRISK + "version = 1\n")
+    tv.box.sysctl("conf/eth0/force_mld_version", 1)
+    Receiver(tv.box).join(GROUP, "eth0")
+    assert tv.wait_member("eth0")["version"] == 1
+
+
+def test_groups_within_a_boundary_are_not_reported(auto_lab):
+    tv = Television(auto_lab, "mld-proxy").start(
+        "[interface up0]\nscope-boundary = 5\n")
+    upstream, site = Tap(tv.source), "ff05::1234"
+    Receiver(tv.a).join(site).join(GROUP)
+    wait_for(lambda: len(records(upstream, GROUP)) == 2)
+    assert not records(upstream, site)
+    tv.seam6.config.write_text(
+        tv.seam6.config.read_text().replace("boundary = 5", "boundary = 4"))
+    tv.seam6.cli("reload")
+    wait_for(lambda: records(upstream, site))
+
+
 def test_64_ports(lab):
     box, source, hosts = map(lab.node, ("box", "source", "hosts"))
     ports = [f"eth{n}" for n in range(64)]

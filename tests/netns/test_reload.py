@@ -113,3 +113,24 @@ def test_a_run_without_a_file(auto_lab):
     seam6 = Seam6(auto_lab.node("box"), arguments="-u up0 -d eth0".split())
     seam6.process.send_signal(signal.SIGHUP)
     assert "no file" in seam6.cli("reload", check=False).stderr
+
+
+def test_xdp_that_cannot_be_had_is_refused(auto_home):
+    home = auto_home
+    home.box.ip("link add lan up type bridge")
+    home.ready().seam6.reload(PROXY + "downstream = lan")
+    home.lab.datapath = "xdp"
+    refusal = home.seam6.reload(PROXY + "downstream = lan", check=False)
+    assert refusal.returncode == 1 and "lan refuses" in refusal.stderr
+    wait_for(lambda: "xdp" not in home.box.query("link show eth0")[0])
+    assert home.a.pings(FAR)
+
+
+def test_a_full_table_of_answers_is_replaced(auto_lab):
+    def answers(block):
+        return "[interface up0]\n" + "".join(
+            f"answer = 2001:db8:{block}::{n:x}\n" for n in range(4096))
+
+    seam6 = Seam6(auto_lab.node("box"), answers("a"))
+    seam6.reload(answers("b"))
+    assert "no memory" not in seam6.log()

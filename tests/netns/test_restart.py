@@ -126,3 +126,26 @@ def test_a_start_that_fails_leaves_the_old_data_plane(auto_home):
     assert home.seam6.cli("run", "-u", "up0", "-d", "eth0", "-d", "lo",
                           check=False).returncode == 1
     assert home.a.pings(FAR)
+
+
+def test_a_start_that_fails_halfway_keeps_known_hosts(auto_home):
+    home = auto_home
+    home.box.ip("link add br0 up type bridge")  # which has no native XDP
+    home.ready().seam6.reload(PROXY + "downstream = br0")
+    assert home.a.pings(FAR)
+    home.seam6.kill()
+    home.lab.datapath = "xdp"
+    home.seam6.write(PROXY + "downstream = br0")
+    assert "br0" in home.seam6.cli("run", "-c", home.seam6.config,
+                                   check=False).stderr
+    for port in "up0", "br0", "eth0", "eth1":
+        assert "seam6" in home.box.run(
+            f"tc filter show dev {port} ingress").stdout
+    assert home.a.pings(FAR)
+
+
+def test_detach_finds_a_lone_xdp_program(home):
+    home.ready().seam6.kill()
+    home.box.run("tc qdisc del dev eth0 clsact")
+    home.seam6.cli("detach")
+    assert not [link for link in home.box.query("link show") if "xdp" in link]

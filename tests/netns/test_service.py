@@ -108,6 +108,10 @@ def test_metrics(auto_home):
 def test_metrics_move_and_stop(auto_lab):
     box = auto_lab.node("box")
     seam6 = Seam6(box, PROXY, settings=METRICS)
+    seam6.reload(PROXY, "metrics = [::]:9906")
+    assert seam6.reload(PROXY, "metrics = [2001:db8::1]:9906",
+                        check=False).returncode == 1
+    assert scrape(box)
     seam6.reload(PROXY, "metrics = 127.0.0.1:9907")
     assert scrape(box, address=("::ffff:127.0.0.1", 9907))
     seam6.reload(PROXY)

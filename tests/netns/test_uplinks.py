@@ -179,3 +179,16 @@ def test_answer(home):
         Ether(src=box, dst=router) / IPv6(src=unused, dst=ROUTER) /
         ICMPv6ND_NA(tgt=unused, R=0, S=1, O=0) /
         ICMPv6NDOptDstLLAddr(lladdr=box))]
+
+
+def test_the_box_uses_a_policy_route_on_a_headerless_port(auto_lab):
+    box, peer = auto_lab.node("box"), auto_lab.node("peer")
+    auto_lab.tunnel(box, "up0", peer, passes=no_neighbor_discovery)
+    silent_address(box, PREFIX + "2", "up0")
+    silent_address(peer, FAR)
+    box.run("ip -6 rule add table 7")
+    box.ip("route add ::/0 dev up0 table 7")
+    seam6 = Seam6(box, "[proxy]\nupstream = up0\ndownstream = eth0")
+    receiver = Receiver(peer)
+    send_udp(box, FAR, *[b"data"] * 50, b"end", interface="up0")
+    assert len(receiver.until(b"end")) == 50 and not seam6.count("queue-miss")

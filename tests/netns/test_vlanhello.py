@@ -270,3 +270,38 @@ def test_a_network_port_gets_every_stream(lab):
     box.reaches("network")
     send_udp(source, GROUP, b"passed")
     assert bytes(tap.wait(UDP)[UDP].payload) == b"passed"
+
+
+def looped_box(lab, mode="yes"):
+    node = lab.node("box")
+    switch(lab, "hub", (node, "eth0"), (node, "eth1"))
+    return node, (hello_on("eth0", "eth1", mode=mode) +
+                  "[proxy]\nupstream = absent\ndownstream = eth0 eth1\n")
+
+
+def test_a_block_outlasts_a_restart(auto_lab):
+    node, config = looped_box(auto_lab)
+    cut = {"absent": "absent", "eth0": "forwarding", "eth1": "blocked"}
+    box = Box(node, config)
+    wait_for(lambda: box.states() == cut)
+    box.kill()
+    again = Seam6(node, "[vlanhello]\nhello-interval = 60s\n"
+                  "aging-time = 5m\n" + config)
+    assert again.states() == cut and "held-down" not in again.log()
+
+
+def test_a_loop_between_access_ports_is_held_down(auto_lab):
+    box = Box(*looped_box(auto_lab, "access"))
+    wait_for(lambda: sorted(box.states().values()) == [
+        "absent", "forwarding", "held-down"])
+    assert max(port["hold_down_left"] or 0 for port in box.show("ports")) > 60
+
+
+def test_a_port_that_joins_a_link_is_reassigned(pair):
+    box = Box(pair[0])
+    box.reload(TIMERS + hello_on("eth") +
+               "[proxy]\nupstream = absent\ndownstream = eth\n")
+    assert box.raises(7)["interface"] == "eth"
+    box.reload(TIMERS)
+    box.raises(5)
+    assert [event["number"] for event in box.topology()] == [7, 5]

@@ -141,19 +141,6 @@ static bool has_effect(const struct config *config,
 	return !config_schemas[section->kind].named;
 }
 
-bool config_is_idle(const struct config *config,
-		    const struct config_section *section)
-{
-	if (section->kind == SECTION_PIM)
-		return config_sets_keys(section) && !config->runs_pim;
-	if (section->kind != SECTION_INTERFACE || !config_sets_keys(section))
-		return false;
-	FOR_EACH(port, config->ports, config->port_count)
-		if (!strcmp(port->name.text, section->name))
-			return false;
-	return true;
-}
-
 static void print_section(const struct config_section *section, FILE *out)
 {
 	const struct config_schema *schema = &config_schemas[section->kind];

@@ -136,8 +136,7 @@ enum config_role { ROLE_INTERFACE, ROLE_UPSTREAM, ROLE_DOWNSTREAM };
 struct config_port {
 	struct config_name name;
 	enum config_role role;
-	const struct config_section
-		*link; /* its [proxy] or [mld-proxy], or NULL */
+	const struct config_section *link; /* [proxy], [mld-proxy] or NULL */
 	struct config_interface own; /* its [interface], or the defaults */
 	const struct config_section *own_section; /* if that changes anything */
 };
@@ -168,11 +167,21 @@ void config_free(struct config *config);
 /* Writes the same text for all files that mean the same. */
 void config_print(const struct config *config, FILE *out);
 
-/* Whether the section sets keys that come to nothing. */
+/* Whether the section sets a key that comes to nothing. */
 bool config_is_idle(const struct config *config,
-		    const struct config_section *section);
+		    const struct config_section *section, struct error *why);
+
+struct config_port *config_port_named(const struct config *config,
+				      const char *name);
 
 static inline bool config_is_proxied(const struct config_port *port)
 {
 	return port->link && port->link->kind == SECTION_PROXY;
+}
+
+static inline bool config_runs_mld(const struct config_port *port)
+{
+	if (config_is_proxied(port))
+		return port->link->proxy.snooping;
+	return port->link || port->own.mld;
 }

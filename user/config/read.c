@@ -117,26 +117,52 @@ static bool open_section(struct reader *r, char *header)
 		      text_nearest(word, kinds));
 }
 
-static bool refuse_key(struct reader *r, const char *name, const char *value)
+/* Lists the sections that have the key. False if none has. */
+static bool find_homes(const char *name, char *homes, size_t size)
 {
-	const char *names[CONFIG_MAX_KEYS + 1] = { 0 };
-	const struct config_key *keys;
+	int len = 0;
 
 	for (enum config_kind kind = 0; kind < SECTION_KINDS; kind++)
 		if (config_key(kind, name))
-			return REFUSE(
-				r,
-				"%s = %.80s: this key belongs in a section [%s%s]",
-				name, value, config_schemas[kind].name,
+			len += snprintf(
+				homes + len, size - len, "%s[%s%s]",
+				len ? " or " : "", config_schemas[kind].name,
 				config_schemas[kind].named ? " NAME" : "");
+	return len;
+}
+
+static const char *nearest_key(enum config_kind kind, const char *name)
+{
+	const struct config_key *keys = config_schemas[kind].keys;
+	const char *names[CONFIG_MAX_KEYS + 1] = { 0 };
+
+	for (size_t i = 0; keys[i].name; i++)
+		names[i] = keys[i].name;
+	return text_nearest(name, names);
+}
+
+static bool refuse_key(struct reader *r, const char *name, const char *value)
+{
+	const char *names[SECTION_KINDS + 2] = { 0 }, *nearest;
+	char homes[SECTION_KINDS * 24];
+
+	if (find_homes(name, homes, sizeof(homes)))
+		return REFUSE(r, "%s = %.80s: this key belongs in a section %s",
+			      name, value, homes);
 	if (!r->section)
 		return REFUSE(r, "\"%.80s\" stands before the first section",
 			      r->current);
-	keys = config_schemas[r->section->kind].keys;
-	for (size_t i = 0; keys[i].name; i++)
-		names[i] = keys[i].name;
+	names[0] = nearest_key(r->section->kind, name); /* wins a tie */
+	for (enum config_kind kind = 0; kind < SECTION_KINDS; kind++)
+		names[kind + 1] = nearest_key(kind, name);
+	nearest = text_nearest(name, names);
+	if (nearest != names[0] && find_homes(nearest, homes, sizeof(homes)))
+		return REFUSE(
+			r,
+			"%.80s = %.80s: unknown key; did you mean \"%s\", or \"%s\" in %s?",
+			name, value, names[0], nearest, homes);
 	return REFUSE(r, "%.80s = %.80s: unknown key; did you mean \"%s\"?",
-		      name, value, text_nearest(name, names));
+		      name, value, nearest);
 }
 
 static bool take(struct reader *r, const struct config_key *key,

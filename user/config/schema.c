@@ -59,6 +59,7 @@ static const struct config_key mld_proxy_keys[] = {
 
 /* RFC 2710 7 and RFC 3810 9. How they bear on each other is in timing.c. */
 /* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are designators */
 #define MLD_TIME(name, member) name, &config_duration, AT(member), RANGE(1, 100 * DAY)
 #define MLD_COUNT(name, member) name, &config_number, AT(member), RANGE(1, 255)
 #define MLD_KEYS(in) \
@@ -83,6 +84,7 @@ static const struct config_key mld_proxy_keys[] = {
 	{ MLD_TIME("older-version-host-present-timeout", \
 		   in.older_version_host_present_timeout), OR_AUTO }, \
 	{ "done-optimization", &config_bool, AT(in.done_optimization) }
+/* NOLINTEND(bugprone-macro-parentheses) */
 /* clang-format on */
 
 static const struct config_key interface_keys[] = {

@@ -75,6 +75,12 @@ static inline bool config_sets_keys(const struct config_section *section)
 bool config_fail(const struct config *config, int line, struct error *error,
 		 const char *format, ...) PRINTF(4);
 
+/* The next key after `last`, or the first, whose value is not its default. */
+const struct config_key *
+config_next_change(const struct config *config,
+		   const struct config_section *section,
+		   const struct config_key *last);
+
 /* Checks the sections against each other, and lists the ports. */
 bool config_finish(struct config *config, struct error *error);
 

@@ -7,8 +7,8 @@
 #include "lib/alloc.h"
 #include "maps.h"
 
-static struct config_port *find_port(const struct config *config,
-				     const char *name)
+struct config_port *config_port_named(const struct config *config,
+				      const char *name)
 {
 	FOR_EACH(port, config->ports, config->port_count)
 		if (!strcmp(port->name.text, name))
@@ -20,7 +20,7 @@ static bool add_port(struct config *config, const struct config_port *port,
 		     struct error *error)
 {
 	const struct config_name *name = &port->name;
-	const struct config_port *other = find_port(config, name->text);
+	const struct config_port *other = config_port_named(config, name->text);
 
 	if (other && !config->path)
 		return fail(error, "%s is named twice; a port has one role",
@@ -93,17 +93,24 @@ static const char *conflict(const struct config_port *port)
 	return NULL;
 }
 
-static bool changes_anything(const struct config *config,
-			     const struct config_section *section)
+const struct config_key *
+config_next_change(const struct config *config,
+		   const struct config_section *section,
+		   const struct config_key *last)
 {
-	struct config_section unset = { .interface = unset_interface(config) };
+	const struct config_schema *schema = &config_schemas[section->kind];
+	struct config_section unset = { 0 };
 
-	for (const struct config_key *key = config_schemas[section->kind].keys;
+	if (section->kind == SECTION_INTERFACE)
+		unset.interface = unset_interface(config);
+	else if (schema->defaults)
+		schema->defaults(&unset);
+	for (const struct config_key *key = last ? last + 1 : schema->keys;
 	     key->name; key++)
 		if (memcmp(config_field(section, key),
 			   config_field(&unset, key), key->size) != 0)
-			return true;
-	return false;
+			return key;
+	return NULL;
 }
 
 static bool add_interface(struct config *config,
@@ -111,7 +118,7 @@ static bool add_interface(struct config *config,
 			  struct error *error)
 {
 	const struct config_interface *own = &section->interface;
-	struct config_port *port = find_port(config, section->name);
+	struct config_port *port = config_port_named(config, section->name);
 	struct config_port alone = { .name.line = section->line,
 				     .own = *own,
 				     .own_section = section };
@@ -125,7 +132,7 @@ static bool add_interface(struct config *config,
 		       add_port(config, &alone, error);
 	}
 	port->own = *own;
-	if (changes_anything(config, section))
+	if (config_next_change(config, section, NULL))
 		port->own_section = section;
 	key = conflict(port);
 	return !key ||

@@ -1,8 +1,67 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What a configuration comes to on this machine, for both `run` and `check`. */
+#include <net/if_arp.h>
+
 #include "daemon/daemon.h"
 #include "os/device.h"
 #include "os/firewall.h"
+
+static bool iface_is_usable(const struct ifaces *ifaces,
+			    const struct iface *iface, struct error *why)
+{
+	const struct rtnl_link *link = &iface->link;
+	const struct iface *master = iface_find(ifaces, link->master);
+
+	if (link->type != ARPHRD_ETHER && link->type != ARPHRD_NONE &&
+	    link->type != ARPHRD_PPP && link->type != ARPHRD_RAWIP)
+		return fail(
+			why,
+			"%s has link type %u; name an Ethernet, Wi-Fi, PPP, tun or raw-IP interface",
+			link->name, link->type);
+	if (master)
+		return fail(why, "%s is a member of %s; name %s instead",
+			    link->name, master->link.name, master->link.name);
+	return true;
+}
+
+/*
+ * Drivers that take frames from XDP and give them to it. Those of virtual
+ * devices hand over unfinished checksums, which breaks TCP.
+ */
+static bool has_native_xdp(struct iface *iface)
+{
+	static const char *const drivers[] = {
+		"bnxt_en", "ena",	"i40e",	  "ice",   "igb",  "igc",
+		"ixgbe",   "mlx5_core", "mvneta", "mvpp2", "qede", "sfc",
+	};
+
+	if (!iface->native_xdp) {
+		struct device_driver driver =
+			device_driver(iface->link.ifindex);
+
+		iface->native_xdp = -1;
+		FOR_EACH(name, drivers, ARRAY_LEN(drivers))
+			if (!strcmp(*name, driver.name))
+				iface->native_xdp = 1;
+	}
+	return iface->native_xdp > 0;
+}
+
+/* Unless it is `forced`, only what is known to break no traffic will do. */
+static const char *iface_against_xdp(const struct ifaces *ifaces,
+				     struct iface *iface, bool forced)
+{
+	if (iface_is_headerless(iface))
+		return "it has no link-layer header";
+	if (!forced && iface->link.is_virtual)
+		return "it is a virtual device";
+	if (!forced && !has_native_xdp(iface))
+		return "its driver is not known to redirect with XDP";
+	for (const struct iface *i = ifaces->table; i; i = i->hh.next)
+		if (i->link.vlan_parent == iface->link.ifindex)
+			return "it carries VLANs, whose tags XDP may not see";
+	return NULL;
+}
 
 static bool has_partner_for_xdp(const struct config *config,
 				const struct config_port *port,
@@ -59,14 +118,11 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 {
 	struct firewall_chain chain;
 	bool forwards = false;
+	struct error why;
 
 	for (const struct config_section *s = config->sections; s; s = s->next)
-		if (config_is_idle(config, s))
-			log_warning(
-				s->kind == SECTION_PIM ?
-					"[pim%s] has no effect, since no interface has \"pim = yes\"" :
-					"[interface %s] has no effect, since it turns nothing on",
-				s->name);
+		if (config_is_idle(config, s, &why))
+			log_warning("%s", why.text);
 	if (config->runs_pim && !device_routes("all"))
 		log_warning(
 			"PIM needs unicast routing for its Registers; set net.ipv6.conf.all.forwarding to 1");

@@ -165,7 +165,7 @@ bool detach_leftover(const struct datapath *dp, uint32_t ifindex)
 
 	if (!a.handle)
 		a.handle = filters(ifindex, true).handle;
-	if (!a.handle)
+	if (!a.handle && !datapath_xdp_is_attached(dp, ifindex))
 		return false;
 	detach_all(&a, dp);
 	return true;

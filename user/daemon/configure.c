@@ -57,11 +57,12 @@ static void write_answers(const struct port *port,
 				    port->name, prefix_text(prefix).s);
 }
 
-static void remove_port(struct port *port)
+static void remove_port(struct port *port, const struct config_port *successor)
 {
 	struct port *before = port, **listed = &port->daemon->first_port;
 
 	port->removed = true;
+	port->successor = successor;
 	if (port->attachment.ifindex)
 		port_release(port);
 	EACH_PROTOCOL(port_remove, port);
@@ -79,16 +80,24 @@ static void remove_port(struct port *port)
 	port->config = NULL;
 }
 
+/* All that goes makes room before anything comes. */
 static void remove_ports(struct daemon *d, const struct config *config,
 			 bool upstream)
 {
-	FOR_PORTS(port, d) {
-		bool stays = (port->config->role == ROLE_UPSTREAM) != upstream;
+	struct port *port, *after;
 
-		FOR_EACH(wanted, config->ports, config->port_count)
-			stays = stays || has_same_place(port->config, wanted);
-		if (!stays)
-			remove_port(port);
+	for (port = d->first_port; port; port = after) {
+		const struct config_port *wanted =
+			config_port_named(config, port->name);
+
+		after = port->after;
+		if ((port->config->role == ROLE_UPSTREAM) != upstream)
+			continue;
+		if (wanted && has_same_place(port->config, wanted))
+			write_answers(port, &port->config->own.answer,
+				      &wanted->own.answer, false);
+		else
+			remove_port(port, wanted);
 	}
 }
 
@@ -131,8 +140,6 @@ static struct port *keep_port(const struct daemon *d,
 			continue;
 		write_answers(port, &config->own.answer,
 			      &port->config->own.answer, true);
-		write_answers(port, &port->config->own.answer,
-			      &config->own.answer, false);
 		port->config = config;
 		port->name = config->name.text;
 		return port;
@@ -172,6 +179,11 @@ static bool prepare(struct daemon *d, const struct config *config,
 	FOR_EACH(port, config->ports, config->port_count)
 		if (!advise_is_usable(config, port, &d->ifaces, error))
 			return false;
+	FOR_PORTS(port, d)
+		if (config->global->datapath == DATAPATH_XDP &&
+		    config_port_named(config, port->name) &&
+		    !port_try_xdp(port, error))
+			return false;
 	for (const struct protocol *const *p = daemon_protocols; *p; p++)
 		if ((*p)->prepare && !(*p)->prepare(d, config, error))
 			return false;
@@ -190,7 +202,7 @@ bool daemon_configure(struct daemon *d, struct config *config,
 	remove_ports(d, config, false);
 	remove_ports(d, config, true);
 	d->config = config;
-	d->datapath.shared->max_neighbors = config->global->max_neighbors;
+	datapath_neighbors_limit(&d->datapath, config->global->max_neighbors);
 	list_ports(d);
 	EACH_PROTOCOL(configure, d);
 	FOR_PORTS(port, d)
@@ -203,8 +215,8 @@ bool daemon_reload(struct daemon *d, struct error *error)
 {
 	struct config *config = NULL;
 
-	kernel_read(
-		d); /* the file may name an interface that has just been made */
+	/* The file may name an interface that has just been made. */
+	kernel_read(d);
 	if (d->config->path)
 		config = config_read(d->config->path, error);
 	else

@@ -38,15 +38,16 @@ struct port {
 	const char *name;
 	uint16_t id;
 	uint16_t link; /* the id of the link's upstream port, or else its own */
-	uint16_t domain; /* its link, DP_ROUTED_DOMAIN, or DP_ANY_PORT for none
-			  */
+	uint16_t domain; /* its link, DP_ROUTED_DOMAIN, or DP_ANY_PORT */
 	struct port *next; /* of its link, in a ring */
 	struct port *after; /* of all, in the order of the configuration */
 
 	struct attachment attachment;
 	bool removed; /* from the configuration, and on its way out */
-	bool inherited; /* an earlier controller's programs are still on it */
-	bool recheck; /* someone has removed a filter or a qdisc */
+	const struct config_port *successor; /* then its next job, if any */
+	bool inherited; /* from an earlier controller, until the start is done
+			 */
+	bool recheck; /* someone may have removed one of our programs */
 	uint32_t refused; /* the ifindex on which attaching last failed */
 	struct error problem; /* and why */
 	bool xdp_refused;
@@ -208,6 +209,7 @@ void port_init(struct port *port);
 
 /* False if the port's interface is there and cannot be used. */
 bool port_attach(struct port *port);
+bool port_try_xdp(struct port *port, struct error *error);
 void port_release(struct port *port);
 void ports_publish(struct daemon *d);
 void ports_sync(struct daemon *d);

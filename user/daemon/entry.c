@@ -39,6 +39,9 @@ static uint16_t flags_of(const struct port *port, const struct iface *iface)
 		    PORT_MROUTER) |
 	       flag(routes && !proxied, PORT_MULTICAST) |
 	       flag(config->own.vlanhello, PORT_VLANHELLO) |
+	       flag(config->own.vlanhello &&
+			    config->own.vlanhello != HELLO_ACCESS,
+		    PORT_KEEPALIVES) |
 	       flag(port->blocked, PORT_BLOCKED);
 }
 

@@ -5,9 +5,6 @@
 #include <net/if_arp.h>
 
 #include "lib/alloc.h"
-#include "os/device.h"
-
-enum { DUMP_TRIES = 5 };
 
 struct iface *iface_find(const struct ifaces *ifaces, uint32_t ifindex)
 {
@@ -121,7 +118,7 @@ bool ifaces_load(struct ifaces *ifaces, struct error *error)
 	struct rtnl rtnl = { .ops = &ops, .ctx = ifaces };
 	int err = EINTR;
 
-	for (int i = 0; i < DUMP_TRIES && err == EINTR; i++)
+	for (int i = 0; i < RTNL_DUMP_TRIES && err == EINTR; i++)
 		err = rtnl_dump(&rtnl, RTNL_LINKS);
 	return !err ||
 	       fail(error, "cannot list the interfaces: %s", strerror(err));
@@ -168,60 +165,4 @@ const struct ip6 *iface_source(const struct iface *iface, bool link_local)
 		deprecated = &a->info.address;
 	}
 	return deprecated;
-}
-
-bool iface_is_usable(const struct ifaces *ifaces, const struct iface *iface,
-		     struct error *why)
-{
-	const struct rtnl_link *link = &iface->link;
-	const struct iface *master = iface_find(ifaces, link->master);
-
-	if (link->type != ARPHRD_ETHER && link->type != ARPHRD_NONE &&
-	    link->type != ARPHRD_PPP && link->type != ARPHRD_RAWIP)
-		return fail(
-			why,
-			"%s has link type %u; name an Ethernet, Wi-Fi, PPP, tun or raw-IP interface",
-			link->name, link->type);
-	if (master)
-		return fail(why, "%s is a member of %s; name %s instead",
-			    link->name, master->link.name, master->link.name);
-	return true;
-}
-
-/*
- * Drivers that take frames from XDP and give them to it. Those of virtual
- * devices hand over unfinished checksums, which breaks TCP.
- */
-static bool has_native_xdp(struct iface *iface)
-{
-	static const char *const drivers[] = {
-		"bnxt_en", "ena",	"i40e",	  "ice",   "igb",  "igc",
-		"ixgbe",   "mlx5_core", "mvneta", "mvpp2", "qede", "sfc",
-	};
-
-	if (!iface->native_xdp) {
-		struct device_driver driver =
-			device_driver(iface->link.ifindex);
-
-		iface->native_xdp = -1;
-		FOR_EACH(name, drivers, ARRAY_LEN(drivers))
-			if (!strcmp(*name, driver.name))
-				iface->native_xdp = 1;
-	}
-	return iface->native_xdp > 0;
-}
-
-const char *iface_against_xdp(const struct ifaces *ifaces, struct iface *iface,
-			      bool forced)
-{
-	if (iface_is_headerless(iface))
-		return "it has no link-layer header";
-	if (!forced && iface->link.is_virtual)
-		return "it is a virtual device";
-	if (!forced && !has_native_xdp(iface))
-		return "its driver is not known to redirect with XDP";
-	for (const struct iface *i = ifaces->table; i; i = i->hh.next)
-		if (i->link.vlan_parent == iface->link.ifindex)
-			return "it carries VLANs, whose tags XDP may not see";
-	return NULL;
 }

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A copy of the kernel's interfaces and their addresses, and what they are fit
- * for. */
+/* A copy of the kernel's interfaces and their addresses. */
 #pragma once
 
 #include <uthash.h>
@@ -49,14 +48,3 @@ bool iface_has(const struct iface *iface, const struct ip6 *address);
 
 /* An address that is fit to be a source, or NULL. */
 const struct ip6 *iface_source(const struct iface *iface, bool link_local);
-
-/* Whether it can be a port at all. */
-bool iface_is_usable(const struct ifaces *ifaces, const struct iface *iface,
-		     struct error *why);
-
-/*
- * Why XDP is of no use there, or NULL. Unless it is `forced`, only what is
- * known to break no traffic will do.
- */
-const char *iface_against_xdp(const struct ifaces *ifaces, struct iface *iface,
-			      bool forced);

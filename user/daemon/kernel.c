@@ -22,7 +22,7 @@ static void take_link(void *ctx, const struct rtnl_link *link, bool present)
 	struct daemon *d = ctx;
 
 	ifaces_take_link(&d->ifaces, link, present);
-	d->ports_outdated = true;
+	take_touch(d, link->ifindex);
 	/* Another interface may have its name and index by the end of the
 	 * batch. */
 	if (!present && port_of_ifindex(d, link->ifindex))
@@ -84,13 +84,15 @@ bool kernel_open(struct daemon *d, struct error *error)
 {
 	static const struct rtnl_ops ops = { take_link, take_address,
 					     take_route, take_touch };
-	int err;
+	int err = EINTR;
 
 	d->rtnl = (struct rtnl){ .ops = &ops, .ctx = d };
 	d->reread.fire = reread;
 	if (!rtnl_subscribe(&d->rtnl, error))
 		return false;
-	err = dump(d);
+	/* Taking over with half of the tables would misroute. */
+	for (int i = 0; i < RTNL_DUMP_TRIES && err == EINTR; i++)
+		err = dump(d);
 	if (err == EINTR)
 		kernel_reread(d);
 	else if (err)

@@ -11,12 +11,12 @@ static struct daemon *daemon_of(void *domain)
 	return ((struct listeners_domain *)domain)->daemon;
 }
 
-static bool is_query(const uint8_t *packet, size_t len)
+/* 0 if the packet has none. */
+static uint8_t type_of(const uint8_t *packet, size_t len)
 {
 	struct packet_view view;
 
-	return packet_parse(packet, len, &view) && view.len &&
-	       *view.payload == MLD_QUERY;
+	return packet_parse(packet, len, &view) && view.len ? *view.payload : 0;
 }
 
 /* The box is a listener like any other, so it is asked too. */
@@ -26,7 +26,7 @@ static void send_packet(void *ctx, unsigned id, const uint8_t *packet,
 	const struct port *port = &daemon_of(ctx)->ports[id];
 
 	port_send_multicast(port, packet, len, TAG_OURS);
-	if (port->box_listens && is_query(packet, len))
+	if (port->box_listens && type_of(packet, len) == MLD_QUERY)
 		port_send_multicast(port, packet, len, TAG_OURS | TAG_TO_BOX);
 }
 
@@ -130,13 +130,6 @@ static struct mld_domain *domain_of(const struct port *port)
 	return domain->mld;
 }
 
-static bool runs_mld(const struct config_port *config)
-{
-	if (config_is_proxied(config))
-		return config->link->proxy.snooping;
-	return config->link || config->own.mld;
-}
-
 static void configure(struct daemon *d)
 {
 	if (!d->listeners)
@@ -164,7 +157,7 @@ static void port_configure(struct port *port)
 {
 	const struct config_port *config = port->config;
 
-	if (!runs_mld(config))
+	if (!config_runs_mld(config))
 		free_router(port);
 	else if (port->mld)
 		mld_router_configure(port->mld, &config->own.mld_params);
@@ -172,6 +165,9 @@ static void port_configure(struct port *port)
 		port->mld = mld_router_new(domain_of(port), port->id,
 					   config->role == ROLE_UPSTREAM,
 					   &config->own.mld_params);
+	if (port->mld && config->role == ROLE_UPSTREAM)
+		mld_domain_set_boundary(domain_of(port),
+					config->own.scope_boundary);
 }
 
 static void free_domain(struct listeners_domain **domain)
@@ -234,14 +230,16 @@ static void port_published(struct port *port)
 }
 
 /*
- * On a routed port the box's Reports count like a host's. Those of a kernel
+ * On a routed port the box's Reports count like a host's. So do those of
+ * version 1 on a snooped one, since they suppress a host's. Those of a kernel
  * that no program has asked for a wider group would only fill the tables.
  */
 static void take_box_report(struct port *port, const struct dp_event *event,
 			    const uint8_t *packet)
 {
-	bool counts = port->mld && !port->nd &&
-		      port->config->role != ROLE_UPSTREAM;
+	bool counts = port->mld && port->config->role != ROLE_UPSTREAM &&
+		      (!port->nd ||
+		       type_of(packet, event->len) != MLD_V2_REPORT);
 
 	if (counts && !port->box_listens)
 		locals_sync(port->daemon);
@@ -262,7 +260,7 @@ static void take_event(struct port *port, const struct dp_event *event,
 	}
 	if (port->mld)
 		mld_router_receive(port->mld, packet, event->len, event->time);
-	if (!port->nd || !is_query(packet, event->len))
+	if (!port->nd || type_of(packet, event->len) != MLD_QUERY)
 		return;
 	for (const struct port *other = port->next; other != port;
 	     other = other->next)

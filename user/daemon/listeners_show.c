@@ -2,6 +2,7 @@
 /* MLD for `show`, `monitor` and the log. */
 #include "daemon/listeners.h"
 #include "daemon/server.h"
+#include "daemon/show.h"
 
 static void warn(struct port *port, const struct mld_event *event)
 {
@@ -81,9 +82,11 @@ static json_t *show_querier(const struct port *port)
 	};
 	struct mld_querier_info info = mld_router_querier(port->mld);
 
-	return json_pack("{ss so sb si ss}", "interface", port->name, "querier",
-			 json_ip6(&info.address), "self", info.self, "version",
-			 info.version, "gets",
+	return json_pack("{ss so sb si so ss}", "interface", port->name,
+			 "querier", json_ip6(&info.address), "self", info.self,
+			 "version", info.version, "expires",
+			 json_seconds(info.expires ? info.expires : NEVER),
+			 "gets",
 			 gets[port->nd && port->to_switch ? MLD_ROUTER_PORT :
 							    info.standing]);
 }

@@ -102,16 +102,9 @@ static void write_local(struct daemon *d, struct local *local)
 			DP_MAX_LOCALS / 2, ip6_text(&local->key.address).s);
 }
 
-static void remove_local(struct daemon *d, struct local *local)
-{
-	HASH_FREE(d->locals, local);
-}
-
 void locals_sync(struct daemon *d)
 {
-	struct dp_shared *shared = d->datapath.shared;
-	uint32_t reports = __atomic_load_n(&shared->box_reports,
-					   __ATOMIC_SEQ_CST);
+	uint32_t begun = datapath_locals_begin(&d->datapath);
 	struct local *local, *next;
 	bool complete;
 
@@ -123,7 +116,8 @@ void locals_sync(struct daemon *d)
 	complete = query_groups(want_group, d);
 	device_visit_groups(find_guests, d);
 	FOR_PORTS(port, d)
-		d->datapath.ports[port->id].has_guests = port->own_groups < 0;
+		datapath_port_guests(&d->datapath, port->id,
+				     port->own_groups < 0);
 	HASH_ITER(hh, d->locals, local, next) {
 		if (local->rank) {
 			write_local(d, local);
@@ -131,10 +125,10 @@ void locals_sync(struct daemon *d)
 			local->rank = 0;
 		} else {
 			datapath_local_write(&d->datapath, &local->key, NULL);
-			remove_local(d, local);
+			HASH_FREE(d->locals, local);
 		}
 	}
-	shared->box_reports_seen = complete ? reports : reports - 1;
+	datapath_locals_end(&d->datapath, begun, complete);
 }
 
 void locals_free(struct daemon *d)
@@ -142,5 +136,5 @@ void locals_free(struct daemon *d)
 	struct local *local, *next;
 
 	HASH_ITER(hh, d->locals, local, next)
-		remove_local(d, local);
+		HASH_FREE(d->locals, local);
 }

@@ -6,7 +6,7 @@
 #include <event2/http.h>
 #include <event2/listener.h>
 
-#include "daemon/server.h"
+#include "daemon/show.h"
 
 enum { MAX_CONNECTIONS = 32, MAX_HEADER_BYTES = 8192, PATIENCE_SECONDS = 10 };
 
@@ -142,33 +142,50 @@ static struct metrics *create(struct daemon *d)
 	return metrics;
 }
 
+static struct evconnlistener *bind_to(const struct daemon *d,
+				      const union config_endpoint *endpoint)
+{
+	return evconnlistener_new_bind(
+		d->base, NULL, NULL,
+		LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC |
+			LEV_OPT_REUSEABLE,
+		MAX_CONNECTIONS, &endpoint->any, sizeof(*endpoint));
+}
+
+static void serve_on(struct metrics *metrics, struct evconnlistener *listener)
+{
+	if (metrics->bound)
+		evhttp_del_accept_socket(metrics->http, metrics->bound);
+	metrics->bound = listener ?
+				 evhttp_bind_listener(metrics->http, listener) :
+				 NULL;
+}
+
 bool metrics_listen(struct daemon *d, const struct config *config,
 		    struct error *error)
 {
 	const union config_endpoint *endpoint = &config->global->metrics;
 	struct metrics *metrics = d->metrics ? d->metrics :
 					       (d->metrics = create(d));
+	bool same_port = metrics->bound &&
+			 endpoint->v6.sin6_port ==
+				 metrics->endpoint.v6.sin6_port;
 	struct evconnlistener *listener = NULL;
 
 	if (!memcmp(&endpoint->v6, &metrics->endpoint.v6, sizeof(endpoint->v6)))
 		return true;
-	if (endpoint->any.sa_family != AF_UNSPEC) {
-		listener = evconnlistener_new_bind(
-			d->base, NULL, NULL,
-			LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC |
-				LEV_OPT_REUSEABLE,
-			MAX_CONNECTIONS, &endpoint->any, sizeof(*endpoint));
-		if (!listener)
-			return fail(
-				error,
-				"cannot serve metrics on port %u: %s; give \"metrics\" a free port and an address of this machine",
-				ntohs(endpoint->v6.sin6_port), strerror(errno));
+	if (same_port) /* the two addresses may overlap */
+		serve_on(metrics, NULL);
+	if (endpoint->any.sa_family != AF_UNSPEC &&
+	    !(listener = bind_to(d, endpoint))) {
+		fail(error,
+		     "cannot serve metrics on port %u: %s; give \"metrics\" a free port and an address of this machine",
+		     ntohs(endpoint->v6.sin6_port), strerror(errno));
+		if (same_port)
+			serve_on(metrics, bind_to(d, &metrics->endpoint));
+		return false;
 	}
-	if (metrics->bound)
-		evhttp_del_accept_socket(metrics->http, metrics->bound);
-	metrics->bound = listener ?
-				 evhttp_bind_listener(metrics->http, listener) :
-				 NULL;
+	serve_on(metrics, listener);
 	metrics->endpoint = *endpoint;
 	return true;
 }

@@ -5,8 +5,7 @@
  */
 #include "daemon/daemon.h"
 
-/* Our own attempt causes news from the kernel, which must not cause the next.
- */
+/* An attempt causes news from the kernel, which must not cause the next. */
 #define RETRY_DELAY (5 * SECOND)
 
 enum { SYNC_DELAY = 20 };
@@ -65,7 +64,9 @@ static bool attach(struct port *port, const struct iface *iface)
 	bool broken = !is_new && (!(iface->link.flags & IFF_ALLMULTI) ||
 				  (port->recheck && !attach_is_whole(a)));
 
-	port->recheck = port->inherited = false;
+	if (port->recheck && a->xdp)
+		a->xdp = datapath_xdp_is_attached(&d->datapath, a->ifindex);
+	port->recheck = false;
 	return (!(is_new || broken) ||
 		attach_tc(a, &d->datapath, &iface->link, &port->problem)) &&
 	       sync_xdp(port, is_new);
@@ -90,12 +91,27 @@ bool port_attach(struct port *port)
 				      iface->link.ifindex);
 		return true;
 	}
+	if (port->inherited) /* the start fails, and leaves it forwarding */
+		return false;
 	detach_all(&port->attachment, &d->datapath);
 	if (before)
 		EACH_PROTOCOL(interface_changed, d, before);
 	port->refused = iface->link.ifindex;
 	timer_start(&d->timers, &port->retry, RETRY_DELAY);
 	return false;
+}
+
+/* What is attached here goes again with the next sync, unless it is wanted. */
+bool port_try_xdp(struct port *port, struct error *error)
+{
+	struct error why;
+
+	if (!port->attachment.ifindex || port->attachment.xdp)
+		return true;
+	ports_sync_soon(port->daemon);
+	return attach_xdp(&port->attachment, &port->daemon->datapath,
+			  port->name, &why) ||
+	       fail(error, "%s; set datapath = auto", why.text);
 }
 
 static bool has_lost_interface(const struct port *port)

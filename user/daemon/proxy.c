@@ -29,7 +29,7 @@ static void send_packet(void *ctx, const struct ndproxy_port *port,
 
 static void count(void *ctx, enum reason reason)
 {
-	daemon_of(ctx)->counts[reason]++;
+	daemon_count(daemon_of(ctx), reason);
 }
 
 static bool global_address(void *ctx, struct ip6 *address)
@@ -91,7 +91,7 @@ static struct ndproxy_port *start_link(struct port *upstream)
 	proxy->nd = (struct ndproxy){
 		.ops = &ops, .ctx = proxy, .timers = &d->timers, .rng = &d->rng
 	};
-	ndproxy_init(&proxy->nd, &upstream->id, 1);
+	ndproxy_init(&proxy->nd, upstream->id);
 	proxy_routes_link(d, upstream->link, true);
 	return proxy->nd.ports;
 }
@@ -274,8 +274,8 @@ void proxy_resync(struct daemon *d)
 		const struct port *upstream = daemon_port(d, key->link);
 
 		if (upstream && proxy_headed_by(upstream))
-			ndproxy_neighbor_sync(upstream->nd->link,
-					      &key->address);
+			ndproxy_neighbor_discover(upstream->nd->link,
+						  &key->address);
 		else
 			datapath_neighbor_delete(&d->datapath, key);
 	}

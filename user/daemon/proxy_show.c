@@ -2,6 +2,7 @@
 /* The ND proxy for `show`, `monitor` and the log. */
 #include "daemon/proxy.h"
 #include "daemon/server.h"
+#include "daemon/show.h"
 
 static const struct port *port_of(const struct ndproxy_neighbor *n)
 {

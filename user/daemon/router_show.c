@@ -2,6 +2,7 @@
 /* PIM for `show`, `monitor` and the log. */
 #include "daemon/router.h"
 #include "daemon/server.h"
+#include "daemon/show.h"
 
 static const char *explain(enum reason reason)
 {

@@ -7,6 +7,7 @@
 #include <unistd.h>
 #include <utlist.h>
 
+#include "daemon/show.h"
 #include "os/control.h"
 #include "os/process.h"
 

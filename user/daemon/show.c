@@ -1,49 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The topics of `seam6 show`, as JSON. */
+#include "daemon/show.h"
+
 #include <unistd.h>
 
 #include "daemon/listeners.h"
 #include "daemon/proxy.h"
 #include "daemon/router.h"
-#include "daemon/server.h"
-#include "lib/text.h"
-
-json_t *json_text(const char *text)
-{
-	char escaped[sizeof(struct error) * TEXT_ESCAPE_GROWTH];
-
-	text_escape(escaped, sizeof(escaped), text);
-	return *text ? json_string(escaped) : json_null();
-}
-
-json_t *json_seconds(msec_t duration)
-{
-	if (duration == NEVER)
-		return json_null();
-	return json_integer((json_int_t)((duration + SECOND - 1) / SECOND));
-}
-
-json_t *json_ip6(const struct ip6 *address)
-{
-	return address && !ip6_is_unspecified(address) ?
-		       json_string(ip6_text(address).s) :
-		       json_null();
-}
-
-json_t *json_port(const struct daemon *d, unsigned id)
-{
-	return daemon_port(d, id) ? json_string(d->ports[id].name) :
-				    json_null();
-}
-
-json_t *json_ports(const struct daemon *d, const struct port_set *ports)
-{
-	json_t *names = json_array();
-
-	FOR_EACH_PORT(id, ports)
-		json_array_append_new(names, json_port(d, id));
-	return names;
-}
 
 static json_t *hold_left(const struct port *port)
 {
@@ -118,13 +81,12 @@ json_t *show_tables(struct daemon *d)
 	const struct pim_params *pim = &d->config->pim->params;
 	const struct mld_env *mld = &d->listeners->env;
 	struct pim_usage usage = { 0 };
-	int32_t neighbors = d->datapath.shared->neighbors;
 
 	if (d->router)
 		usage = pim_show_usage(d->router->pim);
 	return json_pack(
 		"{so so so so so so so so}", "neighbors",
-		fill(neighbors > 0 ? neighbors : 0,
+		fill(datapath_neighbor_count(&d->datapath),
 		     d->config->global->max_neighbors),
 		"groups", fill(mld->groups.used, mld->groups.max), "sources",
 		fill(mld->sources.used, mld->sources.max), "routes",

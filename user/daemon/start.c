@@ -6,8 +6,7 @@
  */
 #include "daemon/daemon.h"
 
-/* Claims the interfaces that have programs on them, and returns one of those.
- */
+/* Claims the interfaces that have programs on them, and returns one program. */
 static uint32_t claim_inherited(struct daemon *d)
 {
 	uint32_t found = 0;
@@ -98,6 +97,8 @@ bool ports_start(struct daemon *d, struct error *error)
 		inherit(d, program);
 	if (!attach_all(d, true, error))
 		return false;
+	FOR_PORTS(port, d)
+		port->inherited = false;
 
 	for (const struct iface *i = d->ifaces.table; i; i = i->hh.next)
 		if (!port_of_ifindex(d, i->link.ifindex) &&

@@ -2,6 +2,7 @@
 /* A port's state, and the reason for it in the user's words. */
 #include "daemon/daemon.h"
 #include "daemon/server.h"
+#include "daemon/show.h"
 #include "proto/ndproxy/ndproxy.h"
 
 const char *port_state_name(enum port_state state)

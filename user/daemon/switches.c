@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The adapter of VlanHello. */
-#include <arpa/inet.h>
+#include "daemon/switches.h"
 
 #include "daemon/server.h"
 #include "ismp.h"
 #include "os/query.h"
 #include "os/sender.h"
-#include "proto/vlanhello/vlanhello.h"
 
 static struct port *port_of(void *daemon, unsigned id)
 {
@@ -47,50 +46,6 @@ static void block(void *ctx, unsigned id, bool blocked)
 	ports_sync_soon(ctx);
 }
 
-static json_t *json_ip4(struct in_addr address)
-{
-	char text[INET_ADDRSTRLEN];
-
-	return json_string(inet_ntop(AF_INET, &address, text, sizeof(text)));
-}
-
-static json_t *show_switch(const struct ismp_switch *s)
-{
-	return json_pack(
-		"{ss sI so ss so si sI sI}", "switch", mac_text(&s->mac).s,
-		"port", (json_int_t)s->port_number, "ip", json_ip4(s->ip),
-		"chassis", mac_text(&s->chassis_mac).s, "chassis_ip",
-		json_ip4(s->chassis_ip), "type", s->type, "level",
-		(json_int_t)s->level, "options", (json_int_t)s->options);
-}
-
-/* The fields of the relay structure (RFC 2641 2.3). */
-static void report(void *ctx, const struct vlanhello_event *event)
-{
-	const char *name = vlanhello_event_name(event->type);
-	const struct ismp_switch *neighbor = event->neighbor;
-	struct port *port = port_of(ctx, event->port);
-
-	server_announce(ctx, "topology", "{ss si ss sI si sI so}", "interface",
-			port->name, "number", event->type, "name", name, "port",
-			(json_int_t)event->port_number, "agent", event->agent,
-			"delta_options", (json_int_t)event->delta_options,
-			"neighbor",
-			neighbor ? show_switch(neighbor) : json_null());
-	if (!daemon_may_log(ctx, &port->log_limit))
-		return;
-	if (neighbor)
-		log_info(
-			"%s: topology event %d, %s: switch %s port %u, level %u, options 0x%x (0x%x changed)",
-			port->name, event->type, name,
-			mac_text(&neighbor->mac).s, neighbor->port_number,
-			neighbor->level, neighbor->options,
-			event->delta_options);
-	else
-		log_info("%s: topology event %d, %s", port->name, event->type,
-			 name);
-}
-
 static struct in_addr switch_ip(const struct daemon *d)
 {
 	return d->config->vlanhello->switch_ip.s_addr ?
@@ -101,9 +56,10 @@ static struct in_addr switch_ip(const struct daemon *d)
 /* The switch takes the address of the first port that it gets, and keeps it. */
 static struct vlanhello *create(struct daemon *d, const struct mac *mac)
 {
-	static const struct vlanhello_ops ops = { send_frame,	 set_state,
-						  watch_traffic, block,
-						  report,	 daemon_count };
+	static const struct vlanhello_ops ops = {
+		send_frame, set_state,	     watch_traffic,
+		block,	    switches_report, daemon_count
+	};
 
 	return vlanhello_new(&(struct vlanhello_setup){
 		d->config->vlanhello->params, *mac, switch_ip(d), &d->timers,
@@ -117,10 +73,28 @@ static void configure(struct daemon *d)
 				     &d->config->vlanhello->params);
 }
 
+/* Each proxied link is a topology agent, and all other ports are one more. */
+static const char *agent_of(const struct config_port *config)
+{
+	return config_is_proxied(config) ? config->link->proxy.upstream.text :
+					   "";
+}
+
 static void port_remove(struct port *port)
 {
-	if (port->daemon->vlanhello)
-		vlanhello_port_remove(port->daemon->vlanhello, port->id);
+	const struct config_port *next = port->successor;
+	struct vlanhello *box = port->daemon->vlanhello;
+
+	if (!box)
+		return;
+	/* To the new agent it comes as a new port. */
+	if (next && next->own.vlanhello &&
+	    strcmp(agent_of(next), agent_of(port->config)) != 0)
+		vlanhello_port_set(
+			box, port->id,
+			&(struct vlanhello_port_config){ .agent = DP_ANY_PORT,
+							 .mtu = IP6_MIN_MTU });
+	vlanhello_port_remove(box, port->id);
 }
 
 static void port_sync(struct port *port)
@@ -141,7 +115,7 @@ static void port_sync(struct port *port)
 		.number = port->id + 1,
 	};
 
-	if (!port->config->own.vlanhello) {
+	if (!port->config->own.vlanhello || port->removed) {
 		port_remove(port);
 		return;
 	}
@@ -154,6 +128,15 @@ static void port_sync(struct port *port)
 	}
 	if (d->vlanhello)
 		vlanhello_port_set(d->vlanhello, port->id, &config);
+}
+
+static void port_inherit(struct port *port, const struct dp_port *old)
+{
+	if (!(old->flags & PORT_BLOCKED))
+		return;
+	port_sync(port);
+	if (port->daemon->vlanhello)
+		vlanhello_port_keep_blocked(port->daemon->vlanhello, port->id);
 }
 
 static void box_synced(struct daemon *d)
@@ -177,50 +160,13 @@ static void take_event(struct port *port, const struct dp_event *event,
 
 static void stop(struct daemon *d)
 {
-	if (d->vlanhello)
-		vlanhello_free(d->vlanhello);
-}
-
-static json_t *show_port(const struct port *port)
-{
-	const struct vlanhello *box = port->daemon->vlanhello;
-	struct vlanhello_port_status status = { 0 };
-	struct vlanhello_neighbor_status n;
-	json_t *neighbors = json_array();
-
-	if (box)
-		vlanhello_port_status(box, port->id, &status);
-	for (size_t i = 0;
-	     box && vlanhello_neighbor_status(box, port->id, i, &n); i++) {
-		json_t *neighbor = show_switch(&n.sender);
-
-		json_object_update_new(
-			neighbor,
-			json_pack("{ss so so}", "relation",
-				  vlanhello_relation_name(n.relation), "age",
-				  json_seconds(n.age), "expires",
-				  json_seconds(n.expires)));
-		json_array_append_new(neighbors, neighbor);
-	}
-	return json_pack("{ss ss sb sb so}", "interface", port->name, "state",
-			 vlanhello_state_name(status.state), "looped",
-			 status.looped, "blocked", status.blocked, "neighbors",
-			 neighbors);
-}
-
-json_t *switches_show(struct daemon *d)
-{
-	json_t *list = json_array();
-
-	FOR_PORTS(port, d)
-		if (port->config->own.vlanhello)
-			json_array_append_new(list, show_port(port));
-	return list;
+	vlanhello_free(d->vlanhello);
 }
 
 const struct protocol vlanhello_protocol = {
 	.configure = configure,
 	.port_remove = port_remove,
+	.port_inherit = port_inherit,
 	.stop = stop,
 	.port_sync = port_sync,
 	.box_synced = box_synced,

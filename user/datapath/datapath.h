@@ -73,6 +73,20 @@ void datapath_neighbor_add(struct datapath *dp,
 struct dp_neighbor_key *datapath_neighbor_keys(struct datapath *dp,
 					       size_t *count);
 
+/* At most what the map was made for. */
+void datapath_neighbors_limit(struct datapath *dp, unsigned most);
+size_t datapath_neighbor_count(const struct datapath *dp);
+
+/*
+ * Around an update of the box's groups. Until one is `complete`, the box gets
+ * all multicast. The end takes what the beginning returns.
+ */
+uint32_t datapath_locals_begin(const struct datapath *dp);
+void datapath_locals_end(struct datapath *dp, uint32_t begun, bool complete);
+
+/* Whether a device on top of the port listens to some group. */
+void datapath_port_guests(struct datapath *dp, uint16_t port, bool has_guests);
+
 /* NULL deletes. */
 bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
 			  const struct dp_local *local);
@@ -144,3 +158,6 @@ int datapath_tc_detach(uint32_t ifindex, bool egress, uint32_t handle);
 /* Native mode only. Neither touches a program that is not seam6's: EBUSY. */
 int datapath_xdp_attach(const struct datapath *dp, uint32_t ifindex);
 int datapath_xdp_detach(const struct datapath *dp, uint32_t ifindex);
+
+/* Whether a program of seam6's, from whichever controller, is on the hook. */
+bool datapath_xdp_is_attached(const struct datapath *dp, uint32_t ifindex);

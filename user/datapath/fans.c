@@ -20,7 +20,9 @@ static void fan_close(struct fan *fan)
 	if (fan->size)
 		close(fan->fd);
 	free(fan->ifindexes);
-	*fan = (struct fan){ 0 };
+	fan->ifindexes = NULL;
+	fan->size = 0;
+	fan->taken = false;
 }
 
 /* A broadcast visits every slot, so a fan is no larger than it has to be. */
@@ -39,44 +41,56 @@ static bool fan_make(struct datapath *dp, uint32_t index, uint32_t count)
 	if (fd < 0)
 		return false;
 	fan_close(fan);
-	*fan = (struct fan){ fd, size, xcalloc(size, sizeof(uint32_t)), false };
+	fan->fd = fd;
+	fan->size = size;
+	fan->ifindexes = xcalloc(size, sizeof(uint32_t));
 	if (map_write(MAP_FD(dp, fans), &index, &fd))
 		return true;
 	fan_close(fan);
 	return false;
 }
 
-/* Ports that stay keep their slots, so that none misses or doubles a packet. */
+static bool fan_put(struct datapath *dp, struct fan *fan, uint32_t slot,
+		    uint32_t ifindex)
+{
+	struct bpf_devmap_val target = {
+		ifindex, { bpf_program__fd(dp->bpf->progs.seam6_copy) }
+	};
+
+	fan->ifindexes[slot] = ifindex;
+	return map_write(fan->fd, &slot, ifindex ? &target : NULL) || !ifindex;
+}
+
+/*
+ * Ports that stay keep their slots, so that none misses or doubles a packet.
+ * They are written again, since the kernel drops a device that has been away.
+ */
 static bool fan_fill(struct datapath *dp, struct fan *fan,
 		     const struct port_set *ports)
 {
-	struct bpf_devmap_val target = { .bpf_prog.fd = bpf_program__fd(
-						 dp->bpf->progs.seam6_copy) };
 	struct port_set missing = *ports;
 	uint32_t slot;
 
 	for (slot = 0; slot < fan->size; slot++) {
-		bool stays = false;
+		uint32_t ifindex = 0;
 
+		if (!fan->ifindexes[slot])
+			continue;
 		FOR_EACH_PORT(id, &missing) {
 			if (dp->ports[id].ifindex != fan->ifindexes[slot])
 				continue;
 			port_set_put(&missing, id, false);
-			stays = true;
+			ifindex = fan->ifindexes[slot];
 		}
-		if (fan->ifindexes[slot] && !stays)
-			map_write(fan->fd, &slot, NULL);
-		if (!stays)
-			fan->ifindexes[slot] = 0;
+		if (!fan_put(dp, fan, slot, ifindex))
+			return false;
 	}
 	slot = 0;
 	FOR_EACH_PORT(id, &missing) {
 		while (fan->ifindexes[slot])
 			slot++;
-		target.ifindex = dp->ports[id].ifindex;
-		if (!map_write(fan->fd, &slot, &target))
+		if (!fan_put(dp, fan, slot, dp->ports[id].ifindex))
 			return false;
-		fan->ifindexes[slot] = target.ifindex;
 	}
 	return true;
 }

@@ -121,3 +121,16 @@ int datapath_xdp_detach(const struct datapath *dp, uint32_t ifindex)
 {
 	return xdp_set(dp, ifindex, -1);
 }
+
+bool datapath_xdp_is_attached(const struct datapath *dp, uint32_t ifindex)
+{
+	uint32_t id = 0;
+	int fd;
+
+	if (bpf_xdp_query_id((int)ifindex, XDP_FLAGS_DRV_MODE, &id) || !id)
+		return false;
+	fd = open_seam6(dp, id);
+	if (fd >= 0)
+		close(fd);
+	return fd >= 0;
+}

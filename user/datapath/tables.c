@@ -169,6 +169,33 @@ struct dp_neighbor_key *datapath_neighbor_keys(struct datapath *dp,
 	return dump.keys;
 }
 
+void datapath_neighbors_limit(struct datapath *dp, unsigned most)
+{
+	dp->shared->max_neighbors = most;
+}
+
+size_t datapath_neighbor_count(const struct datapath *dp)
+{
+	int32_t tally = dp->shared->neighbors;
+
+	return tally > 0 ? tally : 0;
+}
+
+uint32_t datapath_locals_begin(const struct datapath *dp)
+{
+	return __atomic_load_n(&dp->shared->box_reports, __ATOMIC_SEQ_CST);
+}
+
+void datapath_locals_end(struct datapath *dp, uint32_t begun, bool complete)
+{
+	dp->shared->box_reports_seen = complete ? begun : begun - 1;
+}
+
+void datapath_port_guests(struct datapath *dp, uint16_t port, bool has_guests)
+{
+	dp->ports[port].has_guests = has_guests;
+}
+
 bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
 			  const struct dp_local *local)
 {

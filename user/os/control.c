@@ -87,15 +87,14 @@ int control_listen(struct error *error)
 int control_connect(struct error *error)
 {
 	int fd = dial();
-	struct ucred peer = control_peer(fd);
+	struct ucred peer = fd < 0 ? (struct ucred){ 0 } : control_peer(fd);
 
 	if (fd < 0 && errno == EAGAIN)
 		fail(error, "the controller does not answer; is it stopped?");
 	else if (fd < 0)
 		fail(error,
 		     "no controller runs in this network namespace; start one with \"seam6 run\"");
-	else if (peer.uid &&
-		 peer.uid != geteuid()) /* anyone can take the name */
+	else if (peer.uid && peer.uid != geteuid()) /* anyone can bind it */
 		fail(error,
 		     "the control socket is held by pid %d of user %d, not by a controller",
 		     peer.pid, peer.uid);

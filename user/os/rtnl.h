@@ -7,6 +7,8 @@
 #include "lib/addr.h"
 #include "lib/log.h"
 
+enum { RTNL_DUMP_TRIES = 5 }; /* for one that keeps being interrupted */
+
 struct rtnl_link {
 	uint32_t ifindex;
 	uint32_t flags; /* IFF_ */

@@ -128,7 +128,9 @@ struct nd_bench *nd_bench_new(void)
 	b->link = (struct ndproxy){
 		.ops = &ops, .ctx = b, .timers = &b->timers, .rng = &b->rng
 	};
-	ndproxy_init(&b->link, ids, ARRAY_LEN(ids));
+	ndproxy_init(&b->link, ids[0]);
+	FOR_EACH(id, ids + 1, ARRAY_LEN(ids) - 1)
+		ndproxy_port_add(&b->link, *id);
 	return b;
 }
 

@@ -44,7 +44,8 @@ RACK_TEST(vlanhello_events, found_and_timed_out)
 	rack_run(rack, SECOND);
 	status = rack_neighbor(port, 0);
 	cr_assert_str_eq(vlanhello_relation_name(status.relation), "two-way");
-	cr_assert(status.age == 11 * SECOND && status.silence == SECOND);
+	cr_assert(status.age == 11 * SECOND &&
+		  status.expires == AGING - SECOND);
 	cr_assert_eq(status.expires, AGING - SECOND);
 	rack_run(rack, status.expires);
 	assert_event(port->box, 4, &peer);

@@ -36,6 +36,14 @@ static struct mld_listener *listener_of(const struct mld_router *router)
 	return router->upstream ? router->domain->listener : NULL;
 }
 
+void mld_domain_set_boundary(struct mld_domain *domain, unsigned scope)
+{
+	if (scope == domain->boundary)
+		return;
+	domain->boundary = scope;
+	mld_merge_report_all(domain);
+}
+
 struct mld_router *mld_router_new(struct mld_domain *domain, unsigned port,
 				  bool upstream,
 				  const struct mld_params *params)

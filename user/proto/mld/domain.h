@@ -26,6 +26,9 @@ struct mld_domain *mld_domain_new(struct mld_env *env,
 				  enum mld_domain_kind kind,
 				  const struct mld_ops *ops, void *ctx);
 
+/* An MLD proxy does not report groups of this scope or less upstream. */
+void mld_domain_set_boundary(struct mld_domain *domain, unsigned scope);
+
 /* Frees the routers too, the upstream one first. */
 void mld_domain_free(struct mld_domain *domain);
 

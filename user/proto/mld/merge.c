@@ -98,7 +98,8 @@ static void prune_channels(const struct mld_domain *domain,
 static void report(const struct mld_domain *domain,
 		   const struct mld_group *group)
 {
-	bool exclude = !port_set_is_empty(&group->any);
+	bool crosses = ip6_multicast_scope(&group->address) > domain->boundary;
+	bool exclude = crosses && !port_set_is_empty(&group->any);
 	struct ip6 *sources;
 	size_t len = 0;
 
@@ -107,7 +108,7 @@ static void report(const struct mld_domain *domain,
 	/* NOLINTNEXTLINE(*.Malloc): HASH_DEL has moved the head on */
 	sources = xcalloc(HASH_COUNT(group->channels), sizeof(*sources));
 	for (struct mld_channel *c = group->channels; c; c = c->hh.next)
-		if (port_set_is_empty(&c->told) == exclude)
+		if (crosses && port_set_is_empty(&c->told) == exclude)
 			sources[len++] = c->source;
 	mld_listener_set(domain->listener, &group->address, exclude,
 			 &(struct mld_list){ sources, len });

@@ -26,6 +26,7 @@ struct mld_domain {
 	struct mld_router *routers;
 	struct mld_group *groups;
 	struct mld_listener *listener; /* on an MLD proxy's upstream port */
+	unsigned boundary;
 };
 
 /* A port's part of a quota. */

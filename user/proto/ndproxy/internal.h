@@ -58,6 +58,7 @@ void ndproxy_port_init(struct ndproxy_port *port);
 void ndproxy_port_check_hold(struct ndproxy_port *port);
 
 /* neighbor.c */
+void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address);
 void ndproxy_neighbors_flush(const struct ndproxy_port *port);
 void ndproxy_neighbors_announce(struct ndproxy_port *port);
 

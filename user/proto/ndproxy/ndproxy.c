@@ -20,11 +20,10 @@ void ndproxy_port_remove(struct ndproxy_port *port)
 	port->id = DP_ANY_PORT;
 }
 
-void ndproxy_init(struct ndproxy *link, const uint16_t *ids, size_t port_count)
+void ndproxy_init(struct ndproxy *link, uint16_t upstream)
 {
 	link->ports = xcalloc(DP_MAX_PORTS, sizeof(*link->ports));
-	FOR_EACH(id, ids, port_count)
-		ndproxy_port_add(link, *id);
+	ndproxy_port_add(link, upstream);
 	link->stand_in = (struct ip6){ { 0xfe, 0x80 } };
 	for (size_t i = 8; i < sizeof(link->stand_in.b); i++)
 		link->stand_in.b[i] = rng_next(link->rng) & 0xff;

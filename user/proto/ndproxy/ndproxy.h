@@ -138,7 +138,7 @@ struct ndproxy {
 	bool rs_owed;
 };
 
-void ndproxy_init(struct ndproxy *link, const uint16_t *ids, size_t port_count);
+void ndproxy_init(struct ndproxy *link, uint16_t upstream);
 void ndproxy_free(struct ndproxy *link);
 
 /* For downstream ports. The others stay where they are in memory. */
@@ -162,7 +162,7 @@ void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
  * of the link in the neighbour map.
  */
 void ndproxy_resync(struct ndproxy *link);
-void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address);
+void ndproxy_neighbor_discover(struct ndproxy *link, const struct ip6 *address);
 
 /* Tells a port's segment that `address` is behind the port's link-layer
  * address. */

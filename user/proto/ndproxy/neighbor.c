@@ -175,6 +175,15 @@ void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address)
 	reread(link, address);
 }
 
+void ndproxy_neighbor_discover(struct ndproxy *link, const struct ip6 *address)
+{
+	const struct ndproxy_neighbor *n;
+
+	HASH_FIND(hh, link->neighbors, address, sizeof(*address), n);
+	if (!n)
+		reread(link, address);
+}
+
 /* Reading drops what is still on the port, and spares what has just moved. */
 void ndproxy_neighbors_flush(const struct ndproxy_port *port)
 {

@@ -64,6 +64,7 @@ static void start(struct ndproxy_port *port)
 void ndproxy_port_check_hold(struct ndproxy_port *port)
 {
 	struct ndproxy *link = port->link;
+	uint8_t cause = port->hold.cause;
 
 	port->hold = link->ops->hold_check(link->ctx, port);
 	if (!port->interface.up) {
@@ -71,6 +72,10 @@ void ndproxy_port_check_hold(struct ndproxy_port *port)
 		enter(port, NDPROXY_DOWN);
 	} else if (port->hold.until) {
 		timer_set(link->timers, &port->timer, port->hold.until);
+		/* A pause has become a hold-down. */
+		if (port->state == NDPROXY_HELD_DOWN &&
+		    port->hold.cause != cause)
+			link->ops->port_changed(link->ctx, port);
 		enter(port, NDPROXY_HELD_DOWN);
 	} else if (port->state == NDPROXY_DOWN ||
 		   port->state == NDPROXY_HELD_DOWN) {

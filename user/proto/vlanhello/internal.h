@@ -14,7 +14,6 @@ struct vlanhello_neighbor {
 	bool lists_us;
 	unsigned unanswered; /* periodic keepalives sent while it does not */
 	msec_t first_heard;
-	msec_t last_heard;
 	struct ratelimit limit;
 	struct timer aging;
 };

@@ -108,6 +108,19 @@ void vlanhello_loop_expire(struct timer *loop_aging)
 	vlanhello_loops_settle(port->box);
 }
 
+/* As if it had heard itself, which is all that is known of the loop. */
+void vlanhello_port_keep_blocked(struct vlanhello *box, unsigned id)
+{
+	struct vlanhello_port *port = vlanhello_port_find(box, id);
+
+	if (!port)
+		return;
+	port->hears_until[id] = box->timers->now + box->params.aging_time;
+	port_set_put(&port->hears, id, true);
+	age(port);
+	vlanhello_loops_settle(box);
+}
+
 static const struct vlanhello_port *origin_of(const struct vlanhello *box,
 					      const struct ismp_switch *sender)
 {

@@ -217,7 +217,6 @@ static bool take(struct vlanhello_neighbor *neighbor,
 	enum ismp_listing listing = our_listing(neighbor->port, message);
 	bool listed_us = neighbor->lists_us, restarted;
 
-	neighbor->last_heard = box->timers->now;
 	timer_start(box->timers, &neighbor->aging, box->params.aging_time);
 	restarted = update(neighbor, &message->sender);
 	neighbor->lists_us = listing != ISMP_UNLISTED;

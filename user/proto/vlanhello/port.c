@@ -135,10 +135,10 @@ void vlanhello_port_set(struct vlanhello *box, unsigned id,
 		reconfigure(port_new(box, id), config);
 		return;
 	}
-	if (port->config.up && !config->up)
-		vlanhello_raise(port, VLANHELLO_PORT_DOWN, NULL, 0);
 	if (port->config.agent != config->agent)
 		vlanhello_raise(port, VLANHELLO_PORT_REASSIGNED, NULL, 0);
+	else if (port->config.up && !config->up)
+		vlanhello_raise(port, VLANHELLO_PORT_DOWN, NULL, 0);
 	reconfigure(port, config);
 }
 

@@ -48,7 +48,6 @@ bool vlanhello_neighbor_status(const struct vlanhello *box, unsigned id,
 		.sender = neighbor->sender,
 		.relation = neighbor->relation,
 		.age = box->timers->now - neighbor->first_heard,
-		.silence = box->timers->now - neighbor->last_heard,
 		.expires = timer_left(box->timers, &neighbor->aging),
 	};
 	return true;

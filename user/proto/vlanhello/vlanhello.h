@@ -112,7 +112,6 @@ struct vlanhello_neighbor_status {
 	struct ismp_switch sender; /* as of its last keepalive */
 	enum vlanhello_relation relation;
 	msec_t age; /* since its first keepalive */
-	msec_t silence; /* since its last */
 	msec_t expires; /* from now */
 };
 
@@ -130,6 +129,9 @@ void vlanhello_port_set(struct vlanhello *box, unsigned id,
 			const struct vlanhello_port_config *config);
 /* Takes the port down first. Does nothing if there is no such port. */
 void vlanhello_port_remove(struct vlanhello *box, unsigned id);
+
+/* Keeps an earlier controller's block until keepalives have had their say. */
+void vlanhello_port_keep_blocked(struct vlanhello *box, unsigned id);
 
 /* A whole Ethernet frame of type ETH_TYPE_ISMP. */
 void vlanhello_receive(struct vlanhello *box, unsigned id, const uint8_t *frame,
