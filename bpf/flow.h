@@ -61,8 +61,12 @@ static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
 /* Each hook has its own, since a packet may pass both. */
 static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
 {
-	return slot(&flows,
-		    (hash_addresses(ip) >> (32 - DP_FLOW_BITS)) ^ HOOK_IS_XDP);
+	const struct dp_shared *state = slot(&shared, 0);
+	__u32 bits = state ? state->flow_bits : 0;
+
+	return slot(&flows, (bpf_get_smp_processor_id() << bits |
+			     hash_addresses(ip) >> (32 - bits)) ^
+				    HOOK_IS_XDP);
 }
 
 static __always_inline bool flow_matches(const struct dp_flow *flow,
@@ -118,15 +122,17 @@ static __always_inline void flow_store_local(const struct packet *p)
 }
 
 /* The sender counts: a frame of our own may come back by the same port. */
-static __noinline const struct dp_flow *flow_of_group(const struct packet *p)
+static __noinline void flow_recall_group(struct packet *p)
 {
 	const struct dp_flow *flow = flow_slot(&p->ip);
 
-	if (!flow || p->from_box || !packet_is_multicast(p) ||
-	    !flow_is_plain(&p->ip) || !flow_matches(flow, p->ctx, &p->ip) ||
+	if (!flow || !flow_is_plain(&p->ip) ||
+	    !flow_matches(flow, p->ctx, &p->ip) ||
 	    !mac_equal(&flow->sender, &p->eth.src))
-		return NULL;
-	return flow;
+		return;
+	p->recalled = true;
+	p->group = flow->group;
+	p->box_listens = flow->box_listens;
 }
 
 /* On a hit, returns DP_TO_BOX, or readdresses the frame for an ifindex. */

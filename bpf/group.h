@@ -30,31 +30,24 @@ static __always_inline bool group_is_routed(const struct packet *p)
 	return !(p->port->flags & PORT_PROXY);
 }
 
-/* Also finds out whether the box listens. */
-static __noinline struct dp_group *group_find(struct packet *p)
+static __noinline void group_find(struct packet *p)
 {
 	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
-	const struct dp_flow *known = flow_of_group(p);
+	const __u32 *index = bpf_map_lookup_elem(&group_index, &key);
 	struct dp_flow *flow;
-	const __u32 *index;
 
-	if (known) {
-		p->box_listens = known->box_listens;
-		return slot(&groups, known->group);
-	}
-	p->box_listens = local_find(p->port, &p->ip.dst);
-	index = bpf_map_lookup_elem(&group_index, &key);
 	if (!index) {
 		key.source = (struct ip6){};
 		index = bpf_map_lookup_elem(&group_index, &key);
 	}
+	p->group = index ? *index : DP_NO_GROUP;
+	p->box_listens = local_find(p->port, &p->ip.dst);
 	flow = flow_begin(p);
 	if (flow) {
-		flow->group = index ? *index : DP_NO_GROUP;
+		flow->group = p->group;
 		flow->sender = p->eth.src;
 		flow->box_listens = p->box_listens;
 	}
-	return index ? slot(&groups, *index) : NULL;
 }
 
 /* For the box, or for a device on top of the port. */
@@ -103,6 +96,11 @@ static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
 	return set->ports[id / 64 % (DP_MAX_PORTS / 64)] >> id % 64 & 1;
 }
 
+static __always_inline __u32 set_last(const struct dp_port_set *set)
+{
+	return set->first + set->span - 1;
+}
+
 static long group_step(__u32 index, struct group_walk *walk)
 {
 	__u32 id = walk->set->first + index;
@@ -121,7 +119,7 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 				   .set = set,
 				   .last = group_needs_original(p) ?
 						   DP_ANY_PORT :
-						   set->first + set->span - 1 };
+						   set_last(set) };
 
 	if (!multicast_prepare(p))
 		return DROP_REWRITE_FAILED;
@@ -140,16 +138,32 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 	return walk.wanted ? REASON_NONE : DROP_NO_LISTENER;
 }
 
+static __always_inline enum reason group_redirect(struct packet *p,
+						  const struct dp_port *out)
+{
+	if (!out || !port_forwards(out) ||
+	    ctx_len(p->ctx) > ETH_LEN + out->mtu ||
+	    !output_header(p, &p->eth.dst, &out->lladdr) ||
+	    !group_set_hop_limit(p, p->ip.hop_limit - 1))
+		return PASS_TO_TC;
+	p->redirect = out->ifindex;
+	return REASON_NONE;
+}
+
 static __always_inline enum reason
 group_broadcast(struct packet *p, const struct dp_port_set *set)
 {
+	__u32 others = set->count - set_has(set, p->port->id);
 	struct mac group = mac_of_group(&p->ip.dst);
 
-	/* A set of the arrival port alone gives nothing to broadcast. */
-	if (set->count <= set_has(set, p->port->id) || p->len > set->mtu ||
+	if (!others || p->len > set->mtu ||
 	    ip6_multicast_scope(&p->ip.dst) <= set->boundary ||
 	    !mac_equal(&p->eth.dst, &group) || group_needs_original(p))
 		return PASS_TO_TC;
+	if (others == 1 && set->fan != DP_MAX_FANS)
+		return group_redirect(p, port_get(set->first == p->port->id ?
+							  set_last(set) :
+							  set->first));
 	p->fan = ctx_fan(set->fan);
 	if (!p->fan || !group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return PASS_TO_TC;
@@ -200,7 +214,9 @@ static __noinline enum reason group_forward(struct packet *p)
 
 	if (reason)
 		return reason;
-	group = group_find(p);
+	if (!p->recalled)
+		group_find(p);
+	group = slot(&groups, p->group);
 	if (group)
 		route.word = *(volatile __u64 *)&group->route.word;
 	if (p->port->domain == DP_ROUTED_DOMAIN)

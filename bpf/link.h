@@ -160,7 +160,7 @@ static __always_inline enum reason link_admit(struct packet *p)
 		reason = nd_check(p);
 	if (reason)
 		return reason;
-	if (!flow_of_group(p) && loop_is_own_frame(p))
+	if (!p->recalled && loop_is_own_frame(p))
 		return DROP_OWN_FRAME;
 	if (packet_is(p, ND_RA))
 		reason = loop_check_ra(p);
@@ -180,7 +180,7 @@ static __always_inline enum reason link_proxy(struct packet *p)
 
 	if (reason)
 		return reason;
-	if (!flow_of_group(p))
+	if (!p->recalled)
 		neighbor_learn(p);
 	if (packet_is(p, ND_RA))
 		event_report(p, EVENT_RA, &p->ip.src, p->len);
@@ -221,6 +221,8 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		return PASS_OTHER_HOST;
 	p->stamp = flow_stamp();
 	reason = parse_ip(p);
+	if (!reason && packet_is_multicast(p))
+		flow_recall_group(p);
 	if (!(p->port->flags & PORT_PROXY))
 		return reason ? PASS_NOT_PROXIED : link_routed(p);
 	if (reason)

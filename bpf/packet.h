@@ -16,13 +16,17 @@ struct packet {
 	struct eth_header eth; /* zero on a headerless port */
 	bool from_box;
 	bool is_nd;
-	bool box_listens; /* to its group */
 
 	__u32 l3; /* offsets into the frame */
 	__u32 l4;
 	__u32 len; /* from the IPv6 header on */
 	__u32 stamp; /* of the flow cache, from before any look-up */
 	struct icmp_header icmp; /* if ICMPv6, else zero */
+
+	/* Of multicast above link scope. */
+	__u32 group; /* its index in `groups`, or DP_NO_GROUP */
+	bool box_listens;
+	bool recalled; /* these come from the flow cache */
 
 	/* Filled in by nd_check(). */
 	struct ip6 target;

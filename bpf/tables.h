@@ -114,9 +114,11 @@ struct {
 	__type(value, struct dp_member);
 } members __weak SEC(".maps");
 
+/* A slice for each CPU. A per-CPU array would neither align nor adjoin them. */
 struct {
-	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
-	__uint(max_entries, 1 << DP_FLOW_BITS);
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_flow);
 } flows __weak SEC(".maps");
@@ -179,7 +181,7 @@ static __always_inline struct dp_port *port_get(__u32 id)
 	return slot(&ports, id);
 }
 
-static __noinline struct dp_port *port_of_ifindex(__u32 ifindex)
+static __always_inline struct dp_port *port_of_ifindex(__u32 ifindex)
 {
 	const struct dp_shared *state = slot(&shared, 0);
 	struct dp_port *port =

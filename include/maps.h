@@ -21,7 +21,6 @@ enum {
 	DP_MAX_LOCALS = 8192,
 	DP_MAX_ROUTES = 1 << 20,
 	DP_MAX_ANSWERS = 4096,
-	DP_FLOW_BITS = 12,
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
@@ -259,6 +258,8 @@ struct dp_shared {
 
 	/* By ifindex: a guess at the port, to save a hash look-up. */
 	__u16 port_hints[DP_MAX_PORTS];
+
+	__u32 flow_bits; /* of the index into one CPU's flows */
 };
 
 /*

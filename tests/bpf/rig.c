@@ -195,7 +195,7 @@ static void delete_keys(const struct bpf_map *map)
 	free(key);
 }
 
-/* Per-CPU arrays stay: counts are taken as differences, and flows go stale. */
+/* Some arrays stay: counts are taken as differences, and flows go stale. */
 static void empty_map(const struct bpf_map *map)
 {
 	switch (bpf_map__type(map)) {

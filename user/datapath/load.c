@@ -9,7 +9,11 @@
 #include "datapath/map.h"
 #include "lib/alloc.h"
 
-enum { EVENTS_PER_TURN = 1024 };
+enum {
+	EVENTS_PER_TURN = 1024,
+	MIN_FLOW_BITS = 12,
+	MAX_FLOW_BYTES = 16 << 20, /* of all CPUs, unless the least is more */
+};
 
 /* libbpf's own account of a failure runs to thousands of lines. */
 __attribute__((format(printf, 2, 0))) static int
@@ -84,6 +88,24 @@ static void *map_memory(const struct bpf_map *map)
 	return memory == MAP_FAILED ? NULL : memory;
 }
 
+static unsigned cpu_count(void)
+{
+	int cpus = libbpf_num_possible_cpus();
+
+	return cpus > 0 ? cpus : 1;
+}
+
+/* Twice as many flows as neighbours keeps most of them apart. */
+static unsigned flow_bits(const struct datapath_limits *limits)
+{
+	size_t most = MAX_FLOW_BYTES / sizeof(struct dp_flow) / cpu_count();
+	unsigned bits = MIN_FLOW_BITS;
+
+	while (1U << bits <= limits->neighbors && 2U << bits <= most)
+		bits++;
+	return bits;
+}
+
 static bool set_sizes(struct seam6_bpf *bpf,
 		      const struct datapath_limits *limits)
 {
@@ -92,6 +114,8 @@ static bool set_sizes(struct seam6_bpf *bpf,
 
 	return !bpf_map__set_max_entries(bpf->maps.neighbors,
 					 limits->neighbors) &&
+	       !bpf_map__set_max_entries(bpf->maps.flows,
+					 cpu_count() << flow_bits(limits)) &&
 	       !bpf_map__set_max_entries(bpf->maps.members, limits->members) &&
 	       !bpf_map__set_max_entries(bpf->maps.group_index,
 					 limits->groups) &&
@@ -117,6 +141,7 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 		return false;
 	dp->limits = *limits;
 	dp->shared->layout = DP_LAYOUT;
+	dp->shared->flow_bits = flow_bits(limits);
 	dp->shared->max_neighbors = limits->neighbors;
 	dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events), take_event,
 				    dp, NULL);
