@@ -170,6 +170,11 @@ struct frame msg_redirect(const char *target, const char *destination,
 		    address(destination), options);
 }
 
+struct frame msg_report(const char *group)
+{
+	return JOIN(frame_hex("8f00 0000 0000 0001 0200 0000"), address(group));
+}
+
 static void put_word(struct frame *frame, size_t at, uint16_t value)
 {
 	frame->b[at] = value >> 8;
@@ -240,6 +245,13 @@ struct frame pkt_extend(struct frame packet, uint8_t type, const char *rest)
 				   frame_slice(packet, 40, packet.len));
 
 	return pkt_resize(frame_poke(longer, PKT_NEXT_AT, type), longer.len);
+}
+
+struct frame pkt_mld(const char *src, const char *dst, struct frame message)
+{
+	return frame_poke(
+		pkt_extend(pkt_icmp(src, dst, message), 0, "00 05020000 0100"),
+		PKT_HOP_LIMIT_AT, 1);
 }
 
 struct frame frame_eth(const char *src, const char *dst, struct frame packet)

@@ -64,6 +64,7 @@ struct frame msg_ns(const char *target, struct frame options);
 struct frame msg_na(uint8_t flags, const char *target, struct frame options);
 struct frame msg_redirect(const char *target, const char *destination,
 			  struct frame options);
+struct frame msg_report(const char *group); /* RFC 3810 5.2: any source */
 #define MSG_ECHO frame_hex("8000 0000 0001 0001 70696e67")
 
 enum { PKT_NEXT_AT = 6, PKT_HOP_LIMIT_AT = 7, PKT_SRC_AT = 8, PKT_DST_AT = 24 };
@@ -73,6 +74,9 @@ struct frame pkt_ip6(const char *src, const char *dst, uint8_t next,
 		     struct frame payload);
 struct frame pkt_icmp(const char *src, const char *dst, struct frame message);
 struct frame pkt_udp(const char *src, const char *dst, size_t total_len);
+
+/* With a Router Alert and a hop limit of 1. */
+struct frame pkt_mld(const char *src, const char *dst, struct frame message);
 
 /* Puts an extension header first in the chain. `rest` lacks its first octet. */
 struct frame pkt_extend(struct frame packet, uint8_t type, const char *rest);

@@ -152,13 +152,8 @@ struct sighting generate_frame(struct rng *rng)
 	return wrap(rng, sender->lladdr, port, packet);
 }
 
-struct sighting generate_hidden_ra(struct rng *rng)
+static struct frame hide(struct rng *rng, struct frame packet)
 {
-	const char *dst = one_in(rng, 2) ? ALL_NODES : HOST_U;
-	unsigned port = LAN1 + rng_up_to(rng, PPP - LAN1);
-	struct frame packet = pkt_icmp(NEW_LINK_LOCAL, dst,
-				       msg_ra(0, 1800, options(rng, MAC_NEW)));
-
 	for (uint64_t left = rng_up_to(rng, one_in(rng, 4) ? 12 : 3); left;
 	     left--)
 		packet = extend(rng, packet);
@@ -167,5 +162,23 @@ struct sighting generate_hidden_ra(struct rng *rng)
 		packet = pkt_resize(packet,
 				    48 + rng_up_to(rng, packet.len - 48));
 	}
-	return wrap(rng, MAC_NEW, port, packet);
+	return packet;
+}
+
+struct sighting generate_hidden_ra(struct rng *rng)
+{
+	const char *dst = one_in(rng, 2) ? ALL_NODES : HOST_U;
+	unsigned port = LAN1 + rng_up_to(rng, PPP - LAN1);
+	struct frame packet = pkt_icmp(NEW_LINK_LOCAL, dst,
+				       msg_ra(0, 1800, options(rng, MAC_NEW)));
+
+	return wrap(rng, MAC_NEW, port, hide(rng, packet));
+}
+
+struct sighting generate_hidden_report(struct rng *rng)
+{
+	struct frame packet = pkt_mld(HOST_A_LINK_LOCAL, ALL_MLD_ROUTERS,
+				      msg_report(GROUP));
+
+	return wrap(rng, MAC_A, LAN1, hide(rng, packet));
 }

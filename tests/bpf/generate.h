@@ -12,3 +12,6 @@ struct sighting generate_frame(struct rng *rng);
 
 /* An RA downstream, among extension headers, fragments, tags and padding. */
 struct sighting generate_hidden_ra(struct rng *rng);
+
+/* Likewise a Report that would renew what with_snooping() has. */
+struct sighting generate_hidden_report(struct rng *rng);

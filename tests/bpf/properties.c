@@ -235,3 +235,42 @@ Test(properties, no_ra_from_downstream_gets_past)
 		  seen[DROP_HEADER_CHAIN]);
 	rig_close(rig);
 }
+
+/* Returns whether it renewed the membership. */
+static bool check_hidden_report(struct rig *rig, uint32_t seed)
+{
+	struct dp_member_key key = { LAN1, frame_address(GROUP) };
+	struct rng rng = generate_rng(seed);
+	struct sighting in = generate_hidden_report(&rng);
+	struct frame plain = frame_eth(
+		MAC_A, NULL,
+		pkt_mld(HOST_A_LINK_LOCAL, ALL_MLD_ROUTERS, msg_report(GROUP)));
+	struct outcome outcome;
+	bool renewed;
+
+	reset(rig);
+	with_snooping(rig);
+	rig_send(rig, &in, 0, &outcome);
+	FOR_EACH(out, outcome.out, MAX_SIGHTINGS)
+		require(!out->frame.len || out->place == UP ||
+				out->place == BOX(LAN1),
+			"it reached a host", seed, &in);
+	renewed = datapath_member_read(&rig->dp, &key, false).v2;
+	require(renewed == !memcmp(in.frame.b, plain.b, plain.len),
+		"all but a plain Report is the controller's", seed, &in);
+	return renewed;
+}
+
+Test(properties, no_hidden_report_renews_or_reaches_a_host)
+{
+	struct rig *rig = rig_open();
+	unsigned renewed = 0;
+
+	for (enum rig_hook hook = HOOK_TC; hook <= HOOK_XDP; hook++) {
+		rig_use(rig, hook);
+		for (uint32_t n = 0; n < SEEDS; n++)
+			renewed += check_hidden_report(rig, first_seed() + n);
+	}
+	cr_expect(renewed > SEEDS / 10 && renewed < SEEDS);
+	rig_close(rig);
+}

@@ -218,6 +218,10 @@ void rig_reset(struct rig *rig)
 {
 	const struct bpf_map *map = NULL;
 
+	groups_close(&rig->dp);
+	sets_close(&rig->dp);
+	groups_open(&rig->dp);
+	sets_open(&rig->dp);
 	while ((map = bpf_object__next_map(rig->dp.bpf->obj, map)))
 		empty_map(map);
 	memset(rig->dp.ports, 0, RIG_PORTS * sizeof(*rig->dp.ports));

@@ -93,6 +93,18 @@ void with_lan1_starting(struct rig *rig)
 	RIG_SET(rig, LAN1, forwarding, false);
 }
 
+void with_snooping(struct rig *rig)
+{
+	for (unsigned port = UP; port <= PPP; port++)
+		rig_add_flags(rig, port, PORT_MLD);
+	rig_add_flags(rig, UP, PORT_MROUTER);
+	world_neighbor(rig, HOST_A_LINK_LOCAL, LAN1, MAC_A, true);
+	rig_need(datapath_member_add(
+			 &rig->dp,
+			 &(struct dp_member_key){ LAN1, frame_address(GROUP) }),
+		 "members");
+}
+
 static struct sighting framed(unsigned port, const char *src, const char *dst,
 			      struct frame packet)
 {

@@ -10,6 +10,7 @@
 #define HOST_U "2001:db8::f" /* on UP */
 #define MAC_U "02:00:00:00:00:0f"
 #define HOST_A "2001:db8::a" /* on LAN1 */
+#define HOST_A_LINK_LOCAL "fe80::a" /* only with_snooping() */
 #define MAC_A "02:00:00:00:00:0a"
 #define HOST_C "2001:db8::c" /* on LAN1 */
 #define MAC_C "02:00:00:00:00:0c"
@@ -29,6 +30,8 @@
 
 #define ALL_NODES "ff02::1"
 #define ALL_ROUTERS "ff02::2"
+#define ALL_MLD_ROUTERS "ff02::16"
+#define GROUP "ff0e::1234"
 #define MDNS "ff02::fb"
 #define SOLICITED(low_bits) "ff02::1:ff00:" low_bits
 
@@ -50,6 +53,7 @@ void with_ppp_downstream(struct rig *rig);
 void with_ppp_upstream(struct rig *rig); /* in UP's place, ROUTER at its end */
 void with_ra_guard(struct rig *rig); /* on all downstream ports */
 void with_lan1_starting(struct rig *rig);
+void with_snooping(struct rig *rig); /* LAN1 is a member of GROUP */
 
 /* A packet from a node, in a frame to the port or to the packet's group. */
 struct sighting from(const char *lladdr, unsigned port, struct frame packet);
