@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "daemon/server.h"
+#include "daemon/show.h"
 #include "fuzz/script.h"
 #include "os/control.h"
 

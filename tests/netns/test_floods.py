@@ -230,6 +230,7 @@ def test_a_scan_of_an_empty_prefix(unsanitized, auto_home):
 
 def test_storms_of_solicitations(home):
     watch = watched_home(home)
+    home.radvd.kill()  # its answers would be a second storm, from upstream
     storm = Storm(home.seam6, home.a)
     storm.rage([frame(message) for n in range(20_000) for message in (
         flood.neighbor_solicitation(address("fe80::f:0", n),

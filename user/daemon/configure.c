@@ -84,15 +84,13 @@ static void remove_port(struct port *port, const struct config_port *successor)
 static void remove_ports(struct daemon *d, const struct config *config,
 			 bool upstream)
 {
-	struct port *port, *after;
+	FOR_EACH(port, d->ports, DP_MAX_PORTS) {
+		const struct config_port *wanted;
 
-	for (port = d->first_port; port; port = after) {
-		const struct config_port *wanted =
-			config_port_named(config, port->name);
-
-		after = port->after;
-		if ((port->config->role == ROLE_UPSTREAM) != upstream)
+		if (!port->config ||
+		    (port->config->role == ROLE_UPSTREAM) != upstream)
 			continue;
+		wanted = config_port_named(config, port->name);
 		if (wanted && has_same_place(port->config, wanted))
 			write_answers(port, &port->config->own.answer,
 				      &wanted->own.answer, false);

@@ -94,7 +94,7 @@ static void expect_one_querier(struct lan *lan)
 
 Test(mld_election, calm_brings_one_querier_for_each_link)
 {
-	for (unsigned short seed = 1; seed <= SEEDS; seed++) {
+	for (unsigned seed = 1; seed <= SEEDS; seed++) {
 		struct lan *lan = xcalloc(1, sizeof(*lan));
 
 		lan->rng = (struct rng){ { 7, 7, seed } };

@@ -58,7 +58,6 @@ void mld_node_tidy(struct mld_node_group *group)
 	HASH_ITER(hh, group->sources, source, next) {
 		if (source->listed || source->reports_left || source->queried)
 			continue;
-		/* NOLINTNEXTLINE(*.Malloc): the head never has a `prev` */
 		HASH_DEL(group->sources, source);
 		listener->source_count--;
 		free(source);
@@ -66,8 +65,7 @@ void mld_node_tidy(struct mld_node_group *group)
 	if (group->listening || group->reports_left || group->sources)
 		return;
 	mld_node_dequeue(group);
-	HASH_DEL(listener->groups, group);
-	free(group);
+	HASH_FREE(listener->groups, group);
 }
 
 static void cancel_answers(struct mld_node_group *group)

@@ -140,8 +140,7 @@ static void membership_free(struct mld_membership *m)
 	timer_stop(router->timers, &m->timer);
 	timer_stop(router->timers, &m->query_timer);
 	give_back(&router->domain->env->groups, &router->groups);
-	HASH_DEL(router->memberships, m);
-	free(m);
+	HASH_FREE(router->memberships, m);
 }
 
 /* RFC 3810 7.3 and 7.5. Returns when the next thing will expire. */

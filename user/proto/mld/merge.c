@@ -88,9 +88,7 @@ static void prune_channels(const struct mld_domain *domain,
 		if (!port_set_is_empty(&channel->listed))
 			continue;
 		route(domain, &channel->source, group, NULL);
-		/* NOLINTNEXTLINE(*.Malloc): the head never has a `prev` */
-		HASH_DEL(group->channels, channel);
-		free(channel);
+		HASH_FREE(group->channels, channel);
 	}
 }
 
@@ -105,7 +103,6 @@ static void report(const struct mld_domain *domain,
 
 	if (!domain->listener)
 		return;
-	/* NOLINTNEXTLINE(*.Malloc): HASH_DEL has moved the head on */
 	sources = xcalloc(HASH_COUNT(group->channels), sizeof(*sources));
 	for (struct mld_channel *c = group->channels; c; c = c->hh.next)
 		if (crosses && port_set_is_empty(&c->told) == exclude)
@@ -203,7 +200,6 @@ void mld_merge(struct mld_membership *m)
 
 	report(domain, group);
 	if (!any && !group->channels) {
-		HASH_DEL(domain->groups, group);
-		free(group);
+		HASH_FREE(domain->groups, group);
 	}
 }

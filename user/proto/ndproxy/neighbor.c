@@ -15,8 +15,7 @@ static void forget(struct ndproxy_neighbor *n, enum ndproxy_change why)
 
 	link->ops->neighbor_changed(link->ctx, n, why);
 	timer_stop(link->timers, &n->timer);
-	HASH_DEL(link->neighbors, n);
-	free(n);
+	HASH_FREE(link->neighbors, n);
 }
 
 static void discard(struct ndproxy_neighbor *n, enum ndproxy_change why)

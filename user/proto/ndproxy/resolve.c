@@ -76,8 +76,7 @@ static void discard(struct ndproxy_pending *pending)
 	}
 	pending->asker->pending--;
 	timer_stop(link->timers, &pending->timer);
-	HASH_DEL(link->pending, pending);
-	free(pending);
+	HASH_FREE(link->pending, pending);
 }
 
 /* A peer that never answers solicitations is found by its answer to this. */
