@@ -27,6 +27,11 @@ void daemon_tick(struct daemon *d)
 	d->timers.now++;
 }
 
+bool daemon_reload(struct daemon *d, struct error *error)
+{
+	return d->timers.now % 2 || fail(error, "a \"bad\"\n\xff file");
+}
+
 json_t *show_topic(struct daemon *d, const char *topic)
 {
 	(void)d;

@@ -148,6 +148,7 @@ def control():
         (0,),
         [step("WRITE", 0, 0, b"show "), step("WRITE", 0, 0, b"ports\n"),
          step("READ"), step("WRITE", 1, 0, bytes(300)), step("READ", 1)],
+        [step("WRITE", 0, 0, b"reload\n"), step("READ")],
         [step("WRITE", 0, 0, b"monitor\n"), step("ANNOUNCE"), step("READ"),
          step("CROWD"), step("HALF_CLOSE"), step("ANNOUNCE"), step("CLOSE")])
 
