@@ -39,6 +39,28 @@ Test(pim_join, a_prune_from_the_only_neighbor_acts_at_once)
 	EXPECT_SENT("1: to fe80::1 -(S,G)\n");
 }
 
+Test(pim_join, a_change_of_mind_goes_in_a_message_of_its_own)
+{
+	join(DOWN, "+s");
+	join(DOWN, "-s");
+	join(DOWN, "+s");
+	EXPECT_SENT(JOIN_SOURCE "1: to fe80::1 -(S,G)\n" JOIN_SOURCE);
+}
+
+Test(pim_join, a_group_has_one_set_in_a_message)
+{
+	bench_listen(HOSTS, NULL, PIM_LISTENER_INCLUDE);
+	bench_listen(HOSTS, "2001:db8::7", PIM_LISTENER_EXCLUDE);
+	pim_set_listener(bench.pim, HOSTS, IP6("ff3e::1"), IP6(S),
+			 PIM_LISTENER_INCLUDE);
+	join(DOWN, "+s");
+	EXPECT_SENT("1: to fe80::1 +(*,G) +(S,G) -(2001:db8::7,G,rpt)"
+		    " +(S,ff3e::1)\n");
+	cr_assert_eq(bench.last_len, PIM_JOIN_PRUNE_LEN +
+					     2 * PIM_GROUP_SET_LEN +
+					     4 * PIM_MASKED_LEN);
+}
+
 Test(pim_join, a_prune_on_a_lan_waits_for_an_override_and_is_echoed)
 {
 	join(LAN, "+*");
@@ -63,7 +85,8 @@ Test(pim_join, the_slowest_router_sets_the_wait)
 	bench_hello(LAN, "fe80::1", &hello);
 	hello.override_interval = 7000;
 	bench_hello(LAN, "fe80::2", &hello);
-	join(LAN, "+s-s");
+	join(LAN, "+s");
+	join(LAN, "-s");
 	bench_wait(7999);
 	EXPECT_ENTRY("1>3 copy");
 	bench_wait(1);
@@ -150,7 +173,8 @@ Test(pim_join, overrides_on_the_shared_tree_unless_another_does)
 	overhear("-r");
 	bench_wait(2500);
 	EXPECT_SENT("1: to fe80::1 +(S,G,rpt)\n");
-	overhear("-r+r");
+	overhear("-r");
+	overhear("+r");
 	bench_wait(2500);
 	EXPECT_SENT("");
 	cr_assert_eq(pim_show_usage(bench.pim).routes, 1);

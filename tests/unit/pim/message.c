@@ -10,9 +10,9 @@
 static const char *const hex[] = {
 	"2000 4de7 0001 0002 0069 0002 0004 01f4 09c4 0013 0004 00000007"
 	"0014 0004 89abcdef 0018 0012 0200" HEX_S,
-	"2300 14da 0200 fe800000000000000000000000000002 00 02 00d2"
+	"2300 14d9 0200 fe800000000000000000000000000002 00 02 00d2"
 	"0200 0080" HEX_G "0001 0001 0200 0780" HEX_S "0200 0580" HEX_S
-	"0200 0080" HEX_G "0001 0000 0200 0480" HEX_S,
+	"0200 0080 ff0e0000000000000000000000001235 0001 0000 0200 0480" HEX_S,
 	"2500 18cd 0200 0080" HEX_G "0200" HEX_S "8000006e 00000014",
 	"2200 3e74 0200 0080" HEX_G "0200" HEX_S,
 	"2100 831b 00000000 60000000 0001 3b 08" HEX_S HEX_G "2a",
@@ -69,7 +69,7 @@ Test(pim_message, join_prune)
 	struct pim_entry entries[] = {
 		{ group, source, PIM_KIND_STAR, true },
 		{ group, source, PIM_KIND_RPT, false },
-		{ group, source, PIM_KIND_SOURCE, true },
+		{ ip6_from("ff0e::1235"), source, PIM_KIND_SOURCE, true },
 	};
 	uint8_t message[150];
 	struct pim_writer writer = { .data = message, .size = sizeof(message) };
@@ -79,6 +79,29 @@ Test(pim_message, join_prune)
 		cr_assert(pim_writer_add(&writer, entry));
 	cr_assert_not(pim_writer_add(&writer, entries));
 	expect_bytes(JOIN_PRUNE, message, writer.len);
+}
+
+Test(pim_message, a_set_holds_only_what_the_rfc_expects_together)
+{
+	/* By the earlier entry, then the later: +* -* +s -s +r -r. */
+	static const char *const allowed[] = { "..yy.y", "..yy..", "yy..yy",
+					       ".y....", "..y...", "..y..." };
+	uint8_t message[128];
+	struct pim_writer writer = { .data = message, .size = sizeof(message) };
+	struct pim_entry entries[ARRAY_LEN(allowed)];
+
+	for (size_t i = 0; i < ARRAY_LEN(entries); i++)
+		entries[i] = (struct pim_entry){ ip6_from(G),
+						 ip6_from(i < 2 ? RP : S),
+						 i / 2, i % 2 == 0 };
+	for (size_t i = 0; i < ARRAY_LEN(entries); i++) {
+		for (size_t j = 0; j < ARRAY_LEN(entries); j++) {
+			pim_writer_start(&writer, IP6(ME), 210);
+			cr_assert(pim_writer_add(&writer, &entries[i]));
+			cr_assert_eq(pim_writer_add(&writer, &entries[j]),
+				     allowed[i][j] == 'y', "%zu, %zu", i, j);
+		}
+	}
 }
 
 Test(pim_message, assert_and_registers)

@@ -3,6 +3,9 @@
 
 enum { GROUPS_AT = PIM_JOIN_PRUNE_LEN - 3, MAX_GROUPS = 255 };
 
+/* The counts in a group set. */
+enum { JOINS_AT = PIM_MASKED_LEN, PRUNES_AT = JOINS_AT + 2 };
+
 /* Each of these returns where it stopped writing. */
 static uint8_t *put_word(uint8_t *p, uint32_t word)
 {
@@ -111,7 +114,6 @@ void pim_writer_start(struct pim_writer *writer, const struct ip6 *upstream,
 
 	writer->len = put_word(put_unicast(p, upstream), holdtime) -
 		      writer->data;
-	writer->set_at = 0;
 }
 
 size_t pim_writer_room(const struct pim_writer *writer)
@@ -123,15 +125,61 @@ size_t pim_writer_room(const struct pim_writer *writer)
 	return (writer->size - used) / PIM_MASKED_LEN;
 }
 
-/* In a group set the joins come first, and entries must keep their order. */
-static bool extends_last_set(const struct pim_writer *writer,
-			     const struct pim_entry *entry)
+/*
+ * 4.9.5.1: whether an entry may share a set with an earlier one. A set has no
+ * order, so none may undo another. A Join(*,G) also keeps away from all that
+ * could part it from the (S,G,rpt) Prunes that follow.
+ */
+static bool may_follow(const struct pim_entry *old, const struct pim_entry *new)
 {
-	const uint8_t *set = writer->data + writer->set_at;
+	const struct pim_entry *source = old->kind == PIM_KIND_SOURCE ? old :
+									new;
 
-	return writer->set_at && writer->len + PIM_MASKED_LEN <= writer->size &&
-	       !memcmp(set + 4, &entry->group, sizeof(entry->group)) &&
-	       !(entry->join && get16(set + PIM_MASKED_LEN + 2));
+	if (new->kind == PIM_KIND_STAR)
+		return old->kind == PIM_KIND_SOURCE &&
+		       (old->join || !new->join);
+	if (old->kind == PIM_KIND_STAR)
+		return new->kind == PIM_KIND_SOURCE ||
+		       (old->join && !new->join);
+	return !ip6_equal(&old->address, &new->address) ||
+	       (old->kind != new->kind && source->join);
+}
+
+static bool suits_set(const uint8_t *set, const struct pim_entry *entry)
+{
+	struct pim_join_prune cursor = { .groups = 1, .next = set };
+	struct pim_entry old;
+
+	while (pim_next_entry(&cursor, &old))
+		if (!may_follow(&old, entry))
+			return false;
+	return true;
+}
+
+/* Where the list of joined or of pruned sources ends. */
+static uint8_t *list_end(uint8_t *set, bool joined)
+{
+	size_t sources = get16(set + JOINS_AT);
+
+	if (!joined)
+		sources += get16(set + PRUNES_AT);
+	return set + PIM_GROUP_SET_LEN + sources * PIM_MASKED_LEN;
+}
+
+/* 4.9.5.1: a group has one set in a message. NULL if it does not fit. */
+static uint8_t *set_for(struct pim_writer *writer, const struct ip6 *group)
+{
+	uint8_t *set = writer->data + PIM_JOIN_PRUNE_LEN;
+
+	for (; set < writer->data + writer->len; set = list_end(set, false))
+		if (!memcmp(set + 4, group, sizeof(*group)))
+			return set;
+	if (!pim_writer_room(writer))
+		return NULL;
+	put_word(put_masked(set, group, 0), 0);
+	writer->data[GROUPS_AT]++;
+	writer->len += PIM_GROUP_SET_LEN;
+	return set;
 }
 
 bool pim_writer_add(struct pim_writer *writer, const struct pim_entry *entry)
@@ -141,20 +189,17 @@ bool pim_writer_add(struct pim_writer *writer, const struct pim_entry *entry)
 		[PIM_KIND_SOURCE] = PIM_SPARSE_BIT,
 		[PIM_KIND_RPT] = PIM_SPARSE_BIT | PIM_RPT_BIT,
 	};
-	uint8_t *p = writer->data + writer->len, *count;
+	uint8_t *set = set_for(writer, &entry->group), *p, *count;
 
-	if (!extends_last_set(writer, entry)) {
-		if (!pim_writer_room(writer))
-			return false;
-		writer->data[GROUPS_AT]++;
-		writer->set_at = writer->len;
-		p = put_word(put_masked(p, &entry->group, 0), 0);
-	}
-	count = writer->data + writer->set_at + PIM_MASKED_LEN +
-		(entry->join ? 0 : 2);
+	if (!set || writer->len + PIM_MASKED_LEN > writer->size ||
+	    !suits_set(set, entry))
+		return false;
+	p = list_end(set, entry->join);
+	memmove(p + PIM_MASKED_LEN, p, writer->data + writer->len - p);
+	put_masked(p, &entry->address, flags[entry->kind]);
+	writer->len += PIM_MASKED_LEN;
+	count = set + (entry->join ? JOINS_AT : PRUNES_AT);
 	put16(count, get16(count) + 1);
-	p = put_masked(p, &entry->address, flags[entry->kind]);
-	writer->len = p - writer->data;
 	return true;
 }
 

@@ -153,14 +153,13 @@ struct pim_writer {
 	uint8_t *data;
 	size_t size;
 	size_t len;
-	size_t set_at; /* of the last group set, or 0 */
 };
 
 void pim_writer_start(struct pim_writer *writer, const struct ip6 *upstream,
 		      uint16_t holdtime);
 /* How many entries of one group are sure to fit. */
 size_t pim_writer_room(const struct pim_writer *writer);
-/* False if it does not fit. */
+/* False if it does not fit, or must not share a message with what is there. */
 bool pim_writer_add(struct pim_writer *writer, const struct pim_entry *entry);
 
 void pim_seal(const struct ip6 *src, const struct ip6 *dst, uint8_t *message,

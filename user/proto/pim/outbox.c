@@ -57,6 +57,8 @@ void pim_outbox_add(struct pim_neighbor *to, const struct pim_entry *entry)
 {
 	if (!to || (to->outbox.data && pim_writer_add(&to->outbox, entry)))
 		return;
+	if (to->outbox.data)
+		flush(&to->flush);
 	pim_outbox_reserve(to, 1);
 	pim_writer_add(&to->outbox, entry);
 }
