@@ -39,6 +39,14 @@ Test(pim_join, a_prune_from_the_only_neighbor_acts_at_once)
 	EXPECT_SENT("1: to fe80::1 -(S,G)\n");
 }
 
+Test(pim_join, only_the_only_neighbor_may_leave_our_address_out)
+{
+	bench_join_prune(LAN, "fe80::1", "::", "+s");
+	EXPECT_SENT("");
+	bench_join_prune(DOWN, "fe80::1", "::", "+s");
+	EXPECT_SENT(JOIN_SOURCE);
+}
+
 Test(pim_join, a_change_of_mind_goes_in_a_message_of_its_own)
 {
 	join(DOWN, "+s");

@@ -164,10 +164,17 @@ static bool is_valid(const struct pim_entry *entry)
 	       (entry->kind == PIM_KIND_STAR || pim_is_global(&entry->address));
 }
 
+/* 4.5.1: on a point-to-point link, the only other router may call us ::. */
+static bool is_for_us(const struct pim_port *port, const struct ip6 *upstream)
+{
+	return pim_port_has_address(port, upstream) ||
+	       (ip6_is_unspecified(upstream) && port->neighbors_len == 1);
+}
+
 void pim_receive_join_prune(struct pim_port *port,
 			    const struct pim_join_prune *message)
 {
-	bool for_us = pim_port_has_address(port, &message->upstream);
+	bool for_us = is_for_us(port, &message->upstream);
 	struct pim_neighbor *to = pim_nbr(port, &message->upstream);
 	struct pim_join_prune cursor = *message;
 	struct pim_entry entry;
