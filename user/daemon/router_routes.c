@@ -55,10 +55,10 @@ void router_write(struct daemon *d, const struct datapath_group *route)
 
 void router_end_grace(struct daemon *d)
 {
-	struct inherited_route *old, *next;
-
 	timer_stop(&d->timers, &d->router->grace);
-	HASH_ITER(hh, d->router->inherited, old, next) {
+	while (d->router->inherited) {
+		struct inherited_route *old = d->router->inherited;
+
 		apply(d, &old->wanted);
 		HASH_FREE(d->router->inherited, old);
 	}
