@@ -76,7 +76,8 @@ static __always_inline void ctx_tag(ctx_t *ctx, __u32 ifindex, __u32 tag)
 	ctx->cb[1] = TAG_MAGIC ^ ifindex;
 }
 
-/* Removes the note, lest it follow the frame through a veth to another seam6.
+/*
+ * Removes the note, lest it follow the frame through a veth to another seam6.
  */
 static __always_inline __u32 ctx_take_tag(ctx_t *ctx)
 {

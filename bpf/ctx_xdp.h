@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The context layer for XDP. ctx_tc.h has the same names and says what they do.
+/*
+ * The context layer for XDP. ctx_tc.h has the same names and says what they do.
  */
 #pragma once
 
@@ -33,7 +34,8 @@ static __always_inline __u32 ctx_ifindex(const ctx_t *ctx)
 	return ctx->ingress_ifindex;
 }
 
-/* Of the first buffer only: a frame that has more looks short, and goes to TC.
+/*
+ * Of the first buffer only: a frame that has more looks short, and goes to TC.
  */
 static __always_inline __u32 ctx_len(const ctx_t *ctx)
 {

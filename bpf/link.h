@@ -85,7 +85,8 @@ static __always_inline enum reason link_multicast_nd(struct packet *p)
 	    !(packet_is(p, ND_NS) || packet_is(p, ND_NA)))
 		return reason;
 
-	/* The kernel answers for an address, and defends it, on its port only.
+	/*
+	 * The kernel answers for an address, and defends it, on its port only.
 	 */
 	local = local_find(p->port, &p->target);
 	if (!local)
@@ -94,7 +95,8 @@ static __always_inline enum reason link_multicast_nd(struct packet *p)
 	if (!owner)
 		return reason;
 	if (port_is_headerless(owner) && packet_is(p, ND_NS)) {
-		/* There it joins no solicited-node group, and hears no probe.
+		/*
+		 * There it joins no solicited-node group, and hears no probe.
 		 */
 		if (packet_is_dad(p) && !local->tentative)
 			return answer_send(p, NA_OVERRIDE) ?
@@ -227,7 +229,8 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		return reason ? PASS_NOT_PROXIED : link_routed(p);
 	if (reason)
 		return reason;
-	/* As in the kernel: such a frame is heard, but is not for forwarding.
+	/*
+	 * As in the kernel: such a frame is heard, but is not for forwarding.
 	 */
 	if (to_group && !packet_is_multicast(p) && !p->is_nd)
 		return PASS_OTHER_HOST;

@@ -28,8 +28,10 @@ enum {
 	DP_ANY_PORT = 0xffff,
 	DP_ROUTED_DOMAIN = DP_MAX_PORTS,
 
-	/* A port may hold this many times the neighbours that it leaves room
-	   for. */
+	/*
+	 * A port may hold this many times the neighbours that it leaves room
+	 * for.
+	 */
 	DP_NEIGHBOR_SHARE = 63,
 
 	REACHABLE_TIME = 30000, /* RFC 4861 10 */
@@ -140,8 +142,8 @@ enum { DP_SCOPE_BITS = 32 };
 
 enum dp_route_kind {
 	ROUTE_ON_LINK = 1,
-	ROUTE_VIA, /* a gateway, or whoever is at the end of a headerless port
-		    */
+	/* A gateway, or whoever is at the end of a headerless port. */
+	ROUTE_VIA,
 	ROUTE_KERNEL, /* leads off the link, so is not ours to forward */
 };
 
@@ -223,8 +225,8 @@ struct dp_port_set {
 	__u16 first;
 	__u16 span; /* from the first port to the last, both included */
 	__u16 boundary; /* the widest */
-	__u32 fan; /* its devmap in `fans`, or DP_MAX_FANS if XDP cannot serve
-		      it */
+	/* Its devmap in `fans`, or DP_MAX_FANS if XDP cannot serve it. */
+	__u32 fan;
 	__u32 mtu; /* the least */
 	__u64 ports[DP_MAX_PORTS / 64];
 	__u64 listeners[DP_MAX_PORTS / 64]; /* for the next controller */

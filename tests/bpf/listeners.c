@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* MLD on a snooped link: what is absorbed, what is handed over, what crosses.
+/*
+ * MLD on a snooped link: what is absorbed, what is handed over, what crosses.
  */
 #include "bpf/table.h"
 

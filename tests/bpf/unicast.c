@@ -117,7 +117,8 @@ Test(unicast, next_hop)
 	table_run(rows, ARRAY_LEN(rows));
 }
 
-/* Each pair is a packet that fills the cache, and one that must not trust it.
+/*
+ * Each pair is a packet that fills the cache, and one that must not trust it.
  */
 Test(unicast, flow_cache_is_no_shortcut)
 {

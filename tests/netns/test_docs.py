@@ -9,7 +9,6 @@ import pytest
 from daemons import ROOT, SEAM6
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-WRITTEN_APART = {"performance.md", "performance.svg", "interoperability.md"}
 EVERY_SECTION = """
 [proxy home]
 upstream = up0
@@ -98,9 +97,7 @@ def anchors(page):
 def resolves(page, link):
     name, _, anchor = link.partition("#")
     target = page.parent / name if name else page
-    if not target.exists():
-        return target.name in WRITTEN_APART
-    return not anchor or anchor in anchors(target)
+    return target.exists() and (not anchor or anchor in anchors(target))
 
 
 def test_relative_links_resolve():

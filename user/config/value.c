@@ -179,7 +179,8 @@ static bool endpoint_parse(const struct config_input *input, void *field)
 
 	if (!*input->text || (truth >= 0 && truth % 2 == 0))
 		return true;
-	/* libevent would take "80x" for 80, and skip what follows the bracket.
+	/*
+	 * libevent would take "80x" for 80, and skip what follows the bracket.
 	 */
 	if (port && port[1] && !port[1 + strspn(port + 1, "0123456789")] &&
 	    strlen(port) <= sizeof("65535") &&

@@ -132,8 +132,10 @@ static struct event_base *new_base(void)
 	struct event_config *config = event_config_new();
 	struct event_base *base = NULL;
 
-	/* On the coarse clock it would wake early, and spin until a timer is
-	 * due. */
+	/*
+	 * On the coarse clock it would wake early, and spin until a timer is
+	 * due.
+	 */
 	if (config &&
 	    !event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER))
 		base = event_base_new_with_config(config);

@@ -45,8 +45,8 @@ struct port {
 	struct attachment attachment;
 	bool removed; /* from the configuration, and on its way out */
 	const struct config_port *successor; /* then its next job, if any */
-	bool inherited; /* from an earlier controller, until the start is done
-			 */
+	/* From an earlier controller, until the start is done. */
+	bool inherited;
 	bool recheck; /* someone may have removed one of our programs */
 	uint32_t refused; /* the ifindex on which attaching last failed */
 	struct error problem; /* and why */
@@ -113,10 +113,13 @@ struct protocol {
 	void (*port_configure)(struct port *port);
 	/* The port is detached. An upstream port goes last of its link. */
 	void (*port_remove)(struct port *port);
-	/* Before the port is first synced: what it was to an earlier
-	 * controller. */
+	/*
+	 * Before the port is first synced: what it was to an earlier
+	 * controller.
+	 */
 	void (*port_inherit)(struct port *port, const struct dp_port *old);
-	/* Takes over an earlier controller's state. `heirs` is by its port ids.
+	/*
+	 * Takes over an earlier controller's state. `heirs` is by its port ids.
 	 */
 	void (*inherit)(struct daemon *d, const struct heritage *heritage,
 			struct port *const *heirs);
@@ -189,7 +192,8 @@ void kernel_read(struct daemon *d);
 /* Reads all its tables again, a little later. */
 void kernel_reread(struct daemon *d);
 
-/* configure.c. Puts a configuration in force, or frees it and changes nothing.
+/*
+ * configure.c. Puts a configuration in force, or frees it and changes nothing.
  */
 bool daemon_configure(struct daemon *d, struct config *config,
 		      struct error *error);
@@ -220,7 +224,8 @@ struct port *port_of_ifindex(const struct daemon *d, uint32_t ifindex);
 /* NULL unless the port is attached. */
 struct iface *port_iface(const struct port *port);
 
-/* send.c. Sends a packet. `tag` is what the data plane has left to do with it.
+/*
+ * send.c. Sends a packet. `tag` is what the data plane has left to do with it.
  */
 void port_send(const struct port *port, const struct mac *to,
 	       const void *packet, size_t len, unsigned tag);

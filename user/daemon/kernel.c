@@ -23,8 +23,10 @@ static void take_link(void *ctx, const struct rtnl_link *link, bool present)
 
 	ifaces_take_link(&d->ifaces, link, present);
 	take_touch(d, link->ifindex);
-	/* Another interface may have its name and index by the end of the
-	 * batch. */
+	/*
+	 * Another interface may have its name and index by the end of the
+	 * batch.
+	 */
 	if (!present && port_of_ifindex(d, link->ifindex))
 		ports_sync(d);
 }

@@ -104,8 +104,10 @@ static void configure(struct daemon *d)
 	proxy_routes_start(d);
 }
 
-/* A hold-down lasts no longer than the configuration now in force would have
- * it. */
+/*
+ * A hold-down lasts no longer than the configuration now in force would have
+ * it.
+ */
 static void review_hold(const struct port *port, struct dp_hold hold)
 {
 	const struct config_proxy *config = &port->config->link->proxy;
@@ -205,7 +207,8 @@ static void inherit(struct daemon *d, const struct heritage *heritage,
 	proxy_resync(d);
 }
 
-/* The segment knows the box's own addresses by the old link-layer address too.
+/*
+ * The segment knows the box's own addresses by the old link-layer address too.
  */
 static void announce_box(const struct port *port)
 {
@@ -243,7 +246,8 @@ static void port_sync(struct port *port)
 		};
 	readdressed = port->nd->interface.up && now.up &&
 		      !mac_equal(&port->nd->interface.lladdr, &now.lladdr);
-	/* The answers to what it sends now must find the new address in place.
+	/*
+	 * The answers to what it sends now must find the new address in place.
 	 */
 	if (readdressed)
 		port_publish(port);

@@ -9,8 +9,8 @@
 struct proxy {
 	struct ndproxy nd;
 	struct port *upstream;
-	uint32_t advert_ifindex; /* under which the RIB has the link's RA routes
-				  */
+	/* Under which the RIB has the link's RA routes. */
+	uint32_t advert_ifindex;
 };
 
 struct proxies {

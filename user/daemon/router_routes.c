@@ -14,8 +14,8 @@ struct inherited_route {
 	struct dp_group_key key;
 	unsigned iif;
 	struct port_set oifs;
-	struct datapath_group
-		wanted; /* by PIM; without listeners, not at all */
+	/* By PIM; without listeners, not at all. */
+	struct datapath_group wanted;
 	struct port_set wanted_oifs;
 	UT_hash_handle hh;
 };

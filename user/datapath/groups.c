@@ -50,7 +50,8 @@ static struct group *find(const struct datapath *dp,
 	return group;
 }
 
-/* Indexes are used in turn, since a packet may still be going by a freed one.
+/*
+ * Indexes are used in turn, since a packet may still be going by a freed one.
  */
 static struct group *add(struct datapath *dp, const struct dp_group_key *key,
 			 union dp_group_route route)

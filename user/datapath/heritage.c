@@ -62,8 +62,10 @@ static const struct old_map *find(const struct old_maps *old, const char *name,
 	return NULL;
 }
 
-/* Reads the start of an array's value, which may have grown or shrunk behind
- * it. */
+/*
+ * Reads the start of an array's value, which may have grown or shrunk behind
+ * it.
+ */
 static bool read_start(const struct old_map *map, uint32_t index, void *to,
 		       size_t size)
 {

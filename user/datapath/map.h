@@ -58,7 +58,8 @@ const struct port_set *set_listeners(const struct set *set);
 void fans_open(struct datapath *dp);
 void fans_close(struct datapath *dp);
 
-/* Fills the fan `index` with `count` ports if it will do, or else a free one.
+/*
+ * Fills the fan `index` with `count` ports if it will do, or else a free one.
  */
 uint32_t fan_for(struct datapath *dp, uint32_t index,
 		 const struct port_set *ports, uint32_t count);

@@ -55,7 +55,8 @@ void datapath_port_write(struct datapath *dp, const struct dp_port *port)
 		return;
 	memcpy(live, port, size);
 	if (old.ifindex != port->ifindex) {
-		/* After a rename, the interface may be another port's by now.
+		/*
+		 * After a rename, the interface may be another port's by now.
 		 */
 		if (!bpf_map_lookup_elem(by_ifindex, &old.ifindex, &owner) &&
 		    owner == id)

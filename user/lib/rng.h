@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Jitter from a seed, so that a simulation can be run again. Not for secrets.
+/*
+ * Jitter from a seed, so that a simulation can be run again. Not for secrets.
  */
 #pragma once
 

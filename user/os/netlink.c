@@ -49,7 +49,8 @@ static int acknowledged(const struct nlmsghdr *message, void *data)
 	return dump_done(message, data);
 }
 
-/* A socket for each request, so that none can meet the rest of another's dump.
+/*
+ * A socket for each request, so that none can meet the rest of another's dump.
  */
 int netlink_ask(int bus, union netlink_request *request, mnl_cb_t each,
 		void *data)

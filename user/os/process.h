@@ -9,7 +9,8 @@
 /* Whether it may load programs and change interfaces. */
 bool process_is_privileged(struct error *error);
 
-/* Keeps only what is needed to run, and to read `path` again if that is given.
+/*
+ * Keeps only what is needed to run, and to read `path` again if that is given.
  */
 bool process_drop_privileges(const char *path, struct error *error);
 

@@ -6,7 +6,8 @@
 
 #include "lib/addr.h"
 
-/* Reports each group that the box listens to. False if the list was cut short.
+/*
+ * Reports each group that the box listens to. False if the list was cut short.
  */
 bool query_groups(void (*each)(void *ctx, uint32_t ifindex,
 			       const struct ip6 *group),

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A raw IPv6 socket for one protocol. The kernel routes and fragments for it.
+/*
+ * A raw IPv6 socket for one protocol. The kernel routes and fragments for it.
  */
 #pragma once
 

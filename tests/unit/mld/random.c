@@ -18,8 +18,8 @@ struct net {
 	struct rng rng;
 	unsigned loss; /* in percent */
 	struct rig *router, *proxy, *hosts[HOSTS];
-	unsigned
-		wanted[HOSTS]; /* a bit for each source; bit 0 for the others */
+	/* A bit for each source; bit 0 for the others. */
+	unsigned wanted[HOSTS];
 	struct flight *flights;
 };
 

@@ -215,7 +215,8 @@ Test(ndproxy_router, a_port_that_starts_gets_an_ra_asked_for)
 		nd_wait(b, 1);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 
-	/* The next waits its second, and an RA that it missed does not count.
+	/*
+	 * The next waits its second, and an RA that it missed does not count.
 	 */
 	nd_set_up(b, UP, false);
 	nd_set_up(b, UP, true);

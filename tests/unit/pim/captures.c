@@ -294,7 +294,8 @@ static void expect_sent_as(const struct capture *capture)
 	cr_assert_arr_eq(bench.last, capture->view.payload, bench.last_len);
 }
 
-/* We take the place of the middle router, and must send the octets that it did.
+/*
+ * We take the place of the middle router, and must send the octets that it did.
  */
 Test(pim_captures, frr_draws_the_answers_of_its_own_rp, .init = be_frrs_rp,
      .fini = bench_stop)

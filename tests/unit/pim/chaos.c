@@ -10,7 +10,8 @@
 
 enum { SEEDS = 40, STORMS = 2, BLOWS = 12 };
 
-/* Longer than a lost Prune, AssertCancel and Join can take one after another.
+/*
+ * Longer than a lost Prune, AssertCancel and Join can take one after another.
  */
 #define CALM (10 * MINUTE)
 
@@ -19,7 +20,8 @@ static unsigned pick(struct rng *rng, unsigned count)
 	return rng_up_to(rng, count - 1);
 }
 
-/* A tree of links, so that all are connected, and then links and LANs at will.
+/*
+ * A tree of links, so that all are connected, and then links and LANs at will.
  */
 static void make_layout(char *text, unsigned routers, struct rng *rng)
 {
@@ -167,8 +169,8 @@ Test(pim_chaos, calm_brings_one_copy_and_leaving_leaves_no_state)
 /* Layouts that random ones seldom hit. */
 Test(pim_chaos, hard_cases)
 {
-	run(398); /* an Assert is lost on RPF_interface(S), before the SPT bit
-		   */
+	/* An Assert is lost on RPF_interface(S), before the SPT bit. */
+	run(398);
 	run(188); /* strays on one port hide those on another */
 	run(2557); /* the RP's source tree crosses the listeners' LAN */
 	run(10412); /* the same, and the loser has another way to the source */

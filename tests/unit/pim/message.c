@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Whole messages from fe80::1 to ff02::d, or from 2001:db8::1 to 2001:db8::2.
+/*
+ * Whole messages from fe80::1 to ff02::d, or from 2001:db8::1 to 2001:db8::2.
  */
 #include "lib/alloc.h"
 #include "unit/pim/bench.h"
@@ -121,7 +122,8 @@ Test(pim_message, assert_and_registers)
 		pim_encode_null_register(message, &about.source, &about.group));
 }
 
-/* In a buffer of just that size, so that the sanitizer sees any read past it.
+/*
+ * In a buffer of just that size, so that the sanitizer sees any read past it.
  */
 static enum reason decode_sealed(unsigned which, const uint8_t *data,
 				 size_t len)

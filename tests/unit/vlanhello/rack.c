@@ -23,7 +23,8 @@ void rack_deliver(struct rack_port *port, const uint8_t *frame, size_t len)
 	free(copy);
 }
 
-/* Timers due together fire in any order, so each trades places with the first.
+/*
+ * Timers due together fire in any order, so each trades places with the first.
  */
 static void land(struct timer *timer)
 {

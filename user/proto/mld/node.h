@@ -55,8 +55,8 @@ struct mld_listener {
 	const struct mld_env *env;
 	const struct mld_output *out;
 	struct mld_params configured;
-	struct mld_params
-		params; /* in force; `version` is the compatibility mode */
+	/* In force; `version` is the compatibility mode. */
+	struct mld_params params;
 	struct mld_node_group *groups;
 	size_t source_count;
 

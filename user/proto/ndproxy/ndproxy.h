@@ -32,8 +32,8 @@ enum ndproxy_state {
 struct ndproxy_interface {
 	bool up;
 	bool headerless;
-	bool routes; /* the kernel is a router there, and may send its own RAs
-		      */
+	/* The kernel is a router there, and may send its own RAs. */
+	bool routes;
 	uint32_t mtu;
 	struct mac lladdr;
 	struct ip6 link_local; /* :: while there is no usable one */
@@ -145,7 +145,8 @@ void ndproxy_free(struct ndproxy *link);
 struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id);
 void ndproxy_port_remove(struct ndproxy_port *port);
 
-/* Keeps an earlier controller's route until the router has had time to answer.
+/*
+ * Keeps an earlier controller's route until the router has had time to answer.
  */
 void ndproxy_route_restore(struct ndproxy *link,
 			   const struct ndproxy_route *route);
@@ -164,7 +165,9 @@ void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
 void ndproxy_resync(struct ndproxy *link);
 void ndproxy_neighbor_discover(struct ndproxy *link, const struct ip6 *address);
 
-/* Tells a port's segment that `address` is behind the port's link-layer
- * address. */
+/*
+ * Tells a port's segment that `address` is behind the port's link-layer
+ * address.
+ */
 void ndproxy_announce(struct ndproxy_port *port, const struct ip6 *address,
 		      bool router);

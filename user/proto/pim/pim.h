@@ -84,8 +84,8 @@ enum pim_route_flag {
 enum pim_data {
 	PIM_DATA_NO_ROUTE, /* no entry; not forwarded */
 	PIM_DATA_WRONG_PORT, /* not on the entry's iif; not forwarded */
-	PIM_DATA_COPY, /* on iif and forwarded to oifs; PIM_ROUTE_COPY was set
-			*/
+	/* On iif and forwarded to oifs; PIM_ROUTE_COPY was set. */
+	PIM_DATA_COPY,
 };
 
 enum pim_event_type {
@@ -239,8 +239,8 @@ struct pim_route_info {
 	struct port_set oifs;
 	uint64_t packets; /* by the data plane; for (*,G), of all its sources */
 	bool spt;
-	bool registering; /* as DR we send Registers, or as RP we forward them
-			   */
+	/* As DR we send Registers, or as RP we forward them. */
+	bool registering;
 };
 
 void pim_show_routes(const struct pim *pim,

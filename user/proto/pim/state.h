@@ -31,8 +31,8 @@ struct pim_neighbor {
 	struct pim_neighbor *next;
 	struct pim_port *port;
 	struct ip6 address;
-	uint64_t
-		life; /* unique in the box, never 0; a restart begins another */
+	/* Unique in the box, never 0; a restart begins another. */
+	uint64_t life;
 	msec_t since;
 	struct pim_hello hello;
 	struct timer liveness;
@@ -193,8 +193,8 @@ struct pim {
 	void *ctx;
 	struct timers *timers;
 	struct rng *rng;
-	uint64_t serial; /* counts up, to tell things apart and put them in
-			    order */
+	/* Counts up, to tell things apart and put them in order. */
+	uint64_t serial;
 
 	struct pim_port *ports[PIM_NO_PORT + 1]; /* NULL unless up */
 	struct pim_group *groups;
@@ -214,8 +214,8 @@ struct pim_olists {
 	struct port_set rpt; /* inherited_olist(S,G,rpt) */
 	struct port_set inherited;
 	struct port_set could_assert;
-	struct port_set
-		tracked; /* AssertTrackingDesired, for downstream ports */
+	/* AssertTrackingDesired, for downstream ports. */
+	struct port_set tracked;
 	bool has_listeners; /* as CheckSwitchToSpt(S,G) asks */
 };
 

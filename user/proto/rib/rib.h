@@ -70,7 +70,8 @@ bool rib_replace(struct rib *rib, const struct rib_route *route);
 /* Chooses again, after the interface became a port or ceased to be one. */
 void rib_interface_changed(struct rib *rib, uint32_t ifindex);
 
-/* Writes all routes of a link that is new, or removes those of one that goes.
+/*
+ * Writes all routes of a link that is new, or removes those of one that goes.
  */
 void rib_link_changed(struct rib *rib, uint16_t link, bool present);
 
