@@ -224,6 +224,16 @@ Test(config, stray_punctuation_is_not_taken_for_a_name)
 	expect_refusals(cases, ARRAY_LEN(cases));
 }
 
+Test(config, vlanhello_times_have_a_range)
+{
+	const char *const cases[][3] = {
+		{ "[vlanhello]\nhello-interval = 9ms", "f.conf:2: ", "10ms" },
+		{ "[vlanhello]\naging-time = 25h", "f.conf:2: ", "25h" },
+	};
+
+	expect_refusals(cases, ARRAY_LEN(cases));
+}
+
 Test(config, a_conflict_names_both_lines)
 {
 	const char *const cases[][3] = {

@@ -171,20 +171,10 @@ RACK_TEST(vlanhello_states, hello_interval_is_kept_and_can_change)
 
 Test(vlanhello_states, params_are_checked)
 {
-	static const struct {
-		struct vlanhello_params params;
-		const char *complaint;
-	} rows[] = {
-		{ { 9, AGING, AGING }, "hello-interval is 9ms" },
-		{ { HELLO, NEVER, AGING }, "aging-time is" },
-		{ { HELLO, AGING, 0 }, "going-to-access-time is" },
-		{ { HELLO, HELLO, AGING }, "aging-time (5s) must be longer" },
-	};
+	struct vlanhello_params hasty = { HELLO, HELLO, AGING };
 	struct error error;
 
 	cr_assert(vlanhello_params_check(&VLANHELLO_DEFAULTS, &error));
-	FOR_EACH(row, rows, ARRAY_LEN(rows)) {
-		cr_assert_not(vlanhello_params_check(&row->params, &error));
-		cr_assert(strstr(error.text, row->complaint), "%s", error.text);
-	}
+	cr_assert_not(vlanhello_params_check(&hasty, &error));
+	cr_assert(strstr(error.text, "aging-time (5s) must be longer"));
 }
