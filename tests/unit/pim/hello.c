@@ -78,6 +78,19 @@ Test(pim_hello, priority_elects_the_dr_only_if_all_have_one)
 	expect_dr("fe80::9");
 }
 
+Test(pim_hello, a_neighbor_goes_when_its_address_becomes_ours)
+{
+	struct pim_hello hello = { .holdtime = PIM_HOLD_FOREVER,
+				   .has_dr_priority = true,
+				   .dr_priority = 9 };
+	struct pim_port_config config = { .enabled = true,
+					  .address = ip6_from("fe80::9") };
+
+	bench_hello(LAN, "fe80::9", &hello);
+	pim_port_up(bench.pim, LAN, &config);
+	cr_assert(port_info(LAN).is_dr && !port_info(LAN).neighbors_len);
+}
+
 Test(pim_hello, only_the_dr_joins_for_listeners)
 {
 	struct pim_hello hello = { .holdtime = 105 };

@@ -158,7 +158,11 @@ void pim_port_up(struct pim *pim, unsigned id,
 						 port_new(pim, id);
 	bool renamed = !ip6_equal(&port->address, &config->address);
 	bool starts = config->enabled && (!port->enabled || renamed);
+	struct pim_neighbor *namesake = pim_neighbor_find(port,
+							  &config->address);
 
+	if (namesake) /* we have taken over its address */
+		pim_neighbor_down(namesake);
 	if (renamed || !config->enabled)
 		pim_say_goodbye(port);
 	if (port->enabled && !config->enabled)
