@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """Joins, moves, flaps, reloads and kills at random, watching for leaks.
 
-After each round all traffic must flow again, and each controller must hold what
-it held after the first.
+After each round all traffic must flow again, and each controller must hold
+what it held after the first.
 """
 
 import argparse
