@@ -46,7 +46,7 @@ clean:
 	rm -rf build
 
 include $(wildcard scripts/*.mk tests/*.mk tests/*/*.mk)
--include $(shell find build -name '*.d' 2>/dev/null)
+-include $(shell find build -path build/deb -prune -o -type f -name '*.d' -print 2>/dev/null)
 
 .PHONY: all clean
 .DELETE_ON_ERROR:

@@ -20,7 +20,9 @@ from lab import Lab, leave_machine_network
 ROWS = {row.__name__.replace("_", "-"): row for row in (
     forwarding.unicast, forwarding.multicast, forwarding.neighbors,
     forwarding.groups, forwarding.not_ours, discovery.nd, stream.tcp,
-    controller.joins, controller.memory, controller.idle)}
+    controller.joins, controller.memory, controller.idle,
+    forwarding.smcroute)}
+USUAL = [name for name in ROWS if name != "smcroute"]
 
 
 def parse_arguments():
@@ -65,7 +67,7 @@ def main():
     leave_machine_network()
     figures = []
     try:
-        for name in arguments.rows or ROWS:
+        for name in arguments.rows or USUAL:
             start = time.monotonic()
             figures += run(ROWS[name], arguments.rounds)
             print(f"{name}: {time.monotonic() - start:.0f} s", file=sys.stderr)

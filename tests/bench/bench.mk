@@ -14,4 +14,11 @@ bench:
 	$(MAKE) bench-programs
 	SEAM6=$${SEAM6:-build/seam6} PYTHONPATH=tests/netns $(PYTHON) tests/bench $(BENCH)
 
-.PHONY: bench bench-programs
+# For a machine without multicast routing. The sender does not work on Linux 6.1.
+bench-smcroute:
+	scripts/dependencies smcroute
+	$(MAKE) bench-programs
+	VM_KERNEL=linux-image-6.12-amd64 scripts/vm --run \
+		env PYTHONPATH=tests/netns $(PYTHON) -B tests/bench smcroute
+
+.PHONY: bench bench-programs bench-smcroute

@@ -57,6 +57,18 @@ def bridge(rig):
     rig.address_frames_to(plan.HOST_MAC)
 
 
+def smcroute(rig):
+    """It only installs the route, and the kernel forwards."""
+    rig.box.sysctl("conf/all/forwarding", 1)
+    rig.box.ip(f"address add {plan.BOX}/64 dev in")
+    config = rig.lab.file(
+        "smcroute.conf",
+        f"mroute from in source {plan.SENDER} group {plan.group(0)} "
+        f"to {' '.join(rig.outs[:rig.traffic.ports])}\n")
+    rig.box.spawn(["smcrouted", "-n", "-f", config, "-u", f"{config}.sock",
+                   "-P", f"{config}.pid"], rig.lab.file("smcroute.log"))
+
+
 def start_seam6(rig, datapath, section="proxy", settings=ROOMY):
     """The sender is upstream, unless it sends to somewhere off the link."""
     upstream, downstream = "in", " ".join(rig.outs)

@@ -82,6 +82,19 @@ def multicast(lab, rounds):
                 yield from got.values()
 
 
+def smcroute(lab, rounds):
+    """routed multicast beside the kernel's; run only if named"""
+    rigs = build(lab, Traffic(plan.group(0), ports=4), {
+        XDP: boxes.seam6("xdp", "mld-proxy"),
+        TC: boxes.seam6("tc", "mld-proxy"),
+        "smcroute": boxes.smcroute, DROP: boxes.drop})
+    got = net_figures("routed, 4 ports, 64 octets",
+                      race(rigs, rounds, milliseconds=100), rigs)
+    for name in SEAM6:
+        got[name].faster(got["smcroute"])
+    return got.values()
+
+
 def spread(lab, rounds, things, first, peer, ports):
     rigs = {count: build(lab, Traffic(first, count, ports),
                          {**SEAM6, **peer, DROP: boxes.drop})
