@@ -11,26 +11,29 @@ from xml.etree import ElementTree
 CAPTURES = pathlib.Path(__file__).resolve().parents[2] / "shared/captures"
 
 
-def outcome(case: ElementTree.Element) -> str:
+def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
     if case.find("failure") is not None or case.find("error") is not None:
         return "failed"
     if case.find("skipped") is None:
         return "passed"
-    if "capture" in case.get("name", "") and not CAPTURES.is_dir():
+    name = f"{suite.get('name')}/{case.get('name')}"
+    if "capture" in name and not CAPTURES.is_dir():
         return "skipped"
-    print(f"unexpected skip: {case.get('name')}")
+    print(f"unexpected skip: {name}")
     return "failed"
 
 
 def outcomes(report: pathlib.Path) -> Iterator[str]:
     try:
-        cases = ElementTree.parse(report).findall(".//testcase")
+        cases = [(suite, case)
+                 for suite in ElementTree.parse(report).iter("testsuite")
+                 for case in suite.iter("testcase")]
     except (OSError, ElementTree.ParseError):
         cases = []
     if not cases:
         print(f"no results in {report}")
         yield "failed"
-    yield from map(outcome, cases)
+    yield from (outcome(*each) for each in cases)
 
 
 def main() -> int:
