@@ -141,8 +141,7 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 static __always_inline enum reason group_redirect(struct packet *p,
 						  const struct dp_port *out)
 {
-	if (!out || !port_forwards(out) ||
-	    ctx_len(p->ctx) > ETH_LEN + out->mtu ||
+	if (!out || !port_forwards(out) || !output_frame_fits(p, out) ||
 	    !output_header(p, &p->eth.dst, &out->lladdr) ||
 	    !group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return PASS_TO_TC;

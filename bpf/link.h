@@ -223,7 +223,7 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		return PASS_OTHER_HOST;
 	p->stamp = flow_stamp();
 	reason = parse_ip(p);
-	if (!reason && packet_is_multicast(p))
+	if (!reason && group_is_wide(p))
 		flow_recall_group(p);
 	if (!(p->port->flags & PORT_PROXY))
 		return reason ? PASS_NOT_PROXIED : link_routed(p);

@@ -48,6 +48,13 @@ static __noinline bool output_fits(const struct packet *p,
 	return false;
 }
 
+/* XDP's redirect drops a frame that padding takes past the MTU. */
+static __always_inline bool output_frame_fits(const struct packet *p,
+					      const struct dp_port *out)
+{
+	return ctx_len(p->ctx) <= ETH_LEN + out->mtu;
+}
+
 static __noinline enum reason output_unicast(struct packet *p,
 					     const struct dp_port *out,
 					     const struct mac *next_hop)
@@ -56,9 +63,8 @@ static __noinline enum reason output_unicast(struct packet *p,
 		return DROP_SAME_PORT;
 	if (!port_forwards(out))
 		return DROP_PORT_DOWN;
-	/* XDP's redirect drops a frame that padding takes past the MTU. */
 	if (HOOK_IS_XDP &&
-	    (!(out->flags & PORT_XDP) || ctx_len(p->ctx) > ETH_LEN + out->mtu))
+	    (!(out->flags & PORT_XDP) || !output_frame_fits(p, out)))
 		return PASS_TO_TC;
 	if (!output_fits(p, out))
 		return DROP_TOO_BIG;

@@ -167,9 +167,10 @@ void config_free(struct config *config);
 /* Writes the same text for all files that mean the same. */
 void config_print(const struct config *config, FILE *out);
 
-/* Whether the section sets a key that comes to nothing. */
-bool config_is_idle(const struct config *config,
-		    const struct config_section *section, struct error *why);
+/* False if the section sets a key that comes to nothing. */
+bool config_takes_effect(const struct config *config,
+			 const struct config_section *section,
+			 struct error *why);
 
 struct config_port *config_port_named(const struct config *config,
 				      const char *name);

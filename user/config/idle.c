@@ -45,8 +45,9 @@ without_embedded_rp(const struct config_prefixes *list)
 	return NULL;
 }
 
-static bool all_matters(const struct config *config,
-			const struct config_section *section, struct error *why)
+bool config_takes_effect(const struct config *config,
+			 const struct config_section *section,
+			 struct error *why)
 {
 	const struct config_key *key = config_next_change(config, section,
 							  NULL);
@@ -71,10 +72,4 @@ static bool all_matters(const struct config *config,
 			"%s matches no group with an embedded RP; those are in ff70::/12",
 			prefix_text(stray).s);
 	return true;
-}
-
-bool config_is_idle(const struct config *config,
-		    const struct config_section *section, struct error *why)
-{
-	return !all_matters(config, section, why);
 }

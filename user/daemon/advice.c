@@ -121,7 +121,7 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 	struct error why;
 
 	for (const struct config_section *s = config->sections; s; s = s->next)
-		if (config_is_idle(config, s, &why))
+		if (!config_takes_effect(config, s, &why))
 			log_warning("%s", why.text);
 	if (config->runs_pim && !device_routes("all"))
 		log_warning(

@@ -5,15 +5,6 @@
 #include "lib/alloc.h"
 #include "unit/pim/sim.h"
 
-static unsigned sent(const struct sim *sim, enum reason reason)
-{
-	unsigned sum = 0;
-
-	FOR_EACH(router, sim->routers, sim->routers_len)
-		sum += router->counts[reason];
-	return sum;
-}
-
 /* The source is at one end, the listener at the other, and the RP halfway. */
 static struct sim *chain_of(unsigned routers)
 {
@@ -34,14 +25,14 @@ Test(pim_growth, state_is_flat_and_messages_follow_the_links)
 {
 	for (unsigned routers = 2; routers <= SIM_ROUTERS; routers++) {
 		struct sim *sim = chain_of(routers);
-		unsigned hellos = sent(sim, PIM_SENT_HELLO),
-			 joins = sent(sim, PIM_SENT_JOIN_PRUNE);
+		unsigned hellos = sim_total(sim, PIM_SENT_HELLO),
+			 joins = sim_total(sim, PIM_SENT_JOIN_PRUNE);
 		unsigned links = routers - 1;
 
 		sim_forget_copies(sim);
 		sim_stream(sim, 360, 10 * SECOND); /* an hour */
-		hellos = sent(sim, PIM_SENT_HELLO) - hellos;
-		joins = sent(sim, PIM_SENT_JOIN_PRUNE) - joins;
+		hellos = sim_total(sim, PIM_SENT_HELLO) - hellos;
+		joins = sim_total(sim, PIM_SENT_JOIN_PRUNE) - joins;
 		cr_expect(hellos >= 238 * links && hellos <= 242 * links,
 			  "%u routers: %u Hellos", routers, hellos);
 		cr_expect(joins >= 59 * links && joins <= 122 * links,

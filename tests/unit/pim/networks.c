@@ -26,15 +26,6 @@ static void expect_at_most(const struct sim *sim, unsigned link,
 		      tally.repeated, sim->sent);
 }
 
-static unsigned total(const struct sim *sim, enum reason reason)
-{
-	unsigned sum = 0;
-
-	FOR_EACH(router, sim->routers, sim->routers_len)
-		sum += router->counts[reason];
-	return sum;
-}
-
 /* After `within`, the stream is whole and no controller has a part in it. */
 static void expect_steady(struct sim *sim, unsigned link, msec_t within)
 {
@@ -42,10 +33,12 @@ static void expect_steady(struct sim *sim, unsigned link, msec_t within)
 
 	sim_stream(sim, within / 20, 20);
 	sim_forget_copies(sim);
-	before = total(sim, PIM_FORWARDED) + total(sim, PIM_SENT_REGISTER);
+	before = sim_total(sim, PIM_FORWARDED) +
+		 sim_total(sim, PIM_SENT_REGISTER);
 	sim_stream(sim, 50, 20);
 	expect_at_most(sim, link, 0);
-	cr_assert_eq(total(sim, PIM_FORWARDED) + total(sim, PIM_SENT_REGISTER),
+	cr_assert_eq(sim_total(sim, PIM_FORWARDED) +
+			     sim_total(sim, PIM_SENT_REGISTER),
 		     before);
 }
 
@@ -128,8 +121,8 @@ Test(pim_network, a_late_listener_gets_a_suppressed_source)
 	sim_start(sim);
 	sim_stream(sim, 600, SECOND);
 	expect_idle(sim, 1);
-	cr_assert_eq(total(sim, PIM_SENT_REGISTER), 1);
-	cr_assert_geq(total(sim, PIM_SENT_NULL), 6);
+	cr_assert_eq(sim_total(sim, PIM_SENT_REGISTER), 1);
+	cr_assert_geq(sim_total(sim, PIM_SENT_NULL), 6);
 	sim_listen(sim, SINK, true);
 	expect_steady(sim, SINK, 100);
 	sim_free(sim);
@@ -187,7 +180,7 @@ Test(pim_network, two_routers_on_a_lan_settle_on_one_forwarder)
 		start_listening(sim, SINK);
 		sim_listen(sim, 4, true);
 		expect_steady(sim, 4, SECOND);
-		cr_assert_gt(total(sim, PIM_SENT_ASSERT), 0);
+		cr_assert_gt(sim_total(sim, PIM_SENT_ASSERT), 0);
 		sim_forget_copies(sim);
 		sim_stream(sim, 600, SECOND);
 		expect_at_most(sim, 4, 0);

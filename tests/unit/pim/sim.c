@@ -231,3 +231,12 @@ void sim_free(struct sim *sim)
 	timers_free(&sim->timers);
 	free(sim);
 }
+
+unsigned sim_total(const struct sim *sim, enum reason reason)
+{
+	unsigned sum = 0;
+
+	FOR_EACH(router, sim->routers, sim->routers_len)
+		sum += router->counts[reason];
+	return sum;
+}

@@ -101,6 +101,9 @@ struct sim_tally {
 
 struct sim_tally sim_tally(const struct sim *sim, unsigned link);
 
+/* Of all routers. */
+unsigned sim_total(const struct sim *sim, enum reason reason);
+
 /* Between the files of the simulator. */
 enum { SIM_FAR = 1 << 20 };
 

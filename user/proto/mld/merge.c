@@ -199,7 +199,6 @@ void mld_merge(struct mld_membership *m)
 	prune_channels(domain, group);
 
 	report(domain, group);
-	if (!any && !group->channels) {
+	if (!any && !group->channels)
 		HASH_FREE(domain->groups, group);
-	}
 }
