@@ -40,6 +40,27 @@ static __always_inline enum reason tc_not_ours(const ctx_t *ctx)
 							  PASS_NOT_IPV6;
 }
 
+/*
+ * VLAN 0 gives only a priority. The kernel takes such a frame
+ * as untagged, however many tags it has, so a proxy's rules must hold for it.
+ */
+static __noinline enum reason tc_strip_priority_tag(ctx_t *ctx)
+{
+	const struct dp_port *port = port_of_ifindex(ctx->ifindex);
+	__be16 inner = 0;
+
+	if (!port || !(port->flags & PORT_PROXY))
+		return PASS_VLAN;
+	if (ctx->protocol == bpf_htons(ETH_TYPE_IP6))
+		return bpf_skb_vlan_pop(ctx) ? DROP_REWRITE_FAILED :
+					       REASON_NONE;
+	if (ctx->protocol != bpf_htons(ETH_TYPE_VLAN) &&
+	    ctx->protocol != bpf_htons(ETH_TYPE_SERVICE_VLAN))
+		return PASS_VLAN;
+	ctx_load(ctx, ETH_LEN, &inner, sizeof(inner));
+	return inner & bpf_htons(VLAN_ID) ? PASS_VLAN : DROP_HEADER_CHAIN;
+}
+
 /* The frame was counted where it was tagged. */
 static __noinline int tc_finish(ctx_t *ctx, __u32 tag)
 {
@@ -89,6 +110,13 @@ int seam6_ingress(ctx_t *ctx)
 	enum reason reason = tc_not_ours(ctx);
 	__u32 tag, ifindex;
 
+	if (reason == PASS_VLAN && !(ctx->vlan_tci & VLAN_ID)) {
+		reason = tc_strip_priority_tag(ctx);
+		if (reason >= FIRST_DROP) {
+			count(reason);
+			return TC_ACT_SHOT;
+		}
+	}
 	if (reason && (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) ||
 		       switches_may_watch(ctx)))
 		return tc_slow_not_ours(ctx, reason);

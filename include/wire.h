@@ -63,6 +63,9 @@ struct nd_neighbor_message {
 enum {
 	ETH_LEN = sizeof(struct eth_header),
 	ETH_TYPE_IP6 = 0x86dd,
+	ETH_TYPE_VLAN = 0x8100,
+	ETH_TYPE_SERVICE_VLAN = 0x88a8,
+	VLAN_ID = 0x0fff,
 	IP6_LEN = sizeof(struct ip6_header),
 	IP6_MIN_MTU = 1280,
 	IP6_VERSION = 0x60,

@@ -9,6 +9,7 @@
 #include "bpf/generate.h"
 
 enum { SEEDS = 1000, FRAMES_PER_SEED = 4 };
+enum { TYPE_AT = 12, TAG_LEN = 4 };
 
 static uint32_t first_seed(void)
 {
@@ -26,10 +27,25 @@ static void require(bool holds, const char *what, uint32_t seed,
 			       frame_text(&in->frame).s);
 }
 
-/* The packet without the frame's padding. */
+/* Skips the tags of VLAN 0, and returns where the next type field is. */
+static size_t type_offset(const struct sighting *sighting)
+{
+	const uint8_t *b = sighting->frame.b;
+	size_t at = TYPE_AT;
+
+	while ((b[at] == 0x81 || b[at] == 0x88) && !b[at + 3])
+		at += TAG_LEN;
+	return at;
+}
+
+/* The packet without the frame's tags and padding. */
 static struct frame packet_in(const struct sighting *sighting)
 {
 	struct frame packet = rig_packet(sighting);
+
+	if (sighting->place != PPP)
+		packet = frame_slice(sighting->frame, type_offset(sighting) + 2,
+				     sighting->frame.len);
 
 	return frame_slice(packet, 0, 40 + (packet.b[4] << 8 | packet.b[5]));
 }
@@ -194,7 +210,7 @@ Test(properties, hooks_agree_and_change_only_what_the_rfc_says)
 	rig_close(xdp);
 }
 
-/* A tagged frame belongs to another link, and goes to the kernel. */
+/* A frame of a VLAN other than 0 is another link's, and goes to the kernel. */
 static void check_hidden_ra(struct rig *rig, uint32_t seed,
 			    struct outcome *outcome)
 {
@@ -210,7 +226,7 @@ static void check_hidden_ra(struct rig *rig, uint32_t seed,
 		if (!out->frame.len)
 			break;
 		require(out->place == BOX(in.place), "it crossed", seed, &in);
-		require(outcome->reason == PASS_VLAN ||
+		require(in.frame.b[type_offset(&in)] != 0x86 ||
 				(!guarded &&
 				 rig->dp.ports[in.place].hold.until),
 			"the box got it, and the port forwards", seed, &in);
@@ -245,6 +261,7 @@ static bool check_hidden_report(struct rig *rig, uint32_t seed)
 	struct frame plain = frame_eth(
 		MAC_A, NULL,
 		pkt_mld(HOST_A_LINK_LOCAL, ALL_MLD_ROUTERS, msg_report(GROUP)));
+	size_t at = type_offset(&in);
 	struct outcome outcome;
 	bool renewed;
 
@@ -256,7 +273,9 @@ static bool check_hidden_report(struct rig *rig, uint32_t seed)
 				out->place == BOX(LAN1),
 			"it reached a host", seed, &in);
 	renewed = datapath_member_read(&rig->dp, &key, false).v2;
-	require(renewed == !memcmp(in.frame.b, plain.b, plain.len),
+	require(renewed == (at <= TYPE_AT + TAG_LEN &&
+			    !memcmp(in.frame.b + at, plain.b + TYPE_AT,
+				    plain.len - TYPE_AT)),
 		"all but a plain Report is the controller's", seed, &in);
 	return renewed;
 }

@@ -140,6 +140,16 @@ static struct row tagged(const char *name, uint16_t tpid, uint16_t vlan,
 			     .out = { at_box(plain) } };
 }
 
+/* Puts a tag of VLAN 0 in front of any others, and expects the same. */
+static struct row with_priority(struct row row, uint16_t tpid)
+{
+	if (row.passes)
+		row.out[0] = at_box(row.in);
+	row.passes = false;
+	row.in.frame = frame_tag(row.in.frame, tpid, 5 << 13);
+	return row;
+}
+
 Test(validity, headers)
 {
 	struct frame ra = pkt_icmp(SENDER, ALL_NODES, msg_ra(0, 1800, NOTHING));
@@ -192,6 +202,17 @@ Test(validity, headers)
 		tagged("802.1Q", 0x8100, 7, data),
 		tagged("802.1ad", 0x88a8, 7, data),
 		tagged("a tagged RA", 0x8100, 7, ra),
+		with_priority(crosses("a priority tag", data), 0x8100),
+		with_priority(holds("RA with a priority tag", ra), 0x8100),
+		with_priority(holds("RA with an 802.1ad priority tag", ra),
+			      0x88a8),
+		with_priority(with_priority(drops("RA with two priority tags",
+						  DROP_HEADER_CHAIN, ra),
+					    0x88a8),
+			      0x8100),
+		with_priority(
+			tagged("a VLAN behind a priority tag", 0x8100, 7, ra),
+			0x8100),
 		{ "IPv4",
 		  { LAN1,
 		    frame_hex(

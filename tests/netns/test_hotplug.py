@@ -166,6 +166,17 @@ def test_tagged_frames_stay_off_the_link(home):
     assert home.seam6.count("pass-vlan") == 1
 
 
+def test_a_priority_tag_is_no_vlan(home):
+    home.ready()
+    assert home.a.pings(home.b.global_)
+    beyond = Tap(home.b)
+    packet = IPv6(src=home.a.global_, dst=home.b.global_) / ICMPv6EchoRequest()
+    Tap(home.a).send(Ether(src=home.a.mac(), dst=home.box.mac("eth0")) /
+                     Dot1Q(vlan=0, prio=5) / packet)
+    assert beyond.wait(ICMPv6EchoRequest).original == bytes(
+        Ether(src=home.box.mac("eth1"), dst=home.b.mac()) / packet)
+
+
 def test_a_removed_xdp_program_is_put_back(lab):
     box = lab.node("box")
     lab.cable(box, "up0", box, "peer")

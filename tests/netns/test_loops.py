@@ -3,8 +3,8 @@
 
 import pytest
 from scapy.layers.inet import UDP
-from scapy.layers.inet6 import ICMPv6ND_RS, IPv6
-from scapy.layers.l2 import Ether
+from scapy.layers.inet6 import ICMPv6ND_RS, ICMPv6NDOptPrefixInfo, IPv6
+from scapy.layers.l2 import Dot1Q, Ether
 
 from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, ROUTER,
@@ -65,6 +65,21 @@ def test_ra_guard_keeps_the_port_unless_the_sender_is_a_proxy(home):
     tap.send(stray_ra(P=1))
     home.seam6.wait_state("eth0", "held-down")
     assert not beyond.frames(IPv6, from_phone)
+
+
+@pytest.mark.parametrize("tags, reason", [(1, "drop-ra-guard"),
+                                          (2, "drop-header-chain")])
+def test_priority_tags_get_no_ra_past_the_guard(home, tags, reason):
+    """Linux would take the frame as untagged, and make an address."""
+    home.ready("ra-guard = yes")
+    advert = stray_ra() / ICMPv6NDOptPrefixInfo(prefix="2001:db8:bad::")
+    for _ in range(tags):
+        advert = (Ether(src=advert.src, dst=advert.dst) /
+                  Dot1Q(vlan=0, prio=5) / advert.payload)
+    Tap(home.a).send(advert)
+    wait_for(lambda: home.seam6.count(reason))
+    assert not [address for address in home.box.addresses("eth0")
+                if address["local"].startswith("2001:db8:bad:")]
 
 
 def test_a_proxys_ra_holds_down_upstream(home):
