@@ -145,7 +145,8 @@ static void hear(struct world *w, const struct step *step,
 		pim_seal(&ip->src, &ip->dst, message, len);
 	pim_receive(w->pim,
 		    step->argument & 1 ? PIM_NO_PORT : step->port % PORTS,
-		    &ip->src, &ip->dst, message, len);
+		    &ip->src, &ip->dst, packet_traffic_class(step->data),
+		    message, len);
 }
 
 static void hand_over(struct world *w, const struct step *step,

@@ -125,6 +125,23 @@ def test_a_full_size_first_packet_fits_a_register(auto_lab):
     assert receiver.until(bytes(1452)) == []
 
 
+@pytest.mark.parametrize("sent, delivered", [(0x88, 0x88), (0x8a, 0x8b)])
+def test_a_register_carries_dscp_and_ecn(auto_lab, sent, delivered):
+    """The tunnel is marked congested, which only ECN's users are told."""
+    net = Network(auto_lab, *CHAIN)
+    tunnel, viewer = Tap(net["rp"], "eth2"), Tap(net["viewer"], "eth4")
+    net["rp"].run("nft -f -", input="table ip6 t { chain c { type filter hook "
+                  "input priority 0; ip6 dscp af41 ip6 ecn set ce; }; }\n")
+    watch(net.start())
+    Tap(net["sender"], "eth1").send(
+        Ether(src=net["sender"].mac("eth1"), dst="33:33:00:00:12:34") /
+        IPv6(src=net.address("sender"), dst=EMBEDDED, tc=sent) / UDP())
+    assert viewer.wait(UDP).tc == delivered
+    assert tunnel.wait(IPv6, lambda f: f[IPv6].dst == RP and
+                       f[IPv6].nh == PIM).tc == sent
+    assert tunnel.wait(IPv6, lambda f: f[IPv6].dst == "ff02::d").tc == 0xc0
+
+
 def test_the_stream_takes_a_shortcut(lab):
     net = Network(lab, *CHAIN, ("r1", "r2")).start()
     receiver = watch(net)

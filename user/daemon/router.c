@@ -31,7 +31,8 @@ static void on_readable(evutil_socket_t fd, short what, void *ctx)
 		bool known = port && port->domain == DP_ROUTED_DOMAIN;
 
 		pim_receive(d->router->pim, known ? port->id : PIM_NO_PORT,
-			    &path.src, &path.dst, message, len);
+			    &path.src, &path.dst, path.traffic_class, message,
+			    len);
 	}
 }
 

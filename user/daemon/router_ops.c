@@ -11,7 +11,7 @@ static void send_message(void *ctx, unsigned port, const struct ip6 *src,
 			 size_t len)
 {
 	struct daemon *d = ctx;
-	struct raw_path path = { *src, *dst, 0 };
+	struct raw_path path = { *src, *dst, 0, pim_traffic_class(message) };
 
 	if (port != PIM_NO_PORT)
 		path.ifindex = d->router->ports[port]->ifindex;

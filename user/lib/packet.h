@@ -38,6 +38,21 @@ static inline void put32(uint8_t *p, uint32_t value)
 	put16(p + 2, value & 0xffff);
 }
 
+/* The low bits of the traffic class (RFC 3168 5). */
+enum { ECN_MASK = 3, ECN_CONGESTED = 3 };
+
+static inline uint8_t packet_traffic_class(const uint8_t *packet)
+{
+	return get16(packet) >> 4 & 0xff;
+}
+
+/* A sender that has not declared ECN would not understand the mark. */
+static inline void packet_mark_congested(uint8_t *packet)
+{
+	if (packet_traffic_class(packet) & ECN_MASK)
+		packet[1] |= ECN_CONGESTED << 4;
+}
+
 /* A packet, perhaps cut short, with its upper-layer message found. */
 struct packet_view {
 	struct ip6_header ip;

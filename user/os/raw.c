@@ -6,14 +6,15 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { BUFFER_BYTES = 4 << 20, NETWORK_CONTROL = 0xc0 /* RFC 4594 3.2 */ };
+enum { BUFFER_BYTES = 4 << 20 };
 
 struct envelope {
 	struct msghdr header;
 	struct iovec data;
 	struct sockaddr_in6 peer;
-	_Alignas(struct cmsghdr) char control[CMSG_SPACE(
-		sizeof(struct in6_pktinfo))];
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(
+						      struct in6_pktinfo)) +
+					      CMSG_SPACE(sizeof(int))];
 };
 
 static void envelope_init(struct envelope *e, void *message, size_t len)
@@ -30,6 +31,26 @@ static void envelope_init(struct envelope *e, void *message, size_t len)
 	};
 }
 
+/* Returns where the next one goes. */
+static char *put_control(char *at, int type, const void *value, size_t len)
+{
+	struct cmsghdr *control = (struct cmsghdr *)at;
+
+	control->cmsg_len = CMSG_LEN(len);
+	control->cmsg_level = IPPROTO_IPV6;
+	control->cmsg_type = type;
+	memcpy(CMSG_DATA(control), value, len);
+	return at + CMSG_SPACE(len);
+}
+
+static void get_control(struct envelope *e, int type, void *value, size_t len)
+{
+	for (struct cmsghdr *control = CMSG_FIRSTHDR(&e->header); control;
+	     control = CMSG_NXTHDR(&e->header, control))
+		if (control->cmsg_type == type)
+			memcpy(value, CMSG_DATA(control), len);
+}
+
 static bool set(int fd, int level, int option, int value)
 {
 	return !setsockopt(fd, level, option, &value, sizeof(value));
@@ -41,8 +62,8 @@ int raw_open(int protocol, struct error *error)
 			protocol);
 
 	if (fd >= 0 && set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
+	    set(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1) &&
 	    set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
-	    set(fd, IPPROTO_IPV6, IPV6_TCLASS, NETWORK_CONTROL) &&
 	    set(fd, IPPROTO_IPV6, IPV6_FREEBIND,
 		1) && /* to say goodbye from an address */
 	    set(fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES) &&
@@ -68,34 +89,34 @@ bool raw_send(int fd, const struct raw_path *path, const void *message,
 	      size_t len)
 {
 	struct in6_pktinfo info = { .ipi6_ifindex = path->ifindex };
-	struct cmsghdr *control;
+	int traffic_class = path->traffic_class;
 	struct envelope e;
+	char *next;
 
 	envelope_init(&e, (void *)message, len);
 	memcpy(&e.peer.sin6_addr, &path->dst, sizeof(path->dst));
 	memcpy(&info.ipi6_addr, &path->src, sizeof(path->src));
-	control = (struct cmsghdr *)e.control;
-	control->cmsg_len = CMSG_LEN(sizeof(info));
-	control->cmsg_level = IPPROTO_IPV6;
-	control->cmsg_type = IPV6_PKTINFO;
-	memcpy(CMSG_DATA(control), &info, sizeof(info));
+	next = put_control(e.control, IPV6_PKTINFO, &info, sizeof(info));
+	put_control(next, IPV6_TCLASS, &traffic_class, sizeof(traffic_class));
 	return sendmsg(fd, &e.header, 0) >= 0;
 }
 
 ssize_t raw_receive(int fd, struct raw_path *path, void *message, size_t size)
 {
 	struct in6_pktinfo info = { 0 };
-	const struct cmsghdr *control;
+	int traffic_class = 0;
 	struct envelope e;
 	ssize_t len;
 
 	envelope_init(&e, message, size);
 	len = recvmsg(fd, &e.header, 0);
-	control = len < 0 ? NULL : CMSG_FIRSTHDR(&e.header);
-	if (control && control->cmsg_type == IPV6_PKTINFO)
-		memcpy(&info, CMSG_DATA(control), sizeof(info));
+	if (len < 0)
+		return -1;
+	get_control(&e, IPV6_PKTINFO, &info, sizeof(info));
+	get_control(&e, IPV6_TCLASS, &traffic_class, sizeof(traffic_class));
 	memcpy(&path->src, &e.peer.sin6_addr, sizeof(path->src));
 	memcpy(&path->dst, &info.ipi6_addr, sizeof(path->dst));
 	path->ifindex = info.ipi6_ifindex;
+	path->traffic_class = traffic_class;
 	return len;
 }

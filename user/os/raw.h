@@ -13,6 +13,7 @@ struct raw_path {
 	struct ip6 src;
 	struct ip6 dst;
 	uint32_t ifindex; /* 0 to send by the routes */
+	uint8_t traffic_class;
 };
 
 /* Returns the socket, or -1. Multicast leaves with a hop limit of 1. */

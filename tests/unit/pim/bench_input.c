@@ -42,7 +42,7 @@ void bench_receive(unsigned port, const char *src, const char *dst,
 		   to = dst ? ip6_from(dst) : PIM_ALL_ROUTERS;
 
 	pim_seal(&from, &to, message, len);
-	pim_receive(bench.pim, port, &from, &to, message, len);
+	pim_receive(bench.pim, port, &from, &to, 0, message, len);
 }
 
 void bench_hello(unsigned port, const char *src, const struct pim_hello *hello)

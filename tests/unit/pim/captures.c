@@ -269,7 +269,7 @@ static void replay(struct capture *capture, unsigned number, unsigned port)
 
 	while (capture->number < number)
 		cr_assert(capture_next(capture));
-	pim_receive(bench.pim, port, &view->ip.src, &view->ip.dst,
+	pim_receive(bench.pim, port, &view->ip.src, &view->ip.dst, 0,
 		    view->payload, view->len);
 }
 

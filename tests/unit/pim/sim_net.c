@@ -166,7 +166,7 @@ static void deliver(const struct sim_event *event)
 	if (event->kind == FRAME)
 		data_plane(event);
 	else if (pim && event->kind == MESSAGE)
-		pim_receive(pim, event->port, &event->src, &event->dst,
+		pim_receive(pim, event->port, &event->src, &event->dst, 0,
 			    event->data, event->len);
 	else if (pim)
 		pim_receive_data(pim, event->why, event->port, event->data,

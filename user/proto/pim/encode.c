@@ -94,6 +94,17 @@ size_t pim_encode_register(uint8_t *to, const uint8_t *packet, size_t len)
 	return PIM_REGISTER_LEN + len;
 }
 
+/* A Register travels as the packet in it would (4.4.1). */
+uint8_t pim_traffic_class(const uint8_t *message)
+{
+	enum { NETWORK_CONTROL = 0xc0 }; /* RFC 4594 3.2 */
+
+	if ((message[0] & 0x0f) != PIM_REGISTER ||
+	    message[PIM_HEADER_LEN] & PIM_NULL_REGISTER_BIT)
+		return NETWORK_CONTROL;
+	return packet_traffic_class(message + PIM_REGISTER_LEN);
+}
+
 size_t pim_encode_null_register(uint8_t *to, const struct ip6 *source,
 				const struct ip6 *group)
 {

@@ -144,6 +144,7 @@ enum reason pim_receive_register_stop(struct pim *pim, const struct ip6 *src,
 /* rendezvous.c */
 enum reason pim_receive_register(struct pim *pim, unsigned port,
 				 const struct ip6 *src, const struct ip6 *dst,
+				 uint8_t traffic_class,
 				 const struct pim_register *reg);
 
 /* route.c */

@@ -110,6 +110,7 @@ bool pim_set_listener(struct pim *pim, unsigned port, const struct ip6 *group,
 /* Each of these returns the reason under which the message is counted. */
 static enum reason receive_unicast(struct pim *pim, unsigned port,
 				   const struct ip6 *src, const struct ip6 *dst,
+				   uint8_t traffic_class,
 				   const struct pim_message *message)
 {
 	if (!pim_is_global(src))
@@ -117,7 +118,8 @@ static enum reason receive_unicast(struct pim *pim, unsigned port,
 	if (!pim_is_global(dst) || !pim->ops->is_own(pim->ctx, dst))
 		return PIM_BAD_DESTINATION;
 	if (message->type == PIM_REGISTER)
-		return pim_receive_register(pim, port, src, dst, &message->reg);
+		return pim_receive_register(pim, port, src, dst, traffic_class,
+					    &message->reg);
 	return pim_receive_register_stop(pim, src, &message->about);
 }
 
@@ -158,14 +160,16 @@ static enum reason receive_on_link(struct pim_port *port, const struct ip6 *src,
 }
 
 void pim_receive(struct pim *pim, unsigned port, const struct ip6 *src,
-		 const struct ip6 *dst, const uint8_t *data, size_t len)
+		 const struct ip6 *dst, uint8_t traffic_class,
+		 const uint8_t *data, size_t len)
 {
 	struct pim_message message;
 	enum reason reason = pim_decode(src, dst, data, len, &message);
 
 	if (!reason &&
 	    (message.type == PIM_REGISTER || message.type == PIM_REGISTER_STOP))
-		reason = receive_unicast(pim, port, src, dst, &message);
+		reason = receive_unicast(pim, port, src, dst, traffic_class,
+					 &message);
 	else if (!reason)
 		reason = receive_on_link(pim->ports[port], src, dst, &message);
 	pim_count(pim, reason);

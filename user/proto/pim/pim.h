@@ -194,7 +194,11 @@ bool pim_set_listener(struct pim *pim, unsigned port, const struct ip6 *group,
 
 /* A PIM message, reassembled. Unicast ones may come with PIM_NO_PORT. */
 void pim_receive(struct pim *pim, unsigned port, const struct ip6 *src,
-		 const struct ip6 *dst, const uint8_t *message, size_t len);
+		 const struct ip6 *dst, uint8_t traffic_class,
+		 const uint8_t *message, size_t len);
+
+/* For the IPv6 header around a message that the `send` op was handed. */
+uint8_t pim_traffic_class(const uint8_t *message);
 
 /*
  * One whole IPv6 packet with the hop limit that it came with and a finished

@@ -4,12 +4,13 @@
 
 enum { SOURCE_RATE = 10, SOURCE_BURST = 3, BOX_RATE = 1000, BOX_BURST = 1000 };
 
-/* A Register with its outer addresses. */
+/* A Register with what its outer header says. */
 struct arrival {
 	const struct pim_register *reg;
 	const struct ip6 *dr;
 	const struct ip6 *rp;
 	unsigned port;
+	bool congested;
 };
 
 /* Answers to refused Registers have their own rate, and starve no source. */
@@ -64,14 +65,20 @@ static struct pim_source *admit(struct pim *pim, const struct arrival *in)
 	return NULL;
 }
 
-static void decapsulate(struct pim_source *source,
-			const struct pim_register *reg,
+/* The packet keeps its DSCP, and takes on congestion met in the tunnel. */
+static void decapsulate(struct pim_source *source, const struct arrival *in,
 			const struct port_set *oifs)
 {
+	struct pim *pim = source->tree.pim;
+	size_t len = in->reg->len;
+	uint8_t *packet = memcpy(pim->scratch, in->reg->packet, len);
+
+	if (in->congested)
+		packet_mark_congested(packet);
 	source->decapsulating = true;
 	pim_handover_begin(source, PIM_NO_PORT);
-	if (pim_handover_old(source, reg->packet, reg->len, false))
-		pim_forward(source->tree.pim, reg->packet, reg->len, oifs);
+	if (pim_handover_old(source, packet, len, false))
+		pim_forward(pim, packet, len, oifs);
 }
 
 /* A source on a link of ours is heard without the help of its DR. */
@@ -83,7 +90,7 @@ static void take(struct pim_source *source, const struct arrival *in)
 
 	pim_keep_alive(source, pim->params.keepalive_period);
 	if (!native && !in->reg->null && !port_set_is_empty(&olists.rpt))
-		decapsulate(source, in->reg, &olists.rpt);
+		decapsulate(source, in, &olists.rpt);
 	if (native || source->spt || port_set_is_empty(&olists.inherited)) {
 		/* RP_Keepalive_Period */
 		pim_keep_alive(source,
@@ -96,9 +103,11 @@ static void take(struct pim_source *source, const struct arrival *in)
 
 enum reason pim_receive_register(struct pim *pim, unsigned port,
 				 const struct ip6 *src, const struct ip6 *dst,
+				 uint8_t traffic_class,
 				 const struct pim_register *reg)
 {
-	struct arrival in = { reg, src, dst, port };
+	struct arrival in = { reg, src, dst, port,
+			      (traffic_class & ECN_MASK) == ECN_CONGESTED };
 	struct pim_source *source;
 
 	if (!pim_is_group(&reg->group) || !pim_is_global(&reg->source))

@@ -205,7 +205,8 @@ struct pim {
 	struct timer sweep;
 	struct ratelimit sweeps, events, refusals, registers, stops,
 		stray_stops;
-	uint8_t scratch[PIM_MAX_LEN]; /* for the Register being sent */
+	uint8_t scratch[PIM_MAX_LEN]; /* for the Register being sent or opened
+				       */
 };
 
 /* 4.1.5 and 4.6. For (*,G), `rpt` and `inherited` stay empty. */
