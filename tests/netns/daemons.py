@@ -86,7 +86,10 @@ class Seam6:
         return self
 
     def monitor(self):
-        """Returns a function that gives the events so far."""
+        """Returns a function that gives the events so far.
+
+        They come through another process and may lag behind `show`: poll.
+        """
         log = self.node.lab.file("monitor.log")
         self.node.spawn([SEAM6, "monitor", "--json"], log)
         wait_for(log.read_text)

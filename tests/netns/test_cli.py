@@ -20,6 +20,9 @@ def box(auto_lab):
     node = auto_lab.node("box")
     for port in PORTS:
         auto_lab.cable(node, port, node, f"{port}-end")
+    # The kernel notes a carrier late, which would change a snapshot.
+    wait_for(lambda: not [link for link in node.query("link show")
+                          if "NO-CARRIER" in link["flags"]])
     return node
 
 

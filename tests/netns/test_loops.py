@@ -30,8 +30,8 @@ def test_an_ra_from_downstream_holds_down_that_port_alone(home):
     assert home.b.pings(FAR)
     assert not home.a.pings(FAR, wait=0.5)
     assert not upstream.frames(IPv6, from_phone)
-    assert [(e["interface"], e["state"]) for e in events()
-            if e["event"] == "port"] == [("eth0", "held-down")]
+    wait_for(lambda: [(e["interface"], e["state"]) for e in events()
+                      if e["event"] == "port"] == [("eth0", "held-down")])
 
 
 def test_hold_down_needs_no_controller(home):

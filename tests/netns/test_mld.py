@@ -51,8 +51,8 @@ def test_join_and_leave(tv, version):
         None, GROUP, ["eth0"])
     assert route["packets"] > 10
 
-    receiver.sock.close()
     left = time.time()
+    receiver.sock.close()
     [gone] = wait_for(lambda: [e for e in events() if e.get("group") == GROUP
                                and e["event"] == "group-left"])
     assert 0.39 < gone["time"] - left < 1.5 * SLOWDOWN

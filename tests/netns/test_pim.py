@@ -206,8 +206,8 @@ def test_no_router_is_rp_unasked(auto_lab):
     net = Network(auto_lab, *CHAIN, serve="").start()
     receiver = watch(net, root="r2")
     stream(net).pass_by(50)
+    wait_for(lambda: net.daemons["rp"].count("pim-not-served"))
     assert not receiver.payloads()
-    assert net.daemons["rp"].count("pim-not-served")
     assert "serve-rp" in net.daemons["rp"].log()
 
 

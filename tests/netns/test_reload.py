@@ -35,8 +35,8 @@ def test_untouched_ports_lose_nothing(home):
 
     for flow, receiver in zip(flows, receivers):
         flow.assert_all_arrive(receiver)
-    assert {e["interface"] for e in events() if e["event"] == "port"} == {
-        "eth1"}
+    assert wait_for(lambda: {e["interface"] for e in events()
+                             if e["event"] == "port"}) == {"eth1"}
 
 
 @pytest.mark.parametrize("config, settings, words", [

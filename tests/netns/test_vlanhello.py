@@ -17,6 +17,7 @@ from wire import Receiver, Tap, send_udp
 ISMP, ISMP_GROUP = 0x81FD, "01:00:1d:00:00:00"
 TIMERS = ("[vlanhello]\nhello-interval = 300ms\naging-time = 1500ms\n"
           "going-to-access-time = 1s\n")
+PATIENT = TIMERS.replace("1500ms", "60s")
 PEER = "02:00:00:00:00:07"
 
 
@@ -33,8 +34,8 @@ def quiet_node(lab, name):
 
 
 class Box(Seam6):
-    def __init__(self, node, config=hello_on("eth")):
-        super().__init__(node, TIMERS + config)
+    def __init__(self, node, config=hello_on("eth"), timers=TIMERS):
+        super().__init__(node, timers + config)
         self.events = self.monitor()
 
     def switches(self, port="eth"):
@@ -101,13 +102,12 @@ def test_a_late_box_is_found_and_a_stopped_one_ages_out(pair):
 
 
 def test_a_restart_raises_event_13(pair):
-    patient = TIMERS.replace("1500ms", "60s") + hello_on("eth")
-    tap, first, second = Tap(pair[0]), Seam6(pair[0], patient), Box(pair[1])
-    events = first.monitor()
+    tap, first = Tap(pair[0]), Box(pair[0], timers=PATIENT)
+    second = Box(pair[1])
     wait_for(lambda: len(keepalives(tap)) > 8)
     second.stop()
     Box(pair[1]).reaches("network")
-    wait_for(lambda: [e for e in events() if e.get("number") == 13])
+    first.raises(13)
 
 
 def test_three_on_a_segment_and_tshark(auto_lab):
@@ -158,8 +158,8 @@ def test_other_traffic_makes_an_access_port(pair, frame):
     assert box.switches()["state"] == "unknown"
     tap.send(Ether(src=PEER, dst="ff:ff:ff:ff:ff:ff", type=frame) / bytes(46))
     box.reaches("access")
-    assert [e["state"] for e in box.events() if e["event"] == "switch-port"
-            ] == ["going-to-access", "access"]
+    wait_for(lambda: ["going-to-access", "access"] == [
+        e["state"] for e in box.events() if e["event"] == "switch-port"])
 
 
 def test_administrative_modes(pair):
@@ -178,7 +178,7 @@ def test_events_that_a_scripted_switch_raises(auto_lab):
     node, peer = quiet_node(auto_lab, "box"), quiet_node(auto_lab, "peer")
     for port in "eth", "other":
         auto_lab.cable(node, port, peer, port)
-    box = Box(node, hello_on("eth", "other"))
+    box = Box(node, hello_on("eth", "other"), PATIENT)
     tap, listed = Tap(peer), (node.mac(), 3)
     for sequence, fields in enumerate([
             {"code": bytes(200)}, {"options": 6}, {"options": 2},
@@ -205,7 +205,7 @@ def test_bad_frames_are_counted_and_nothing_is_forwarded(lab):
     lab.cable(node, "eth", peer, options="mtu 1280")
     lab.cable(node, "up0", beyond)
     box = Box(node, hello_on("eth") + "[proxy]\nupstream = up0\n"
-              "downstream = eth\n").wait_forwarding()
+              "downstream = eth\n", PATIENT).wait_forwarding()
     tap, upstream = Tap(peer), Tap(beyond)
     bad = {"ismp-truncated": bytes(keepalive())[:40],
            "ismp-bad-count": keepalive(count=500),
