@@ -4,6 +4,7 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <limits.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <poll.h>
@@ -236,6 +237,6 @@ void rig_send(struct rig *rig, const struct sighting *in, unsigned tag,
 	diff_counts(&old, &new, outcome);
 	diff_neighbors(&old, &new, outcome);
 	diff_holds(&old, &new, outcome);
-	if (!datapath_poll(&rig->dp))
+	if (!datapath_poll(&rig->dp, &(unsigned){ UINT_MAX }))
 		note(outcome, (struct effect){ "events lost" });
 }

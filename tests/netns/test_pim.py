@@ -12,7 +12,7 @@ from scapy.layers.l2 import Ether
 from daemons import SEAM6
 from lab import wait_for
 from multicast import GROUP, SSM, mld, report
-from routers import EMBEDDED, RP, Network
+from routers import EMBEDDED, RP, SERVE, Network
 from wire import JOIN_SOURCE, Receiver, Stream, Tap, send_udp
 
 CHAIN = [("sender", "r1"), ("r1", "rp"), ("rp", "r2"), ("r2", "viewer")]
@@ -104,6 +104,28 @@ def test_the_rp_is_first_or_last_hop(lab, rp):
 def test_a_router_itself_sends_or_listens(auto_lab, sender, viewer):
     net = Network(auto_lab, *CHAIN).start()
     assert_300_of_300(net, watch(net, viewer=viewer), sender=sender)
+
+
+def test_a_busy_rp_gives_its_own_listener_one_copy(auto_lab):
+    """It wakes to find a packet and its Register, and its socket first."""
+    net = Network(auto_lab, ("sender", "r1"), ("r1", "rp"),
+                  serve=SERVE + "[interface eth2]\ndr-priority = 9\n").start()
+    first_hop, rp = net.daemons["r1"], net.daemons["rp"]
+    receiver = watch(net, viewer="rp")
+
+    def send(payload):
+        send_udp(net["sender"], EMBEDDED, payload, interface="eth1")
+
+    send(b"registered")
+    wait_for(lambda: [r for r in net.routes("r1").values() if r["oifs"]])
+    rp.freeze()
+    net["r1"].socket(socket.SOCK_RAW, proto=PIM).sendto(bytes(8), (RP, 0))
+    send(b"both ways")
+    wait_for(lambda: first_hop.count("pim-sent-register") == 2)
+    rp.thaw()
+    wait_for(lambda: rp.count("pim-received-register") == 2)
+    send(b"end")
+    assert receiver.until(b"end") == [b"registered", b"both ways"]
 
 
 def test_a_static_rp(lab):

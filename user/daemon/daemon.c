@@ -58,6 +58,12 @@ static void take_event(void *ctx, const struct dp_event *event,
 		EACH_PROTOCOL(event, port, event, packet);
 }
 
+void daemon_take_events(struct daemon *d, unsigned *budget)
+{
+	if (!datapath_poll(&d->datapath, budget))
+		plan_resync(d);
+}
+
 static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
 {
 	struct daemon *d = ctx;
@@ -69,8 +75,8 @@ static void on_wakeup(evutil_socket_t fd, short what, void *ctx)
 		d->stopping = true;
 	else if (what & EV_READ && fd == rtnl_fd(&d->rtnl))
 		kernel_read(d);
-	else if (what & EV_READ && !datapath_poll(&d->datapath))
-		plan_resync(d);
+	else if (what & EV_READ)
+		daemon_take_events(d, &(unsigned){ EVENTS_PER_TURN });
 }
 
 static struct event *watch(struct daemon *d, int fd, short what,

@@ -22,6 +22,9 @@
 #include "lib/rng.h"
 #include "proto/mld/domain.h"
 
+/* So that a full ring does not hold up timers and sockets. */
+enum { EVENTS_PER_TURN = 1024 };
+
 enum port_state {
 	PORT_ABSENT,
 	PORT_DOWN,
@@ -168,6 +171,9 @@ bool daemon_run(struct config *config, struct error *error);
 
 /* Brings the clock up to date. Every callback of the event loop begins so. */
 void daemon_tick(struct daemon *d);
+
+/* Hands the protocols what the data plane has reported, within a budget. */
+void daemon_take_events(struct daemon *d, unsigned *budget);
 
 /* Calls `callback` with the daemon whenever `fd` is readable. */
 struct event *daemon_watch(struct daemon *d, int fd,

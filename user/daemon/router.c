@@ -17,6 +17,7 @@ enum {
 static void on_readable(evutil_socket_t fd, short what, void *ctx)
 {
 	struct daemon *d = ctx;
+	unsigned events = EVENTS_PER_TURN;
 	uint8_t message[UINT16_MAX];
 	struct raw_path path;
 	ssize_t len;
@@ -30,6 +31,12 @@ static void on_readable(evutil_socket_t fd, short what, void *ctx)
 		const struct port *port = port_of_ifindex(d, path.ifindex);
 		bool known = port && port->domain == DP_ROUTED_DOMAIN;
 
+		/*
+		 * A Register's packet may have come by the source tree before
+		 * it, and the listeners on that link then have it already.
+		 */
+		if (!ip6_is_multicast(&path.dst))
+			daemon_take_events(d, &events);
 		pim_receive(d->router->pim, known ? port->id : PIM_NO_PORT,
 			    &path.src, &path.dst, path.traffic_class, message,
 			    len);

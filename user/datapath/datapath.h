@@ -35,7 +35,7 @@ struct datapath {
 	struct set_table *set_table;
 	struct fan *fans;
 	uint32_t lost_events;
-	unsigned events_left; /* of this turn */
+	unsigned events_left; /* of this poll */
 };
 
 /* load.c */
@@ -44,8 +44,11 @@ bool datapath_open(struct datapath *dp, const struct datapath_limits *limits,
 void datapath_close(struct datapath *dp);
 int datapath_event_fd(const struct datapath *dp);
 
-/* Reports some waiting events. False if any were lost: read the maps then. */
-bool datapath_poll(struct datapath *dp);
+/*
+ * Reports waiting events, and takes one off the budget for each. False if any
+ * were lost: read the maps then.
+ */
+bool datapath_poll(struct datapath *dp, unsigned *budget);
 
 /* tables.c. A function that writes returns false if the table is full. */
 

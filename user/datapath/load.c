@@ -10,7 +10,6 @@
 #include "lib/alloc.h"
 
 enum {
-	EVENTS_PER_TURN = 1024,
 	MIN_FLOW_BITS = 12,
 	MAX_FLOW_BYTES = 16 << 20, /* of all CPUs, unless the least is more */
 };
@@ -176,12 +175,14 @@ int datapath_event_fd(const struct datapath *dp)
 	return ring_buffer__epoll_fd(dp->ring);
 }
 
-bool datapath_poll(struct datapath *dp)
+bool datapath_poll(struct datapath *dp, unsigned *budget)
 {
 	uint32_t known = dp->lost_events;
 
-	dp->events_left = EVENTS_PER_TURN;
-	ring_buffer__consume(dp->ring);
+	dp->events_left = *budget;
+	if (dp->events_left)
+		ring_buffer__consume(dp->ring);
+	*budget = dp->events_left;
 	dp->lost_events = __atomic_load_n(&dp->shared->lost_events,
 					  __ATOMIC_RELAXED);
 	return dp->lost_events == known;
