@@ -39,7 +39,7 @@ def leave_machine_network():
     checked(libc.unshare(CLONE_NEWNET))
 
 
-def wait_for(condition, timeout=10):
+def wait_for(condition, timeout=10, pause=0.03):
     """Polls until the condition gives something true, and returns that."""
     __tracebackhide__ = True
     deadline = time.monotonic() + timeout * SLOWDOWN
@@ -48,7 +48,7 @@ def wait_for(condition, timeout=10):
         if result := condition():
             return result
         assert not late, f"not within {timeout} s"
-        time.sleep(0.03 * SLOWDOWN)
+        time.sleep(pause * SLOWDOWN)
 
 
 @contextlib.contextmanager

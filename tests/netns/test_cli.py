@@ -10,7 +10,7 @@ import pytest
 
 from daemons import ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import NOBODY, wait_for
+from lab import NOBODY, end, wait_for
 
 PORTS = ("up0", "eth0", "eth1")
 
@@ -122,6 +122,24 @@ def test_a_kernel_that_refuses_bpf(box):
     """As it does to the root of a user namespace."""
     assert "does not permit BPF" in refusal(
         box, ["unshare", "-Urn", SEAM6, "run", "-u", "up0", "-d", "eth0"])
+
+
+def test_a_start_that_signals_keep_interrupting(box):
+    """As cpulimit's do. A start that slips through is tried again."""
+    def interrupted_start():
+        log = box.lab.file("seam6.log")
+        process = box.spawn([SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
+
+        def interrupt():
+            process.send_signal(signal.SIGSTOP)
+            process.send_signal(signal.SIGCONT)
+            return process.poll() is not None or "running" in log.read_text()
+
+        wait_for(interrupt, 60, pause=0.001)
+        end(process)
+        return process.returncode and log.read_text()
+
+    assert "signals kept interrupting" in wait_for(interrupted_start, 60)
 
 
 @pytest.mark.parametrize("prepare, port, words", [

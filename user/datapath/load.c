@@ -51,6 +51,10 @@ static bool explain(int err, struct error *error)
 		return fail(
 			error,
 			"no memory for the BPF maps; lower the limits in [global]");
+	if (err == EAGAIN)
+		return fail(
+			error,
+			"signals kept interrupting the BPF verifier; start again, without a debugger or CPU limiter");
 	uname(&system);
 	feature = missing_feature();
 	if (feature)
