@@ -38,7 +38,7 @@ def routing(rig):
 
 
 def bridge(rig):
-    """With static entries, and without netfilter's hooks."""
+    """With static entries, and without calls to ip6tables."""
     box, traffic = rig.box, rig.traffic
     box.run("sysctl -qe net.bridge.bridge-nf-call-ip6tables=0")
     box.ip("link add br0 type bridge mcast_hash_max 32768 "
