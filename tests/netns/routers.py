@@ -99,3 +99,7 @@ class Network:
         return {route["source"]: route
                 for route in self.daemons[name].show("routes")
                 if route["group"] == group}
+
+    def forwards(self, name, group=EMBEDDED):
+        return any(route["oifs"]
+                   for route in self.routes(name, group).values())

@@ -31,8 +31,7 @@ def watch(net, group=EMBEDDED, viewer="viewer", root=None, sender="sender"):
         receiver.filter(JOIN_SOURCE, group, net.address(sender), interface)
     else:
         receiver.join(group, interface)
-    wait_for(lambda: [route for route in net.routes(
-        root or net.rp, group).values() if route["oifs"]])
+    wait_for(lambda: net.forwards(root or net.rp, group))
     return receiver
 
 
@@ -88,8 +87,7 @@ def test_across_three_routers(lab):
 
     flow = stream(net)
     receiver.sock.close()
-    wait_for(lambda: not [route for name in net.daemons for route in
-                          net.routes(name).values() if route["oifs"]])
+    wait_for(lambda: not any(net.forwards(name) for name in net.daemons))
     assert links_that_carry(net, flow) == {1}
 
 
@@ -117,7 +115,7 @@ def test_a_busy_rp_gives_its_own_listener_one_copy(auto_lab):
         send_udp(net["sender"], EMBEDDED, payload, interface="eth1")
 
     send(b"registered")
-    wait_for(lambda: [r for r in net.routes("r1").values() if r["oifs"]])
+    wait_for(lambda: net.forwards("r1"))
     rp.freeze()
     net["r1"].socket(socket.SOCK_RAW, proto=PIM).sendto(bytes(8), (RP, 0))
     send(b"both ways")
