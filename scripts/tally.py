@@ -3,12 +3,13 @@
 
 import argparse
 import collections
+import os
 import pathlib
 import sys
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-CAPTURES = pathlib.Path(__file__).resolve().parents[2] / "shared/captures"
+CAPTURES = "SEAM6_CAPTURES"
 
 
 def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
@@ -17,7 +18,7 @@ def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
     if case.find("skipped") is None:
         return "passed"
     name = f"{suite.get('name')}/{case.get('name')}"
-    if "capture" in name and not CAPTURES.is_dir():
+    if "captured" in name and not os.environ.get(CAPTURES):
         return "skipped"
     print(f"unexpected skip: {name}")
     return "failed"
@@ -49,7 +50,7 @@ def main() -> int:
         print(f"failed step: {step}")
     failed = total["failed"] or len(arguments.broken)
     if total["skipped"]:
-        print(f"{total['skipped']} skipped, for want of {CAPTURES}")
+        print(f"{total['skipped']} skipped, since {CAPTURES} is not set")
     print(f"{total['passed']} passed, {failed} failed")
     return int(failed > 0)
 

@@ -6,7 +6,7 @@ import os
 import pathlib
 import signal
 
-from lab import end, wait_for
+from lab import PATIENCE, end, wait_for
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/sanitized/seam6"))
@@ -27,7 +27,7 @@ class Seam6:
         lab.stack.callback(self.check_ending)
         self.process = node.spawn([SEAM6, "run", *arguments], self.log_file)
         wait_for(lambda: "is running" in self.log() or
-                 self.process.poll() is not None, 30)
+                 self.process.poll() is not None)
         assert self.process.poll() is None, self.log()
 
     def write(self, config, settings=""):
@@ -78,12 +78,16 @@ class Seam6:
                               if q["gets"] in ("nothing", "all-for-now")])
         return self
 
-    def wait_state(self, name, state="forwarding", timeout=10):
+    def wait_state(self, name, state="forwarding", timeout=PATIENCE):
         wait_for(lambda: self.states()[name] == state, timeout)
 
     def wait_forwarding(self):
-        wait_for(lambda: set(self.states().values()) == {"forwarding"}, 8)
+        wait_for(lambda: set(self.states().values()) == {"forwarding"})
         return self
+
+    def catch_up(self):
+        """It answers only after what the data plane and the kernel told it."""
+        self.show("ports")
 
     def monitor(self):
         """Returns a function that gives the events so far.
@@ -99,6 +103,17 @@ class Seam6:
     def cpu_seconds(self):
         stat = pathlib.Path(f"/proc/{self.process.pid}/stat").read_text()
         return sum(map(int, stat.split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+    def rests_during(self, action):
+        """Whether it neither ran nor wanted to."""
+        def scheduling():
+            status = pathlib.Path(f"/proc/{self.process.pid}/status")
+            return [line for line in status.read_text().splitlines()
+                    if line.startswith("State:") or "ctxt_switches" in line]
+
+        before = scheduling()
+        action()
+        return "sleeping" in before[0] and scheduling() == before
 
     def freeze(self):
         self.process.send_signal(signal.SIGSTOP)

@@ -61,6 +61,7 @@ class Home:
         """Starts it all, and waits until the hosts have their addresses."""
         self.advertise().start(keys, settings)
         self.a.global_, self.b.global_ = self.a.address(), self.b.address()
+        self.seam6.catch_up()
         return self
 
 

@@ -3,6 +3,14 @@
 
 The namespaces have no names: they go with the process that made them, however
 it ends.
+
+No result may depend on the machine's speed:
+
+- What must happen is waited for with all PATIENCE. To show that it is prompt,
+  put off the timer that would also bring it about. The unit tests check
+  delays, on a simulated clock.
+- What must not happen is looked for after a later packet has arrived.
+- A time that the product reports is compared with a stopwatch().
 """
 
 import contextlib
@@ -26,6 +34,9 @@ NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 # Deadlines grow by this under emulation.
 SLOWDOWN = float(os.environ.get("SEAM6_SLOWDOWN", 1))
 
+# Seconds after which a test is taken to hang.
+PATIENCE = 60
+
 libc = ctypes.CDLL(None, use_errno=True)
 
 
@@ -39,7 +50,7 @@ def leave_machine_network():
     checked(libc.unshare(CLONE_NEWNET))
 
 
-def wait_for(condition, timeout=10, pause=0.03):
+def wait_for(condition, timeout=PATIENCE, pause=0.03):
     """Polls until the condition gives something true, and returns that."""
     __tracebackhide__ = True
     deadline = time.monotonic() + timeout * SLOWDOWN
@@ -49,6 +60,17 @@ def wait_for(condition, timeout=10, pause=0.03):
             return result
         assert not late, f"not within {timeout} s"
         time.sleep(pause * SLOWDOWN)
+
+
+def stopwatch():
+    """Returns a function that gives the seconds from now."""
+    began = time.monotonic()
+    return lambda: time.monotonic() - began
+
+
+def assert_counts_down(left, seconds, elapsed):
+    """Of a timer that started after the stopwatch. It is shown rounded."""
+    assert seconds - elapsed() - 1 <= left <= seconds
 
 
 @contextlib.contextmanager
@@ -83,7 +105,7 @@ class Node:
             command = shlex.split(command)
         with self.inside():
             done = subprocess.run(command, capture_output=True, text=True,
-                                  timeout=120 * SLOWDOWN, **options)
+                                  timeout=5 * PATIENCE * SLOWDOWN, **options)
         assert not (check and done.returncode), \
             f"{self.name}: {command}: {done.stdout}{done.stderr}"
         return done
@@ -110,7 +132,7 @@ class Node:
     def socket(self, kind=socket.SOCK_DGRAM, family=socket.AF_INET6, proto=0):
         with self.inside():
             sock = self.lab.keep(socket.socket(family, kind, proto))
-        sock.settimeout(10 * SLOWDOWN)
+        sock.settimeout(PATIENCE * SLOWDOWN)
         return sock
 
     def index(self, interface="eth"):
@@ -134,8 +156,12 @@ class Node:
     def link_local(self, interface="eth"):
         return self.address("fe80:", interface)
 
-    def pings(self, address, options="", wait=3):
-        """Whether one single echo request is answered."""
+    def pings(self, address, options="", wait=PATIENCE):
+        """Whether one single echo request is answered.
+
+        A short wait will do where the controller has no part in the answer:
+        the kernel carries both packets before the request's send returns.
+        """
         return not self.run(
             f"ping -n -c 1 -W {wait * SLOWDOWN} {options} {address}",
             check=False).returncode
@@ -146,7 +172,7 @@ def end(process):
         process.send_signal(signal.SIGCONT)
         process.terminate()
     try:
-        process.wait(20 * SLOWDOWN)
+        process.wait(PATIENCE * SLOWDOWN)
     finally:
         process.kill()
 

@@ -42,4 +42,4 @@ def test_captured_frames(home):
         frame = captured(name)[0]
         router.send(frame.original)
         expected = proxied(frame, home.box.mac("eth0"))
-        host.wait(IPv6, lambda f: f.original == expected, 2)
+        host.wait(IPv6, lambda f: f.original == expected)

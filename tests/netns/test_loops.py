@@ -7,9 +7,9 @@ from scapy.layers.inet6 import ICMPv6ND_RS, ICMPv6NDOptPrefixInfo, IPv6
 from scapy.layers.l2 import Dot1Q, Ether
 
 from daemons import Seam6, radvd
-from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, ROUTER,
-                  silent_address, stray_ra, switch)
-from lab import wait_for
+from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, PROXY,
+                  ROUTER, silent_address, stray_ra, switch)
+from lab import assert_counts_down, stopwatch, wait_for
 from wire import Receiver, Tap, send_udp
 
 
@@ -20,13 +20,14 @@ def from_phone(frame):
 def test_an_ra_from_downstream_holds_down_that_port_alone(home):
     home.ready()
     events, upstream = home.seam6.monitor(), Tap(home.router)
+    elapsed = stopwatch()
     Tap(home.a).send(stray_ra())
     home.seam6.wait_state("eth0", "held-down")
     port = home.seam6.port("eth0")
     for text in port["reason"], home.seam6.log(), home.seam6.cli(
             "show", "ports").stdout, home.seam6.cli("show").stdout:
         assert PHONE in text and PHONE_MAC in text and "ra-guard = yes" in text
-    assert 3590 < port["hold_down_left"] <= 3600
+    assert_counts_down(port["hold_down_left"], 3600, elapsed)
     assert home.b.pings(FAR)
     assert not home.a.pings(FAR, wait=0.5)
     assert not upstream.frames(IPv6, from_phone)
@@ -44,13 +45,14 @@ def test_hold_down_needs_no_controller(home):
 
 
 def test_hold_down_outlasts_a_flap_and_then_ends(auto_home):
-    home = auto_home.ready("hold-down = 6s")
+    home = auto_home.ready()
     Tap(home.a).send(stray_ra())
     home.seam6.wait_state("eth0", "held-down")
     home.box.ip("link set eth0 down")
     home.seam6.wait_state("eth0", "down")
     home.box.ip("link set eth0 up")
     wait_for(lambda: home.seam6.log().count("eth0: held-down") == 2)
+    home.seam6.reload(PROXY + "hold-down = 1s")
     home.seam6.wait_state("eth0")
     assert home.a.pings(FAR)
 

@@ -10,11 +10,12 @@ from scapy.layers.inet import UDP
 from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import Ether
 
-from daemons import Seam6
+from daemons import ROOT, Seam6
 from home import silent_address
 from lab import wait_for
-from wire import Tap, captured
+from wire import Tap, read_frames
 
+RECORDING = ROOT / "tests/captures/frr_pim6-embedded-rp.pcap"
 PIM = 103
 HELLO, REGISTER_STOP, JOIN_PRUNE = 0, 2, 3
 REGISTER_HEADER, SOURCE_FLAGS, SPARSE = 8, -18, 0x04
@@ -59,7 +60,7 @@ def play_rp(lab, frames):
 
 
 def test_the_capture_of_frr_draws_the_answers_of_its_own_rp(lab):
-    frames = dict(enumerate(captured("frr_pim6-embedded-rp.pcap"), 1))
+    frames = dict(enumerate(read_frames(RECORDING), 1))
     daemon, up, down = play_rp(lab, frames)
 
     def assert_answers_like(number, kind):

@@ -32,8 +32,9 @@ def test_a_router_that_answers_by_unicast_only(home):
         host.sysctl("conf/eth/router_solicitations", 0)
     tap = Tap(home.a)
     home.advertise("UnicastOnly on; " + ADVERT).start()
-    assert home.far.pings(home.a.address())
-    assert home.far.pings(home.b.address())
+    addresses = home.a.address(), home.b.address()
+    home.seam6.catch_up()
+    assert all(map(home.far.pings, addresses))
     advert = tap.wait(ICMPv6ND_RA, lambda f: f.routerlifetime)
     assert (advert.dst, advert[IPv6].dst, advert.P) == (
         "33:33:00:00:00:01", "ff02::1", 1)
@@ -54,6 +55,7 @@ def two_routers(lab, second_body):
     home.second_radvd = radvd(second, second_body)
     home.ready()
     wait_for(lambda: len(home.a.query("-6 route show proto ra")) >= 2)
+    home.seam6.catch_up()
     return home
 
 
@@ -68,13 +70,13 @@ def test_the_preferred_router_gets_the_traffic_until_it_leaves(lab):
     home = two_routers(lab, "AdvDefaultPreference high;")
     assert goes_to_second(home, FAR)
     home.second_radvd.terminate()
-    wait_for(lambda: not goes_to_second(home, FAR), 3)
+    wait_for(lambda: not goes_to_second(home, FAR))
 
 
 def test_a_router_that_dies_is_replaced(auto_lab):
     home = two_routers(auto_lab, "AdvDefaultPreference high;")
     home.second.ip("link set eth down")
-    wait_for(lambda: home.a.pings(FAR, wait=0.5), 50)
+    wait_for(lambda: home.a.pings(FAR, wait=0.5))
 
 
 def test_route_information(lab):

@@ -30,6 +30,7 @@ def test_a_headerless_uplink(auto_lab, mute, on_link):
     gateway, host = Tap(home.router), Tap(home.a)
     home.advertise(f"prefix {PREFIX}/64 {{ AdvOnLink {on_link}; }};").start()
     a, b = home.a.address(), home.b.address()
+    home.seam6.catch_up()
     assert home.a.pings(FAR) and home.far.pings(b) and home.a.pings(b)
     assert home.box.pings(a) and home.box.pings(FAR)
     assert home.a.pings(home.box.address(interface="up0"))
@@ -106,13 +107,13 @@ def test_kernel_routes_are_followed(home):
     home.start()
     assert not home.a.pings(FAR, wait=0.3)
     home.box.ip(f"route replace default via {ROUTER}")
-    wait_for(lambda: home.a.pings(FAR, wait=0.3), 2)
+    wait_for(lambda: home.a.pings(FAR, wait=0.3))
     home.box.ip(f"route add blackhole {FAR}")
-    wait_for(lambda: not home.a.pings(FAR, wait=0.3), 2)
+    wait_for(lambda: not home.a.pings(FAR, wait=0.3))
     home.box.ip(f"route del blackhole {FAR}", "route del ::/0",
                 f"route add ::/0 nexthop via {ROUTER} "
                 f"nexthop via {home.router.link_local()} dev up0")
-    wait_for(lambda: home.a.pings(FAR, wait=0.3), 2)
+    wait_for(lambda: home.a.pings(FAR, wait=0.3))
 
 
 def test_a_table_of_100000_routes(auto_home):

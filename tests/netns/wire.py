@@ -3,6 +3,7 @@
 
 import hashlib
 import os
+import pathlib
 import socket
 import struct
 import subprocess
@@ -13,8 +14,7 @@ from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import Ether
 from scapy.utils import RawPcapReader, wrpcap
 
-from daemons import ROOT
-from lab import wait_for
+from lab import PATIENCE, wait_for
 
 ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
@@ -50,7 +50,7 @@ class Tap:
             if origin[2] != socket.PACKET_OUTGOING:
                 self.seen.append(self.layer(data))
 
-    def wait(self, layer, where=lambda frame: True, timeout=10):
+    def wait(self, layer, where=lambda frame: True, timeout=PATIENCE):
         return wait_for(lambda: self.frames(layer, where), timeout)[0]
 
     def tshark(self, *arguments):
@@ -73,7 +73,7 @@ class Receiver:
     def __init__(self, node, port=PORT):
         self.node, self.sock = node, node.socket()
         self.sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20)
+        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 128 << 20)
         self.sock.bind(("::", port))
         self.sock.setblocking(False)
         self.seen = []
@@ -126,12 +126,12 @@ def send_udp(node, address, *payloads, interface="eth", hops=8, source=None):
 
 
 class Stream:
-    """Numbered packets at a steady pace, for a minute at most."""
+    """Numbered packets at a steady pace, until the lab ends."""
 
     def __init__(self, node, group, count=None, rate=100, **options):
         self.sent, self.stopping = 0, threading.Event()
         self.thread = threading.Thread(daemon=True, target=self.run, args=(
-            node, group, count or 60 * rate, rate, options))
+            node, group, count or 10 * PATIENCE * rate, rate, options))
         node.lab.stack.callback(self.stop)
         self.thread.start()
 
@@ -153,7 +153,7 @@ class Stream:
     def pass_by(self, count):
         """Waits until that many more have been sent."""
         until = self.sent + count
-        wait_for(lambda: self.sent >= until, 30)
+        wait_for(lambda: self.sent >= until)
 
 
 def assert_tcp_intact(client, server, address, size=20 << 20):
@@ -177,10 +177,14 @@ def assert_tcp_intact(client, server, address, size=20 << 20):
     assert digest.digest() == hashlib.sha256(data).digest()
 
 
-def captured(name):
-    """The Ethernet frames of a capture that lies beside the checkout."""
-    folder = ROOT.parent / "shared/captures"
-    if not folder.is_dir():
-        pytest.skip("no captures")
-    with open(folder / name, "rb") as file:
+def read_frames(path):
+    with open(path, "rb") as file:
         return [Ether(data) for data, _ in RawPcapReader(file)]
+
+
+def captured(name):
+    """The frames of a capture that another project has published."""
+    folder = os.environ.get("SEAM6_CAPTURES")
+    if not folder:
+        pytest.skip("SEAM6_CAPTURES is not set")
+    return read_frames(pathlib.Path(folder, name))

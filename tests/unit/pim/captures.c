@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Frames that other implementations made, if they are at hand. */
+/* Frames that other implementations made. */
+#include <limits.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #include "lib/alloc.h"
 #include "unit/pim/bench.h"
 
-#define ASSORTMENT "../shared/captures/tcpdump_pim-packet-assortment.pcap"
-#define FRR "../shared/captures/frr_pim6-embedded-rp.pcap"
+#define FRR "tests/captures/frr_pim6-embedded-rp.pcap"
 #define FRR_GROUP "ff7e:240:2001:db8:12::77"
 #define FRR_PAIR "(2001:db8:1::1," FRR_GROUP ")"
 
@@ -26,13 +26,24 @@ struct capture {
 	uint8_t frame[1 << 17];
 };
 
+/* The tcpdump project's, which is not in this tree. */
+static const char *assortment(char path[PATH_MAX])
+{
+	const char *folder = getenv("SEAM6_CAPTURES");
+
+	if (!folder || !*folder)
+		cr_skip_test("SEAM6_CAPTURES is not set");
+	snprintf(path, PATH_MAX, "%s/tcpdump_pim-packet-assortment.pcap",
+		 folder);
+	return path;
+}
+
 static struct capture *capture_open(const char *path)
 {
 	FILE *file = fopen(path, "rb");
 	struct capture *capture;
 
-	if (!file)
-		cr_skip_test("%s is absent", path);
+	cr_assert(file, "cannot read %s", path);
 	cr_assert_eq(fseek(file, FILE_HEADER_LEN, SEEK_SET), 0);
 	capture = xcalloc(1, sizeof(*capture));
 	capture->file = file;
@@ -78,9 +89,10 @@ static enum reason decode(const struct capture *capture,
  * Frame 185 is longer than the file's snap length. Its checksum is bad for a
  * reader that cuts it there, as libpcap does, and right over the whole frame.
  */
-Test(pim_captures, only_the_bad_checksums_are_refused_as_such)
+Test(pim_captures, only_bad_captured_checksums_are_refused)
 {
-	struct capture *capture = capture_open(ASSORTMENT);
+	char path[PATH_MAX];
+	struct capture *capture = capture_open(assortment(path));
 	struct pim_message message;
 	unsigned frames = 0;
 
@@ -257,9 +269,15 @@ static unsigned compare_with_tshark(const char *path)
 	return compared;
 }
 
+Test(pim_captures, captured_frames_decode_as_in_tshark)
+{
+	char path[PATH_MAX];
+
+	cr_expect_eq(compare_with_tshark(assortment(path)), 70);
+}
+
 Test(pim_captures, decode_as_tshark_does)
 {
-	cr_expect_eq(compare_with_tshark(ASSORTMENT), 70);
 	cr_expect_gt(compare_with_tshark(FRR), 40);
 }
 
