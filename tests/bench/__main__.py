@@ -16,6 +16,7 @@ import forwarding
 import page
 import stream
 from lab import Lab, leave_machine_network
+from table import full_table
 
 ROWS = {row.__name__.replace("_", "-"): row for row in (
     forwarding.unicast, forwarding.multicast, forwarding.neighbors,
@@ -73,7 +74,7 @@ def main():
             print(f"{name}: {time.monotonic() - start:.0f} s", file=sys.stderr)
     finally:
         if figures:
-            print(page.results(figures, arguments.rounds), end="")
+            print(page.results(full_table(figures), arguments.rounds), end="")
     if arguments.write:
         page.write(figures, arguments.rounds)
 

@@ -114,14 +114,14 @@ def compare(lab, rounds, work, config, peer, targets, count):
         XDP: functools.partial(seam6, "xdp", config),
         TC: functools.partial(seam6, "tc", config),
         NDPPD: peer}.items()}
-    for title, unit, sample, bounds in (
-            ("delay", "µs", Asker.microseconds, (5,)),
-            ("rate", "thousand/s", Asker.thousands_a_second, (10, 50))):
+    for title, unit, sample in (
+            ("delay", "µs", Asker.microseconds),
+            ("rate", "thousand/s", Asker.thousands_a_second)):
         got = figures(f"{work}: {title}", unit, interleave(
             {name: functools.partial(sample, asker, count)
              for name, asker in askers.items()}, rounds))
         for name in XDP, TC:
-            got[name].faster(got[NDPPD], *bounds)
+            got[name].faster(got[NDPPD])
         yield from got.values()
 
 

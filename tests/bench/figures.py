@@ -2,29 +2,11 @@
 """What a row yields: figures, and how they compare."""
 
 import dataclasses
+import itertools
 import math
 import statistics
-from typing import Optional
 
-
-@dataclasses.dataclass
-class Ratio:
-    value: float
-    form: str  # of the value, with what it is compared to
-    target: Optional[float] = None
-    goal: Optional[float] = None
-    more_is_better: bool = True
-
-    def reaches(self, bound):
-        return self.value >= bound if self.more_is_better \
-            else self.value <= bound
-
-    def bounds(self):
-        sign = "≥" if self.more_is_better else "≤"
-        return ["" if bound is None else
-                f"{sign} {bound:g} " +
-                ("met" if self.reaches(bound) else "MISSED")
-                for bound in (self.target, self.goal)]
+SPEEDS = "thousand/s", "Gbit/s"  # in every other unit, less is better
 
 
 @dataclasses.dataclass
@@ -33,7 +15,11 @@ class Figure:
     name: str
     samples: list
     unit: str
-    ratios: list = dataclasses.field(default_factory=list)
+    comparisons: list = dataclasses.field(default_factory=list)
+
+    @property
+    def is_seam6(self):
+        return self.name.startswith("seam6")
 
     @property
     def median(self):
@@ -51,16 +37,16 @@ class Figure:
             return math.nan
         return self.median / other.median
 
-    def faster(self, peer, target=None, goal=None):
-        is_rate = self.unit.endswith("/s")
-        self.ratios.append(Ratio(
-            self.over(peer) if is_rate else peer.over(self),
-            f"{{:.2f}} × as fast as {peer.name}", target, goal))
+    def speed(self, peer):
+        """How many times as fast as the peer."""
+        return self.over(peer) if self.unit in SPEEDS else peer.over(self)
 
-    def dearer(self, other, name, target=None, goal=None):
-        self.ratios.append(Ratio(
-            self.over(other), f"{{:.2f}} × the cost of {name}", target, goal,
-            more_is_better=False))
+    def faster(self, peer):
+        self.comparisons.append(
+            f"{self.speed(peer):.2f} × as fast as {peer.name}")
+
+    def dearer(self, other, name):
+        self.comparisons.append(f"{self.over(other):.2f} × the cost of {name}")
 
 
 def figures(work, unit, samples):
@@ -68,9 +54,14 @@ def figures(work, unit, samples):
             for name, values in samples.items()}
 
 
-def number(value):
-    """Three digits or more, and no exponent."""
-    if not value:
-        return "0"
-    decimals = 2 - math.floor(math.log10(abs(value)))
+def by_work(figures):
+    return {work: list(group) for work, group in
+            itertools.groupby(figures, lambda figure: figure.work)}
+
+
+def number(value, digits=3):
+    """So many digits or more, and no exponent."""
+    if not value or math.isnan(value):
+        return f"{value:.0f}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
     return f"{value:,.{min(max(decimals, 0), 3)}f}"

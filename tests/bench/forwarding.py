@@ -6,7 +6,7 @@ import statistics
 
 import boxes
 import plan
-from figures import Ratio, figures
+from figures import figures
 from measure import blaming, interleave, less
 from rig import Rig, Traffic, annex
 
@@ -56,29 +56,27 @@ def unicast(lab, rounds):
                 BARE: boxes.bare_redirect, DROP: boxes.drop})
             got = net_figures(f"unicast, {kind}, 64 octets",
                               race(rigs, rounds), rigs)
-        got[XDP].faster(got[ROUTING], 3, 5)
-        got[XDP].dearer(got[BARE], BARE, goal=1.5)
-        got[TC].faster(got[ROUTING], 1, 1.2)
+        got[XDP].faster(got[ROUTING])
+        got[XDP].dearer(got[BARE], BARE)
+        got[TC].faster(got[ROUTING])
         yield from got.values()
 
 
 def multicast(lab, rounds):
     """64 and 1378 octets to 4 and 16 ports, snooped and routed"""
-    ours = {f"{name}, {kind}": (boxes.seam6(datapath, section), targets)
+    ours = {f"{name}, {kind}": boxes.seam6(datapath, section)
             for kind, section in (("snooped", "proxy"),
                                   ("routed", "mld-proxy"))
-            for name, datapath, targets in ((XDP, "xdp", (1.8, 3)),
-                                            (TC, "tc", (1, 1.3)))}
+            for name, datapath in ((XDP, "xdp"), (TC, "tc"))}
     for ports in 4, 16:
         with (inner := annex(lab)).stack:
             rigs = build(inner, Traffic(plan.group(0), ports=ports), {
-                **{name: set_up for name, (set_up, _) in ours.items()},
-                BRIDGE: boxes.bridge, DROP: boxes.drop})
+                **ours, BRIDGE: boxes.bridge, DROP: boxes.drop})
             for size in 64, 1378:
                 got = net_figures(f"multicast, {ports} ports, {size} octets",
                                   race(rigs, rounds, size=size), rigs)
-                for name, (_, targets) in ours.items():
-                    got[name].faster(got[BRIDGE], *targets)
+                for name in ours:
+                    got[name].faster(got[BRIDGE])
                 yield from got.values()
 
 
@@ -109,7 +107,7 @@ def spread(lab, rounds, things, first, peer, ports):
                     rigs[count])
         for count in rigs)
     for name, figure in many.items():
-        figure.dearer(few[name], FEW, *((1.5, 1.2) if name in SEAM6 else ()))
+        figure.dearer(few[name], FEW)
     return [*few.values(), *many.values()]
 
 
@@ -135,7 +133,6 @@ def not_ours(lab, rounds):
                 rounds)
         got = figures(f"{kind} to the box, rig included", UNIT, samples)
         for name in SEAM6:
-            got[name].ratios.append(Ratio(
-                statistics.median(less(samples[name], samples[NOTHING])),
-                "{:.1f} ns added", goal=10, more_is_better=False))
+            added = statistics.median(less(samples[name], samples[NOTHING]))
+            got[name].comparisons.append(f"{added:.1f} ns added")
         yield from got.values()

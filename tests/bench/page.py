@@ -7,7 +7,7 @@ import re
 
 from chart import chart
 from daemons import ROOT
-from table import table
+from table import short_table
 
 PAGE = ROOT / "docs/performance.md"
 BEGIN, END = "<!-- begin results -->", "<!-- end results -->"
@@ -21,13 +21,13 @@ def machine():
             f"cores, Linux {system.release.split('-')[0]}")
 
 
-def results(figures, rounds):
-    return f"{machine()}; {rounds} rounds.\n\n{table(figures)}"
+def results(table, rounds):
+    return f"{machine()}; {rounds} rounds.\n\n{table}"
 
 
 def write(figures, rounds):
     head, rest = PAGE.read_text().split(BEGIN)
     _, tail = rest.split(END)
-    PAGE.write_text(
-        f"{head}{BEGIN}\n\n{results(figures, rounds)}\n{END}{tail}")
+    body = results(short_table(figures), rounds)
+    PAGE.write_text(f"{head}{BEGIN}\n\n{body}\n{END}{tail}")
     PAGE.with_suffix(".svg").write_text(chart(figures))

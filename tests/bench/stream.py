@@ -83,5 +83,5 @@ def tcp(lab, rounds):
     got = figures("one TCP stream", "Gbit/s", interleave({
         name: functools.partial(gigabits, *connect(annex(lab), set_up))
         for name, set_up in ((OURS, proxy), (ROUTING, router))}, rounds))
-    got[OURS].faster(got[ROUTING], 0.95, 1.1)
+    got[OURS].faster(got[ROUTING])
     return got.values()
