@@ -100,10 +100,6 @@ class Seam6:
         return lambda: [json.loads(line)
                         for line in log.read_text().split("\n")[1:-1]]
 
-    def cpu_seconds(self):
-        stat = pathlib.Path(f"/proc/{self.process.pid}/stat").read_text()
-        return sum(map(int, stat.split()[13:15])) / os.sysconf("SC_CLK_TCK")
-
     def rests_during(self, action):
         """Whether it neither ran nor wanted to."""
         def scheduling():

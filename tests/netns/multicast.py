@@ -18,9 +18,13 @@ from wire import send_udp
 
 GROUP, SSM = "ff0e::1234", "ff3e::8000:1"
 SOURCE, OTHER = "2001:db8:1::1", "2001:db8:1::2"
-QUICK = "[mld]\nquery-response-interval = 300ms\n" \
-    "last-listener-query-interval = 200ms\n"
-BRISK = "[mld]\nquery-interval = 1s\nquery-response-interval = 300ms\n"
+# One General Query, and then none for as long as a test would wait.
+QUICK = ("[mld]\nquery-response-interval = 300ms\nstartup-query-count = 1\n"
+         "last-listener-query-interval = 200ms\n")
+# One each second, but a late one costs no membership.
+MEMBERSHIP = 600
+BRISK = ("[mld]\nquery-interval = 1s\nquery-response-interval = 300ms\n"
+         f"multicast-listener-interval = {MEMBERSHIP}s\n")
 IS_EX, TO_EX = 2, 4
 
 
@@ -34,6 +38,9 @@ class Television:
             for end in node, self.box:
                 end.sysctl("conf/default/accept_dad", 0)
             lab.cable(self.box, port, node)
+            # A late Report of the box's sends streams through TC for a while.
+            self.box.sysctl(
+                f"conf/{port}/mldv2_unsolicited_report_interval", 1)
         for address in OTHER, SOURCE:
             silent_address(self.source, address)
         silent_address(self.a, "2001:db8:1::a")

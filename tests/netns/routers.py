@@ -11,6 +11,8 @@ from multicast import QUICK
 RP = "2001:db8:beef:feed::1"
 EMBEDDED = "ff7e:140:2001:db8:beef:feed:0:1234"
 SERVE = "serve-rp = ff7e:140:2001:db8:beef:feed::/96\n"
+# So that no periodic message comes to the rescue.
+RARELY = "hello-interval = 30m\njoin-prune-interval = 30m\n"
 
 
 class Network:
@@ -19,7 +21,7 @@ class Network:
     Link number N has the prefix 2001:db8:N::/64, and is ethN on each node.
     """
 
-    def __init__(self, lab, *links, rp="rp", pim="", serve=SERVE):
+    def __init__(self, lab, *links, rp="rp", pim=RARELY, serve=SERVE):
         self.lab, self.links = lab, dict(enumerate(links, 1))
         self.rp, self.pim, self.serve = rp, pim, serve
         self.nodes, self.daemons = {}, {}

@@ -2,6 +2,7 @@
 """The commands, what they refuse, and what they leave behind."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -10,7 +11,7 @@ import pytest
 
 from daemons import ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import NOBODY, end, wait_for
+from lab import NOBODY, PATIENCE, wait_for
 
 PORTS = ("up0", "eth0", "eth1")
 
@@ -61,7 +62,7 @@ def test_it_leaves_the_box_as_found(home, stop):
         [link] = home.box.query(f"-details link show {port}")
         assert "ALLMULTI" in link["flags"] and not link["promiscuity"]
     home.seam6.process.send_signal(stop)
-    assert home.seam6.process.wait(30) == 0
+    assert home.seam6.process.wait(PATIENCE) == 0
     assert snapshot(home.box) == before
 
 
@@ -125,21 +126,20 @@ def test_a_kernel_that_refuses_bpf(box):
 
 
 def test_a_start_that_signals_keep_interrupting(box):
-    """As cpulimit's do. A start that slips through is tried again."""
-    def interrupted_start():
-        log = box.lab.file("seam6.log")
-        process = box.spawn([SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
+    """As cpulimit's do. On one CPU, the verifier cannot outrun the sender."""
+    cpus, log = os.sched_getaffinity(0), box.lab.file("seam6.log")
+    box.lab.stack.callback(os.sched_setaffinity, 0, cpus)
+    os.sched_setaffinity(0, {min(cpus)})
+    process = box.spawn([SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
 
-        def interrupt():
-            process.send_signal(signal.SIGSTOP)
-            process.send_signal(signal.SIGCONT)
-            return process.poll() is not None or "running" in log.read_text()
+    def interrupt():
+        process.send_signal(signal.SIGSTOP)
+        process.send_signal(signal.SIGCONT)
+        return process.poll() is not None or "running" in log.read_text()
 
-        wait_for(interrupt, 60, pause=0.001)
-        end(process)
-        return process.returncode and log.read_text()
-
-    assert "signals kept interrupting" in wait_for(interrupted_start, 60)
+    wait_for(interrupt, pause=0.001)
+    assert "signals kept interrupting" in log.read_text()
+    assert process.wait(PATIENCE) == 1
 
 
 @pytest.mark.parametrize("prepare, port, words", [

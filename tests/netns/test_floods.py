@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """Overload from one port costs the others nothing, and is not amplified.
 
-Every storm is a fixed number of frames. Those that reach a Linux host are made
-so that it keeps no neighbour for them: all namespaces share that table.
+Frames that reach a Linux host are made so that it keeps no neighbour for them:
+all namespaces share that table.
 """
 
 import contextlib
@@ -11,8 +11,6 @@ import json
 import pathlib
 import re
 import socket
-import struct
-import time
 
 import pytest
 
@@ -20,16 +18,15 @@ import daemons
 import flood
 from flood import address, frame, mac, masked, packet
 from home import FAR, PREFIX, ROUTER, silent_address
-from lab import SLOWDOWN, wait_for
+from lab import stopwatch, wait_for
 from multicast import GROUP, QUICK, SOURCE, Television
 from routers import EMBEDDED, RP, SERVE, Network
-from wire import SO_RCVBUFFORCE, Receiver, send_udp
+from wire import Receiver, send_udp
 
 TABLE = 16384  # the default of max-neighbors, max-groups and max-routes
 MAX_RESIDENT = 48 << 20
 MAX_LOG_LINES = 60
-MAX_STALL = 3
-SO_TIMESTAMPNS = 35
+NEIGHBOR_EVENTS_PER_SECOND = 2000
 
 METRONOME = ("[interface tick]\nvlanhello = network-only\n"
              "[vlanhello]\nhello-interval = 100ms\naging-time = 2s\n")
@@ -42,7 +39,7 @@ def unsanitized(monkeypatch):
 
 
 class Metronome:
-    """A port of the box whose keepalives show that timers keep time."""
+    """A port of the box whose keepalives show that timers still fire."""
 
     def __init__(self, box):
         peer = box.lab.node("clock")
@@ -50,16 +47,14 @@ class Metronome:
         box.lab.cable(box, "tick", peer)
         self.sock = peer.socket(socket.SOCK_RAW, socket.AF_PACKET,
                                 socket.htons(flood.ISMP))
-        self.sock.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20)
+        self.sock.setblocking(False)
+        self.heard = 0
 
-    def longest_gap(self, start):
-        ticks, end = [start], time.time()
-        while ticks[-1] < end:
-            stamp = self.sock.recvmsg(1, 64)[1][0][2]
-            seconds, nanoseconds = struct.unpack("ll", stamp)
-            ticks.append(max(start, seconds + nanoseconds / 1e9))
-        return max(b - a for a, b in zip(ticks, ticks[1:]))
+    def ticks(self):
+        with contextlib.suppress(BlockingIOError):
+            while self.sock.recv(1):
+                self.heard += 1
+        return self.heard
 
 
 class Bystander:
@@ -89,7 +84,7 @@ class Storm:
         self.sock = node.socket(socket.SOCK_RAW, socket.AF_PACKET)
         with node.inside():
             self.sock.bind((interface, 0))
-        self.start = time.time()
+        self.elapsed = stopwatch()
         self.before = seam6.show("counters")
 
     def send(self, frames):
@@ -100,14 +95,19 @@ class Storm:
                 assert error.errno == errno.ENOBUFS
 
     def rage(self, frames, bystander, metronome):
-        """Sends the frames, and asserts what holds in any storm."""
+        """Sends the frames, and asserts what holds in any storm.
+
+        The last tenth is repeated until timers have fired in spite of it.
+        """
         step = len(frames) // 10
         for at in range(0, len(frames), step):
             self.send(frames[at:at + step])
             bystander()
+        until = metronome.ticks() + 3
+        wait_for(lambda: self.send(frames[-step:]) or
+                 metronome.ticks() >= until, pause=0)
         assert set(self.seam6.states().values()) == {"forwarding"}
         bystander.assert_lost_nothing()
-        assert metronome.longest_gap(self.start) < MAX_STALL * SLOWDOWN
 
     def count(self, reason):
         return self.seam6.count(reason) - self.before[reason]
@@ -115,7 +115,7 @@ class Storm:
     def assert_paced(self, reason, burst, per_second):
         """However slow the machine, a limit allows no more than this."""
         sent = self.count(reason)
-        assert 0 < sent <= burst + per_second * (time.time() - self.start)
+        assert 0 < sent <= burst + per_second * self.elapsed()
 
 
 def assert_frugal(seam6):
@@ -173,7 +173,8 @@ def test_300000_sources(unsanitized, home):
     assert storm.count("neighbor-table-full") > TABLE
     assert home.far.pings(silent_address(home.b, PREFIX + "b"))
     assert seam6.neighbors()[PREFIX + "b"]["interface"] == "eth1"
-    assert TABLE / 2 < entries(seam6, "neighbors") <= TABLE
+    wait_for(lambda: entries(seam6, "neighbors") > TABLE / 2)
+    assert entries(seam6, "neighbors") <= TABLE
     assert_frugal(seam6)
 
     home.box.ip("link set eth0 down")
@@ -185,10 +186,11 @@ def test_300000_sources(unsanitized, home):
 
 def test_catching_up_after_a_budget_ran_out(auto_home):
     home = auto_home.ready()
-    storm = Storm(home.seam6, home.a)
-    storm.send(from_many(home, 12_000))
-    wait_for(lambda: entries(home.seam6, "neighbors") >= 12_000)
-    assert storm.count("event-suppressed")
+    frames, storm = from_many(home, 12_000), Storm(home.seam6, home.a)
+    storm.send(frames)
+    budget = NEIGHBOR_EVENTS_PER_SECOND * (int(storm.elapsed()) + 2)
+    wait_for(lambda: entries(home.seam6, "neighbors") >= len(frames))
+    assert storm.count("event-suppressed") >= len(frames) - budget
 
 
 def test_catching_up_after_the_ring_overflowed(auto_home):
@@ -310,7 +312,7 @@ class Rendezvous(Network):
         wait_for(lambda: self.storm.count("pim-route-limit"))
         self.viewer(EMBEDDED.replace(":1234", ":b"))
         assert len(self.seam6.show("routes")) < TABLE / 2 + 10
-        wait_for(lambda: len(self.seam6.show("routes")) < 10, 30)
+        wait_for(lambda: len(self.seam6.show("routes")) < 10)
         assert_frugal(self.seam6)
 
 

@@ -41,6 +41,7 @@ def test_the_uplink_is_made_again(home):
     silent_address(home.router, ROUTER)
     home.advertise()
     wait_for(lambda: len(home.a.query("-6 route show default")) == 2)
+    home.seam6.catch_up()
     assert home.far.pings(home.a.global_)
 
 
@@ -84,7 +85,7 @@ def test_a_new_mac_is_announced(home):
     assert home.a.pings(FAR) and home.a.pings(own)
     home.box.ip("link set eth0 address 02:00:00:00:00:99")
     wait_for(lambda: {n.get("lladdr") for n in home.a.query(
-        f"neighbor show {own}")} == {"02:00:00:00:00:99"}, 2)
+        f"neighbor show {own}")} == {"02:00:00:00:00:99"})
     assert home.a.pings(FAR) and home.a.pings(own)
 
 
@@ -116,7 +117,7 @@ def test_what_is_taken_away_is_put_back(auto_home):
     home = auto_home.ready()
     home.box.run("tc qdisc del dev eth0 clsact")
     home.box.ip("link set eth1 allmulticast off")
-    wait_for(lambda: home.a.pings(FAR, wait=0.3), 2)
+    wait_for(lambda: home.a.pings(FAR, wait=0.3))
     assert "ALLMULTI" in home.box.query("link show eth1")[0]["flags"]
 
 
@@ -129,9 +130,8 @@ def test_an_unusable_newcomer_is_no_busy_loop(auto_home):
     home.box.ip("link set new name late up", "link set veth0 up")
     home.seam6.wait_state("late", "down")
     assert "ingress qdisc" in home.seam6.port("late")["reason"]
-    before = home.seam6.cpu_seconds()
-    home.a.run(f"ping -c 5 -i 0.2 {FAR}")
-    assert home.seam6.cpu_seconds() - before < 0.1
+    wait_for(lambda: home.seam6.rests_during(
+        lambda: home.a.run(f"ping -c 2 -i 0.2 {FAR}")))
     home.box.run("tc qdisc del dev late ingress")
     home.seam6.wait_state("late")
 

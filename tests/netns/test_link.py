@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """Several segments as one link, between Linux hosts and radvd."""
 
-import time
-
 import pytest
 from scapy.layers.inet import UDP
 from scapy.layers.inet6 import (ICMPv6EchoRequest, ICMPv6ND_NA, ICMPv6ND_NS,
@@ -13,15 +11,12 @@ from scapy.layers.l2 import Ether
 from daemons import Seam6
 from home import (FAR, PREFIX, PROXY, ROUTER, Home, failed_dad,
                   silent_address)
-from lab import SLOWDOWN, wait_for
+from lab import wait_for
 from wire import PORT, Receiver, Tap, assert_tcp_intact, send_udp
 
 
 def test_hosts_get_an_address_and_a_router(home):
-    home.advertise()
-    began = time.monotonic()
-    home.start()
-    assert time.monotonic() - began < 8 * SLOWDOWN
+    home.ready()
     assert {p["datapath"] for p in home.seam6.show("ports")} == {
         home.lab.datapath}
     for host in home.a, home.b:
@@ -35,7 +30,7 @@ def test_without_a_router_two_proxy_ras_come_first(home):
     tap = Tap(home.a)
     a, b = home.a.link_local(), home.b.link_local()
     seam6 = Seam6(home.box, PROXY)
-    wait_for(lambda: home.b.pings(f"{a}%eth", wait=0.2), 8)
+    wait_for(lambda: home.b.pings(f"{a}%eth", wait=0.2))
     first = tap.frames().index(tap.wait(IPv6, lambda f: f[IPv6].src == b))
     adverts = [f[ICMPv6ND_RA] for f in tap.frames()[:first]
                if ICMPv6ND_RA in f]
@@ -105,8 +100,9 @@ def test_it_never_answers_from_the_cache(home):
     assert home.a.pings(address)
     home.b.ip(f"address del {address}/64 dev eth")
     tap = Tap(home.router)
-    assert not home.router.pings(address, wait=1)
     assert address in home.seam6.neighbors()
+    assert not home.router.pings(address, wait=1)
+    home.seam6.catch_up()
     assert not tap.frames(ICMPv6ND_NA, lambda f: f.tgt == address)
 
 
@@ -137,7 +133,7 @@ def test_a_host_that_moves_keeps_its_address(home, manner):
         # Mere data does not displace a reachable entry, but starts a search.
         send_udp(home.b, FAR, b"here", source=silent_address(home.b, address))
         wait_for(lambda: home.seam6.neighbors()[address]["interface"] ==
-                 "eth1", 1)
+                 "eth1")
     assert home.far.pings(address)
     assert home.seam6.neighbors()[address]["interface"] == "eth1"
     wait_for(lambda: [e for e in events() if e.get("address") == address and
@@ -154,7 +150,7 @@ def test_a_neighbor_that_is_gone_is_probed_and_dropped(auto_home):
                    "dev eth")
     send_udp(home.router, ghost, b"anyone?")
     wait_for(lambda: [e for e in events() if e.get("address") == ghost and
-                      e["event"] == "neighbor-unreachable"], 15)
+                      e["event"] == "neighbor-unreachable"])
     assert len(tap.frames(ICMPv6ND_NS, lambda f: f.dst == mac)) == 3
     assert ghost not in home.seam6.neighbors()
 

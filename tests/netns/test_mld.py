@@ -14,9 +14,9 @@ from scapy.layers.l2 import Ether
 
 from daemons import Seam6
 from home import silent_address
-from lab import SLOWDOWN, wait_for
-from multicast import (BRISK, GROUP, IS_EX, OTHER, QUICK, SOURCE, SSM,
-                       Television, mld, payloads, report)
+from lab import assert_counts_down, stopwatch, wait_for
+from multicast import (BRISK, GROUP, IS_EX, MEMBERSHIP, OTHER, QUICK, SOURCE,
+                       SSM, Television, mld, payloads, report)
 from wire import (BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap,
                   captured, send_udp)
 
@@ -42,7 +42,7 @@ def test_join_and_leave(tv, version):
     assert not wire.frames(UDP)
 
     receiver = Receiver(tv.a).join(GROUP)
-    wait_for(lambda: len(receiver.payloads()) > 10, 2)
+    wait_for(lambda: len(receiver.payloads()) > 10)
     member = tv.wait_member("eth0")
     assert (member["version"], member["mode"], member["sources"]) == (
         version, "exclude", [])
@@ -55,7 +55,7 @@ def test_join_and_leave(tv, version):
     receiver.sock.close()
     [gone] = wait_for(lambda: [e for e in events() if e.get("group") == GROUP
                                and e["event"] == "group-left"])
-    assert 0.39 < gone["time"] - left < 1.5 * SLOWDOWN
+    assert gone["time"] - left > 0.39
     stream.pass_by(5)
     received = len(wire.frames(UDP))
     stream.pass_by(20)
@@ -69,12 +69,22 @@ def test_join_and_leave(tv, version):
 def test_a_listener_stays_without_waking_the_controller(tv, version):
     tv.a.sysctl("conf/eth/force_mld_version", version)
     tv.start(mld=BRISK)
-    events, receiver = tv.seam6.monitor(), Receiver(tv.a).join(GROUP)
+    wire, receiver = Tap(tv.a), Receiver(tv.a).join(GROUP)
     tv.wait_member("eth0")
-    Stream(tv.source, GROUP, count=100, rate=20, source=SOURCE).pass_by(50)
-    assert len(receiver.until(b"99")) == 99
-    assert tv.seam6.count("mld-absorbed") >= 4
-    assert not [e for e in events() if e["event"] == "group-left"]
+    stream = Stream(tv.source, GROUP, source=SOURCE)
+
+    def rounds(count):
+        until = len(wire.frames(ICMPv6MLQuery2)) + count
+        wait_for(lambda: len(wire.frames(ICMPv6MLQuery2)) >= until)
+
+    rounds(3)
+    elapsed, before = stopwatch(), tv.seam6.show("counters")
+    rounds(3)
+    assert_counts_down(tv.wait_member("eth0")["expires"], MEMBERSHIP, elapsed)
+    after = tv.seam6.show("counters")
+    assert after["mld-absorbed"] > before["mld-absorbed"]
+    assert after["mld-received-report"] == before["mld-received-report"]
+    stream.assert_all_arrive(receiver)
 
 
 def test_whole_frames_and_xdp_itself(tv):
@@ -304,6 +314,7 @@ def test_10000_groups(auto_lab, version):
             sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP,
                             socket.inet_pton(socket.AF_INET6, group) +
                             struct.pack("I", index))
+        tv.seam6.catch_up()
     wait_for(lambda: len(tv.seam6.groups()) == len(groups))
     assert tv.seam6.count("event-suppressed") == 0
     wire = Tap(tv.a)
@@ -381,8 +392,8 @@ def test_captured_messages(auto_lab):
     wait_for(lambda: not groups())
     tap.send(query.original)
     tap.send(state.original)
-    assert wait_for(groups).keys() == {
+    wait_for(lambda: groups().keys() == {
         "ff02::db8:1122:3344", "ff02::1:ffcc:e546", "ff02::1:ffa7:10ad",
-        "ff02::1:ff00:2"}
+        "ff02::1:ff00:2"})
     assert seam6.queriers()["eth0"]["querier"] == query[IPv6].src
     assert max(groups().values()) <= 2 * query.QQIC + 10

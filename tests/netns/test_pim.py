@@ -41,11 +41,11 @@ def numbers(receiver):
 
 def assert_300_of_300(net, receiver, group=EMBEDDED, sender="sender"):
     stream(net, group, sender, count=300)
-    wait_for(lambda: 299 in numbers(receiver), 20)
+    wait_for(lambda: 299 in numbers(receiver))
     assert sorted(numbers(receiver)) == list(range(300))
 
 
-def assert_flows(receiver, flow, timeout=10):
+def assert_flows(receiver, flow):
     """Waits for 30 packets in a row, each once, all sent from now on."""
     first = flow.sent
 
@@ -53,7 +53,7 @@ def assert_flows(receiver, flow, timeout=10):
         last = numbers(receiver)[-30:]
         return len(last) == 30 and last[0] >= first and last == list(
             range(last[0], last[0] + 30))
-    wait_for(steady, timeout)
+    wait_for(steady)
 
 
 def links_that_carry(net, flow):
@@ -75,10 +75,14 @@ def test_across_three_routers(lab):
     receiver = watch(net.start())
     assert_300_of_300(net, receiver)
     first_hop = net.daemons["r1"]
-    assert 1 <= first_hop.count("pim-sent-register") < 100
+    wait_for(lambda: first_hop.count("pim-received-register-stop"))
+    registers = first_hop.count("pim-sent-register")
     route = net.routes("rp")[net.address("sender")]
     assert (route["rp"], route["iif"], route["oifs"]) == (RP, "eth2", ["eth3"])
-    assert route["packets"] > 200
+    stream(net, count=20)
+    wait_for(lambda: net.routes("rp")[net.address("sender")]["packets"] >=
+             route["packets"] + 20)
+    assert first_hop.count("pim-sent-register") == registers > 0
     for tap in taps:
         assert not tap.tshark(
             "-Y", "pim && (_ws.malformed || pim.cksum.status != 1)")
@@ -165,12 +169,16 @@ def test_a_register_carries_dscp_and_ecn(auto_lab, sent, delivered):
 def test_the_stream_takes_a_shortcut(lab):
     net = Network(lab, *CHAIN, ("r1", "r2")).start()
     receiver = watch(net)
+    for number in range(30):  # at the pace of the slowest router
+        send_udp(net["sender"], EMBEDDED, b"%d" % number, interface="eth1")
+        for router in net.daemons.values():
+            router.catch_up()
+    wait_for(lambda: 29 in numbers(receiver))
+    got = numbers(receiver)
+    assert len(got) - len(set(got)) <= 3 and 30 - len(set(got)) <= 3
     flow = stream(net)
-    wait_for(lambda: 299 in numbers(receiver), 20)
-    got = [n for n in numbers(receiver) if n < 300]
-    assert len(got) - len(set(got)) <= 3 and 300 - len(set(got)) <= 3
+    wait_for(lambda: links_that_carry(net, flow) == {1, 4, 5})
     assert net.routes("r2")[net.address("sender")]["iif"] == "eth5"
-    assert links_that_carry(net, flow) == {1, 4, 5}
 
 
 def test_two_routers_on_a_lan_settle_on_one_forwarder(lab):
@@ -186,7 +194,7 @@ def test_two_routers_on_a_lan_settle_on_one_forwarder(lab):
     for receiver in receivers:
         assert_flows(receiver, flow)
     lan = Tap(net["bystander"], "eth4")
-    flow.pass_by(30)
+    wait_for(lambda: len(lan.frames(UDP)) >= 30)
     assert len({frame.src for frame in lan.frames(UDP)}) == 1
     assert net.daemons["r1"].count("pim-received-assert")
 

@@ -14,6 +14,7 @@ BRIDGE = ("mcast_querier 1 mcast_mld_version 2 mcast_query_interval 100 "
           "mcast_startup_query_interval 100 mcast_querier_interval 250 "
           "mcast_query_response_interval 30")
 LOW, HIGH = "fe80::1", "fe80::2"
+LOYAL = "other-querier-present-interval = 10m\n"
 
 
 def without_addresses(lab, name):
@@ -33,7 +34,7 @@ def querying_bridge(lab, address, *plugs):
 def assert_only_querier(tap, address):
     def latest():
         return [f[IPv6].src for f in tap.frames(ICMPv6MLQuery2)][-3:]
-    wait_for(lambda: latest() == [address] * 3, 15)
+    wait_for(lambda: latest() == [address] * 3)
 
 
 @pytest.mark.parametrize("own, other", [(LOW, HIGH), (HIGH, LOW)])
@@ -43,8 +44,8 @@ def test_against_the_linux_bridge(auto_lab, own, other):
     silent_address(box, own, "eth0")
     seam6, tap = Seam6(box, BRISK + "[interface eth0]\nmld = yes"), Tap(host)
     assert_only_querier(tap, LOW)
-    querier = seam6.queriers()["eth0"]
-    assert (querier["querier"], querier["self"]) == (LOW, own == LOW)
+    wait_for(lambda: [(q["querier"], q["self"]) for q in seam6.show(
+        "queriers")] == [(LOW, own == LOW)])
     if own == LOW:
         seam6.stop()
     else:
@@ -61,8 +62,8 @@ def test_of_two_proxies_only_the_querier_forwards(lab):
     silent_address(source, SOURCE)
     for box, address in zip(boxes, (LOW, HIGH)):
         silent_address(box, address, "eth0")
-    high, low = (Seam6(box, BRISK + "[mld-proxy]\nupstream = up0\n"
-                       "downstream = eth0") for box in reversed(boxes))
+    proxy = "[mld-proxy]\nupstream = up0\ndownstream = eth0"
+    high, low = (Seam6(box, BRISK + LOYAL + proxy) for box in reversed(boxes))
     events, receiver = high.monitor(), Receiver(host).join(GROUP)
     back = Tap(source)
     wait_for(lambda: not high.queriers()["eth0"]["self"])
@@ -71,6 +72,8 @@ def test_of_two_proxies_only_the_querier_forwards(lab):
     assert receiver.until(b"end") == [b"by low"]
     wait_for(lambda: high.count("drop-wrong-interface") == 2)
 
+    high.reload(BRISK + proxy)
+    wait_for(lambda: (high.queriers()["eth0"]["expires"] or 0) < 5)
     low.stop()
     wait_for(lambda: [e for e in events() if e.get("self")])
     send_udp(source, GROUP, b"by high", b"last")
@@ -86,7 +89,8 @@ def test_a_snooping_bridge_upstream_learns_the_hosts_groups(lab):
     silent_address(source, SOURCE)
     host.link_local()
     receiver = Receiver(host).join(GROUP)
-    seam6 = Seam6(box, QUICK + "[proxy]\nupstream = up0\ndownstream = eth0")
+    seam6 = Seam6(box, QUICK + LOYAL +
+                  "[proxy]\nupstream = up0\ndownstream = eth0")
     wait_for(lambda: f"port p2 grp {GROUP}" in bridge.run("bridge mdb").stdout)
     wait_for(seam6.groups)
     send_udp(source, GROUP, b"through both")

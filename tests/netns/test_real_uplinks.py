@@ -45,7 +45,7 @@ def dial(box, router):
          f"nsenter --net={router.path} {pppd} notty ifname eth"],
         box.lab.file("pppd.log"))
     for node in box, router:
-        wait_for(lambda: "peer fe80:" in node.run("ip -6 address").stdout, 20)
+        wait_for(lambda: "peer fe80:" in node.run("ip -6 address").stdout)
     return process
 
 
@@ -108,13 +108,13 @@ def associate(box, _, router):
         "interface=eth", "ssid=seam6", "hw_mode=g", "channel=1", "wpa=2",
         "wpa_key_mgmt=WPA-PSK", "rsn_pairwise=CCMP",
         "wpa_passphrase=only a test", ""]))], log)
-    wait_for(lambda: "AP-ENABLED" in log.read_text(), 20)
+    wait_for(lambda: "AP-ENABLED" in log.read_text())
     station = lab.file("wpa_supplicant.conf", "\n".join([
         "network={", 'ssid="seam6"', 'psk="only a test"', "scan_freq=2412",
         "}", ""]))
     box.spawn(["wpa_supplicant", "-i", "wlan0", "-c", station],
               lab.file("wpa_supplicant.log"))
-    wait_for(lambda: "AP-STA-CONNECTED" in log.read_text(), 20)
+    wait_for(lambda: "AP-STA-CONNECTED" in log.read_text())
 
 
 def test_a_wifi_station(auto_lab):

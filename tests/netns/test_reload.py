@@ -8,7 +8,7 @@ import pytest
 from daemons import Seam6
 from home import (FAR, ONE_PORT, PREFIX, PROXY, ROUTER, Home, silent_address,
                   stray_ra)
-from lab import wait_for
+from lab import assert_counts_down, stopwatch, wait_for
 from multicast import GROUP, QUICK
 from routers import EMBEDDED, SERVE, Network
 from wire import Receiver, Stream, Tap, send_udp
@@ -55,11 +55,11 @@ def test_a_bad_file_is_refused_whole(auto_home, config, settings, words):
 
 
 def test_the_setting_that_the_log_names_ends_a_hold_down(auto_home):
-    home = auto_home.ready()
+    home, elapsed = auto_home.ready(), stopwatch()
     Tap(home.a).send(stray_ra())
     home.seam6.wait_state("eth0", "held-down")
     home.seam6.reload(PROXY + "hold-down = 10m")
-    assert 590 < home.seam6.port("eth0")["hold_down_left"] <= 600
+    assert_counts_down(home.seam6.port("eth0")["hold_down_left"], 600, elapsed)
     home.seam6.reload(PROXY + "ra-guard = yes")
     home.seam6.wait_forwarding()
 
@@ -78,7 +78,7 @@ def test_from_nothing_through_every_job_and_back(home):
         assert bool(seam6.show("switches")) == (config == routed)
         if "answer" in config:
             home.router.pings(PREFIX + "a:0:0:1", wait=0.2)
-            assert seam6.count("answer-prefix")
+            wait_for(lambda: seam6.count("answer-prefix"))
     assert home.far.pings(home.a.address())
     seam6.reload("")
     assert "clsact" not in home.box.run("tc qdisc show").stdout

@@ -10,7 +10,7 @@ from scapy.layers.inet import UDP
 
 from daemons import Seam6
 from home import FAR, PROXY, stray_ra
-from lab import wait_for
+from lab import PATIENCE, assert_counts_down, stopwatch, wait_for
 from multicast import GROUP, OTHER, QUICK, SOURCE, SSM, Television
 from routers import EMBEDDED, Network
 from wire import BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap
@@ -31,7 +31,8 @@ def test_a_ping_and_a_stream_lose_nothing(home, end):
     assert home.a.pings(FAR)
     known = home.seam6.neighbors().keys()
     log = home.lab.file("ping.log")
-    ping = home.a.spawn(["ping", "-n", "-i", "0.002", "-w", "60", FAR], log)
+    ping = home.a.spawn(
+        ["ping", "-n", "-i", "0.002", "-w", f"{10 * PATIENCE}", FAR], log)
     flow = Stream(home.router, GROUP)
     flow.pass_by(20)
 
@@ -45,20 +46,21 @@ def test_a_ping_and_a_stream_lose_nothing(home, end):
     assert again.neighbors().keys() >= known
     assert list(again.groups()) == [("eth0", GROUP)]
     flow.assert_all_arrive(receiver)
+    wait_for(lambda: log.read_text().count("seq=") > 200)
     ping.send_signal(signal.SIGINT)
-    ping.wait(10)
+    ping.wait(PATIENCE)
     answered = sorted(map(int, re.findall(r"seq=(\d+)", log.read_text())))
-    assert len(answered) > 200
     assert answered == list(range(1, len(answered) + 1))
 
 
 def test_a_hold_down_is_made_without_a_controller_and_inherited(home):
-    home.ready().seam6.kill()
+    home.ready("hold-down = 30m").seam6.kill()
+    elapsed = stopwatch()
     Tap(home.a).send(stray_ra())
     assert not home.a.pings(FAR, wait=0.3)
     again = Seam6(home.box, PROXY)
     assert again.states()["eth0"] == "held-down"
-    assert 3500 < again.port("eth0")["hold_down_left"] < 3600
+    assert_counts_down(again.port("eth0")["hold_down_left"], 1800, elapsed)
 
 
 def test_source_filters_are_inherited(lab, end):

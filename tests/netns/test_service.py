@@ -65,7 +65,6 @@ def test_readiness_and_the_journal(auto_lab, monkeypatch):
     monkeypatch.setenv("JOURNAL_STREAM",
                        f"{log.stat().st_dev}:{log.stat().st_ino}")
     box.spawn([SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
-    manager.settimeout(60)
     assert manager.recv(99) == b"READY=1"
     assert box.run([SEAM6, "show"]).stdout
     assert "<4>up0: absent" in log.read_text()
@@ -100,8 +99,8 @@ def test_metrics(auto_home):
     assert {key[1:] for key, value in samples.items()
             if key[0] == "seam6_port_state" and value} == {
         *home.seam6.states().items()} > {(odd, "absent")}
-    assert samples["seam6_table_entries", "neighbors"] == len(
-        home.seam6.neighbors())
+    wait_for(lambda: scrape(home.box)["seam6_table_entries", "neighbors"] ==
+             len(home.seam6.neighbors()))
     assert samples["seam6_table_limit", "groups"] == 16384
 
 

@@ -17,7 +17,7 @@ from wire import Receiver, Tap, send_udp
 ISMP, ISMP_GROUP = 0x81FD, "01:00:1d:00:00:00"
 TIMERS = ("[vlanhello]\nhello-interval = 300ms\naging-time = 1500ms\n"
           "going-to-access-time = 1s\n")
-PATIENT = TIMERS.replace("1500ms", "60s")
+PATIENT = TIMERS.replace("1500ms", "10m")  # a late keepalive ages nobody out
 PEER = "02:00:00:00:00:07"
 
 
@@ -34,7 +34,7 @@ def quiet_node(lab, name):
 
 
 class Box(Seam6):
-    def __init__(self, node, config=hello_on("eth"), timers=TIMERS):
+    def __init__(self, node, config=hello_on("eth"), timers=PATIENT):
         super().__init__(node, timers + config)
         self.events = self.monitor()
 
@@ -90,7 +90,7 @@ def test_two_boxes_that_start_at_the_same_instant(pair):
 
 
 def test_a_late_box_is_found_and_a_stopped_one_ages_out(pair):
-    tap, first = Tap(pair[1]), Box(pair[0])
+    tap, first = Tap(pair[1]), Box(pair[0], timers=TIMERS)
     wait_for(lambda: len(keepalives(tap)) > 8)
     second = Box(pair[1])
     for box in first, second:
@@ -102,7 +102,7 @@ def test_a_late_box_is_found_and_a_stopped_one_ages_out(pair):
 
 
 def test_a_restart_raises_event_13(pair):
-    tap, first = Tap(pair[0]), Box(pair[0], timers=PATIENT)
+    tap, first = Tap(pair[0]), Box(pair[0])
     second = Box(pair[1])
     wait_for(lambda: len(keepalives(tap)) > 8)
     second.stop()
@@ -139,7 +139,7 @@ def deafen(node):
 def test_a_one_way_link_recovers(auto_lab, deaf_ends):
     nodes = quiet_node(auto_lab, "one"), quiet_node(auto_lab, "two")
     auto_lab.cable(nodes[0], "eth", nodes[1])
-    boxes = [Box(node) for node in nodes]
+    boxes = [Box(node, timers=TIMERS) for node in nodes]
     for end in deaf_ends:
         deafen(nodes[end])
         boxes[1 - end].reaches("standby")
@@ -178,7 +178,7 @@ def test_events_that_a_scripted_switch_raises(auto_lab):
     node, peer = quiet_node(auto_lab, "box"), quiet_node(auto_lab, "peer")
     for port in "eth", "other":
         auto_lab.cable(node, port, peer, port)
-    box = Box(node, hello_on("eth", "other"), PATIENT)
+    box = Box(node, hello_on("eth", "other"))
     tap, listed = Tap(peer), (node.mac(), 3)
     for sequence, fields in enumerate([
             {"code": bytes(200)}, {"options": 6}, {"options": 2},
@@ -205,7 +205,7 @@ def test_bad_frames_are_counted_and_nothing_is_forwarded(lab):
     lab.cable(node, "eth", peer, options="mtu 1280")
     lab.cable(node, "up0", beyond)
     box = Box(node, hello_on("eth") + "[proxy]\nupstream = up0\n"
-              "downstream = eth\n", PATIENT).wait_forwarding()
+              "downstream = eth\n").wait_forwarding()
     tap, upstream = Tap(peer), Tap(beyond)
     bad = {"ismp-truncated": bytes(keepalive())[:40],
            "ismp-bad-count": keepalive(count=500),
@@ -231,7 +231,7 @@ def test_a_looped_port_is_blocked_until_the_loop_is_gone(lab, kind):
     hub = switch(lab, "hub", (node, "eth0"), (node, "eth1"), (host, "eth"))
     silent_address(source, SOURCE)
     box = Box(node, QUICK + hello_on("eth0", "eth1") +
-              f"[{kind}]\nupstream = up0\ndownstream = eth0 eth1\n")
+              f"[{kind}]\nupstream = up0\ndownstream = eth0 eth1\n", TIMERS)
     wait_for(lambda: box.states() == {
         "up0": "forwarding", "eth0": "forwarding", "eth1": "blocked"})
     assert "topology event 8" in box.log()
@@ -299,9 +299,9 @@ def test_a_loop_between_access_ports_is_held_down(auto_lab):
 
 def test_a_port_that_joins_a_link_is_reassigned(pair):
     box = Box(pair[0])
-    box.reload(TIMERS + hello_on("eth") +
+    box.reload(PATIENT + hello_on("eth") +
                "[proxy]\nupstream = absent\ndownstream = eth\n")
     assert box.raises(7)["interface"] == "eth"
-    box.reload(TIMERS)
+    box.reload(PATIENT)
     box.raises(5)
     assert [event["number"] for event in box.topology()] == [7, 5]
