@@ -22,7 +22,7 @@ BPF_FLAGS := -std=gnu11 -target $(if $(BIG_ENDIAN),bpfeb,bpfel) -mcpu=v3 -O2 -g 
 	-ffreestanding -Iinclude -Wall -Wextra -Wno-unused-parameter $(WERROR) \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
 
-SOURCES := $(wildcard user/*/*.c user/proto/*/*.c)
+SOURCES := $(wildcard user/*/*.c user/*/*/*.c)
 BPF_SOURCES := $(wildcard bpf/*.bpf.c)
 
 all: build/seam6

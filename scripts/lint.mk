@@ -6,6 +6,7 @@ SHELL_FILES = $(shell grep -rlE '^\#!/bin/(ba)?sh' .ci scripts tests)
 
 lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	clang-format --dry-run --Werror $(C_FILES)
+	$(PYTHON) scripts/layers.py user
 	shellcheck $(SHELL_FILES)
 	$(PYTHON) -m flake8 scripts tests
 	$(PYTHON) -m mypy --strict --no-error-summary --cache-dir=build/mypy scripts

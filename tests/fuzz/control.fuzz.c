@@ -4,39 +4,47 @@
  * The controller behind it is a stand-in, since the real one needs a data
  * plane.
  */
+#include <event2/event.h>
 #include <sched.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/server.h"
-#include "daemon/show.h"
+#include "control/server.h"
 #include "fuzz/script.h"
+#include "lib/macros.h"
 #include "os/control.h"
 
 enum { CLIENTS = 40, TURNS = 3 };
 enum { WRITE, ANNOUNCE, READ, HALF_CLOSE, CLOSE, CROWD, ACTIONS };
 
 struct world {
-	struct daemon daemon;
+	struct loop loop;
+	struct server *server;
+	unsigned reloads;
 	int clients[CLIENTS]; /* 0 if not connected */
 };
 
-void daemon_tick(struct daemon *d)
+static json_t *reload(void *ctx, const char *argument, struct error *error)
 {
-	d->timers.now++;
+	struct world *w = ctx;
+
+	REQUIRE(!argument);
+	fail(error, "a \"bad\"\n\xff file");
+	return w->reloads++ % 2 ? json_null() : NULL;
 }
 
-bool daemon_reload(struct daemon *d, struct error *error)
+static json_t *show(void *ctx, const char *topic, struct error *error)
 {
-	return d->timers.now % 2 || fail(error, "a \"bad\"\n\xff file");
-}
-
-json_t *show_topic(struct daemon *d, const char *topic)
-{
-	(void)d;
+	(void)ctx;
+	fail(error, "no topic %s", topic);
 	return strcmp(topic, "ports") ? NULL : json_pack("[s]", topic);
 }
+
+static const struct request requests[] = {
+	{ "reload", .needs_root = true, .serve = reload },
+	{ "show", .has_argument = true, .serve = show },
+};
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 
@@ -53,7 +61,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 static void serve(struct world *w)
 {
 	for (int i = 0; i < TURNS; i++)
-		REQUIRE(event_base_loop(w->daemon.base, EVLOOP_NONBLOCK) >= 0);
+		REQUIRE(event_base_loop(w->loop.base, EVLOOP_NONBLOCK) >= 0);
 }
 
 static int connected(int *client)
@@ -100,7 +108,7 @@ static void take(struct world *w, const struct step *step)
 	if (action == WRITE)
 		send(connected(client), step->data, step->len, MSG_DONTWAIT);
 	else if (action == ANNOUNCE)
-		server_announce(&w->daemon, "test", "{si}", "port", step->port);
+		server_announce(w->server, "test", "{si}", "port", step->port);
 	else if (action == READ)
 		read_lines(connected(client), NULL);
 	else if (action == HALF_CLOSE)
@@ -131,14 +139,18 @@ static void check_still_answers(struct world *w)
 int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 {
 	struct script script = script_open(input, len);
-	struct world w = { .daemon.base = event_base_new() };
+	struct world w = { 0 };
 	struct error error;
 
-	REQUIRE(w.daemon.base && server_open(&w.daemon, &error));
+	loop_open(&w.loop);
+	w.server = server_open(&w.loop, &error);
+	REQUIRE(w.server);
+	FOR_EACH(request, requests, ARRAY_LEN(requests))
+		server_offer(w.server, request, &w);
 	while (script_next(&script))
 		take(&w, &script.step);
 	check_still_answers(&w);
-	server_close(&w.daemon);
-	event_base_free(w.daemon.base);
+	server_close(w.server);
+	loop_close(&w.loop);
 	return 0;
 }

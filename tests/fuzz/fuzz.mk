@@ -14,7 +14,7 @@ build/fuzz/%.o: %.c | build/seam6.skel.h
 
 # From an archive, a target takes and reports coverage of only what it calls.
 build/fuzz/shared.a: $(call fuzz_objects,$(PURE_SOURCES) tests/fuzz/script.c tests/fuzz/table.c \
-		user/daemon/server.c user/daemon/json.c user/os/control.c user/os/process.c)
+		user/control/server.c user/control/json.c user/port/port.c user/port/iface.c user/os/*.c)
 	$(RM) $@
 	$(AR) rcs $@ $^
 

@@ -1,19 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "cli/cli.h"
-#include "daemon/daemon.h"
+#include "daemon/advice.h"
+#include "port/fitness.h"
 
 static void check_port(const struct config *config,
 		       const struct config_port *port,
 		       const struct ifaces *ifaces, bool quiet)
 {
 	const char *name = port->name.text;
-	const char *against = advise_against_xdp(config, port, ifaces);
+	const char *against = fitness_against_xdp(config, port, ifaces);
 	const struct iface *iface = iface_named(ifaces, name);
 	struct error why;
 
 	if (!iface)
 		log_warning("%s is absent; seam6 will wait for it", name);
-	else if (!advise_is_usable(config, port, ifaces, &why))
+	else if (!fitness_is_usable(config, port, ifaces, &why))
 		log_warning("%s", why.text);
 	else if (!quiet && against)
 		printf("%s: tc, since %s\n", name, against);

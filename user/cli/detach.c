@@ -2,10 +2,10 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
-#include "daemon/attach.h"
-#include "daemon/iface.h"
 #include "os/control.h"
 #include "os/process.h"
+#include "port/attach.h"
+#include "port/iface.h"
 
 static bool detach_everywhere(struct error *error)
 {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "cli/cli.h"
 #include "daemon/daemon.h"
+#include "maps.h"
 
 static enum status run(const struct command *self, int argc, char **argv)
 {

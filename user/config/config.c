@@ -1,73 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The structure itself: its sections, and writing it out. */
-#include <stdarg.h>
+#include "config/config.h"
+
+#include <errno.h>
 #include <string.h>
 #include <utlist.h>
 
-#include "config/schema.h"
+#include "config/read.h"
+#include "config/section.h"
+#include "config/validate.h"
 #include "lib/alloc.h"
 
-static int section_order(const struct config_section *a,
-			 const struct config_section *b)
-{
-	if (a->kind != b->kind)
-		return (int)a->kind - (int)b->kind;
-	return strverscmp(a->name, b->name);
-}
-
-struct config_section *config_section(struct config *config,
-				      enum config_kind kind, const char *name,
-				      int line)
-{
-	struct config_section wanted = { .kind = kind, .line = line }, *section;
-
-	snprintf(wanted.name, sizeof(wanted.name), "%s", name);
-	DL_SEARCH(config->sections, section, &wanted, section_order);
-	if (section)
-		return section;
-	section = xcalloc(1, sizeof(*section));
-	*section = wanted;
-	if (config_schemas[kind].defaults)
-		config_schemas[kind].defaults(section);
-	DL_INSERT_INORDER(config->sections, section, section_order);
-	return section;
-}
-
-const struct config_key *config_key(enum config_kind kind, const char *name)
-{
-	const struct config_key *key = config_schemas[kind].keys;
-
-	while (key->name && strcasecmp(key->name, name) != 0)
-		key++;
-	return key->name ? key : NULL;
-}
-
-int config_key_line(const struct config_section *section, const char *name)
-{
-	const struct config_key *key = config_key(section->kind, name);
-
-	if (!key)
-		log_fatal("no key is called %s", name);
-	return section->key_lines[key - config_schemas[section->kind].keys];
-}
-
-bool config_fail(const struct config *config, int line, struct error *error,
-		 const char *format, ...)
-{
-	char text[sizeof(error->text)];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
-	va_end(args);
-	if (!config->path)
-		return fail(error, "%s", text);
-	if (!line)
-		return fail(error, "%s: %s", config->path, text);
-	return fail(error, "%s:%d: %s", config->path, line, text);
-}
-
-struct config *config_new(const char *path)
+static struct config *config_new(const char *path)
 {
 	struct config *config = xcalloc(1, sizeof(*config));
 
@@ -77,6 +20,40 @@ struct config *config_new(const char *path)
 	config->pim = &config_section(config, SECTION_PIM, "", 0)->pim;
 	config->vlanhello =
 		&config_section(config, SECTION_VLANHELLO, "", 0)->vlanhello;
+	return config;
+}
+
+struct config *config_parse(const char *path, const void *bytes, size_t len,
+			    struct error *error)
+{
+	struct config *config = config_new(path);
+
+	if (config_read_sections(config, bytes, len, error) &&
+	    config_finish(config, error))
+		return config;
+	config_free(config);
+	return NULL;
+}
+
+struct config *config_read(const char *path, struct error *error)
+{
+	char *bytes = xcalloc(CONFIG_MAX_BYTES + 1, 1);
+	FILE *file = fopen(path, "re");
+	size_t len = file ? fread(bytes, 1, CONFIG_MAX_BYTES + 1, file) : 0;
+	struct config *config = NULL;
+
+	if (!file || ferror(file))
+		fail(error, "cannot read %s: %s; name a file with -c", path,
+		     strerror(errno));
+	else if (len > CONFIG_MAX_BYTES)
+		fail(error,
+		     "%s is larger than %d bytes, so it is no configuration file",
+		     path, CONFIG_MAX_BYTES);
+	else
+		config = config_parse(path, bytes, len, error);
+	if (file)
+		fclose(file);
+	free(bytes);
 	return config;
 }
 

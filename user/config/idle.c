@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Keys that are valid, and come to nothing. */
+#include "config/idle.h"
+
 #include <string.h>
 
-#include "config/schema.h"
-#include "lib/alloc.h"
+#include "config/section.h"
 
 static bool is_used(const struct config *config, enum config_kind kind)
 {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The types of lists, to which a repeated key appends. */
+#include "config/list.h"
+
 #include <string.h>
 
 #include "config/decode.h"
-#include "config/schema.h"
 #include "lib/alloc.h"
 
 /* Returns the array with `item` added after all that are not greater. */

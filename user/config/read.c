@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Reading a file: inih splits the lines that decode.c has cleaned. */
-#include <errno.h>
+/* inih splits the lines that decode.c has cleaned. */
+#include "config/read.h"
+
 #include <ini.h>
 #include <string.h>
 
 #include "config/decode.h"
-#include "config/schema.h"
+#include "config/section.h"
 #include "lib/alloc.h"
 #include "lib/text.h"
 
@@ -229,38 +230,12 @@ static bool read_text(struct reader *r)
 	return !r->failed;
 }
 
-struct config *config_parse(const char *path, const void *bytes, size_t len,
-			    struct error *error)
+bool config_read_sections(struct config *config, const void *bytes, size_t len,
+			  struct error *error)
 {
 	char *text = config_decode(bytes, len);
-	struct reader r = { config_new(path), error, .rest = text };
-	bool good = read_text(&r) && config_finish(r.config, error);
+	bool good = read_text(&(struct reader){ config, error, .rest = text });
 
 	free(text);
-	if (good)
-		return r.config;
-	config_free(r.config);
-	return NULL;
-}
-
-struct config *config_read(const char *path, struct error *error)
-{
-	char *bytes = xcalloc(CONFIG_MAX_BYTES + 1, 1);
-	FILE *file = fopen(path, "re");
-	size_t len = file ? fread(bytes, 1, CONFIG_MAX_BYTES + 1, file) : 0;
-	struct config *config = NULL;
-
-	if (!file || ferror(file))
-		fail(error, "cannot read %s: %s; name a file with -c", path,
-		     strerror(errno));
-	else if (len > CONFIG_MAX_BYTES)
-		fail(error,
-		     "%s is larger than %d bytes, so it is no configuration file",
-		     path, CONFIG_MAX_BYTES);
-	else
-		config = config_parse(path, bytes, len, error);
-	if (file)
-		fclose(file);
-	free(bytes);
-	return config;
+	return good;
 }

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The sections and keys that exist, with their ranges and defaults. */
 #include "config/schema.h"
 
 #include <stddef.h>
 
-#include "lib/alloc.h"
+#include "config/list.h"
 
 #define AT(member)                                         \
 	.offset = offsetof(struct config_section, member), \
@@ -179,3 +178,12 @@ const struct config_schema config_schemas[SECTION_KINDS] = {
 	[SECTION_VLANHELLO] = { "vlanhello", false, vlanhello_keys,
 				vlanhello_defaults },
 };
+
+const struct config_key *config_key(enum config_kind kind, const char *name)
+{
+	const struct config_key *key = config_schemas[kind].keys;
+
+	while (key->name && strcasecmp(key->name, name) != 0)
+		key++;
+	return key->name ? key : NULL;
+}

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The rules between the timers of a protocol. */
+#include "config/timing.h"
+
 #include <string.h>
 #include <utlist.h>
 
-#include "config/schema.h"
+#include "config/section.h"
 
 static void inherit_mld(struct config_section *interface,
 			const struct config_section *mld)

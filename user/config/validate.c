@@ -1,20 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The rules between sections, and the list of ports that follows from them. */
+#include "config/validate.h"
+
 #include <string.h>
 #include <utlist.h>
 
-#include "config/schema.h"
+#include "config/section.h"
+#include "config/timing.h"
 #include "lib/alloc.h"
 #include "maps.h"
-
-struct config_port *config_port_named(const struct config *config,
-				      const char *name)
-{
-	FOR_EACH(port, config->ports, config->port_count)
-		if (!strcmp(port->name.text, name))
-			return port;
-	return NULL;
-}
 
 static bool add_port(struct config *config, const struct config_port *port,
 		     struct error *error)
@@ -41,21 +34,12 @@ static bool add_port(struct config *config, const struct config_port *port,
 	return true;
 }
 
-static struct config_interface unset_interface(const struct config *config)
-{
-	struct config_section section = { 0 };
-
-	config_schemas[SECTION_INTERFACE].defaults(&section);
-	section.interface.mld_params = *config->mld;
-	return section.interface;
-}
-
 static bool add_link(struct config *config, const struct config_section *link,
 		     struct error *error)
 {
 	const struct config_proxy *proxy = &link->proxy;
 	struct config_port port = { proxy->upstream, ROLE_UPSTREAM, link,
-				    .own = unset_interface(config) };
+				    .own = config_unset_interface(config) };
 
 	if (config->path && !config_sets_keys(link))
 		return true;
@@ -90,26 +74,6 @@ static const char *conflict(const struct config_port *port)
 		return "answer";
 	if (own->scope_boundary != IP6_SCOPE_LINK && proxied)
 		return "scope-boundary";
-	return NULL;
-}
-
-const struct config_key *
-config_next_change(const struct config *config,
-		   const struct config_section *section,
-		   const struct config_key *last)
-{
-	const struct config_schema *schema = &config_schemas[section->kind];
-	struct config_section unset = { 0 };
-
-	if (section->kind == SECTION_INTERFACE)
-		unset.interface = unset_interface(config);
-	else if (schema->defaults)
-		schema->defaults(&unset);
-	for (const struct config_key *key = last ? last + 1 : schema->keys;
-	     key->name; key++)
-		if (memcmp(config_field(section, key),
-			   config_field(&unset, key), key->size) != 0)
-			return key;
 	return NULL;
 }
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The types of single values: how each is read and written. */
+#include "config/value.h"
+
 #include <arpa/inet.h>
 #include <ctype.h>
 #include <event2/util.h>
@@ -9,7 +10,6 @@
 #include <strings.h>
 
 #include "config/decode.h"
-#include "config/schema.h"
 #include "lib/text.h"
 
 static const char *const truths[] = { "no",  "yes", "false", "true",

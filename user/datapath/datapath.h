@@ -20,7 +20,7 @@ struct datapath_limits {
 };
 
 struct datapath {
-	/* Set by the caller before datapath_open(). */
+	/* Set by the caller before datapath_poll(). */
 	void (*on_event)(void *ctx, const struct dp_event *event,
 			 const uint8_t *packet);
 	void *ctx;

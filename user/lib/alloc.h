@@ -8,14 +8,7 @@
 #include <stddef.h>
 #include <stdlib.h>
 
-#define ARRAY_LEN(a) (sizeof(a) / sizeof((a)[0]))
-#define CONTAINER_OF(ptr, type, member) \
-	((type *)(void *)((char *)(ptr)-offsetof(type, member)))
-
-/* Visits each of the `len` elements of `array` through the pointer `p`. */
-#define FOR_EACH(p, array, len)                   \
-	for (__typeof__(*(array)) *(p) = (array); \
-	     (len) && (p) < (array) + (len); (p)++)
+#include "lib/macros.h"
 
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *array, size_t count, size_t size)

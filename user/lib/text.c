@@ -4,10 +4,11 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "lib/alloc.h"
+#include "lib/macros.h"
 
 /* The length of the printable UTF-8 character at `s`, or 0 (RFC 3629 4). */
 static size_t printable_len(const unsigned char *s)

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "lib/timer.h"
+#include "lib/msec.h"
 
 enum { TEXT_ESCAPE_GROWTH = 4 };
 

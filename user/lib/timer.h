@@ -7,13 +7,8 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
 
-typedef uint64_t msec_t;
-
-#define SECOND ((msec_t)1000)
-#define MINUTE (60 * SECOND)
-#define NEVER UINT64_MAX
+#include "lib/msec.h"
 
 /* Lives inside its owner, which `fire` finds with CONTAINER_OF. */
 struct timer {

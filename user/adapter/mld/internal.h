@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The state of MLD's adapter. */
+#pragma once
+
+#include "adapter/adapter.h"
+#include "proto/mld/domain.h"
+
+/* The context of the protocol's outputs. */
+struct mld_adapter_domain {
+	struct mld_adapter *adapter;
+	struct mld_domain *mld;
+	uint16_t id;
+};
+
+struct mld_adapter_port {
+	struct mld_router *router; /* NULL unless it runs MLD */
+	enum mld_standing standing;
+};
+
+struct mld_adapter {
+	const struct adapter_host *host;
+	struct box *box;
+	struct mld_env env;
+	struct mld_adapter_domain *domains[DP_ROUTED_DOMAIN + 1]; /* by id */
+	struct mld_adapter_port ports[DP_MAX_PORTS];
+};
+
+static inline struct mld_router *router_of(const struct mld_adapter *a,
+					   const struct port *port)
+{
+	return a->ports[port->id].router;
+}

@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The adapter of the ND proxy. */
+#pragma once
+
+#include "adapter/adapter.h"
+
+extern const struct adapter_ops ndproxy_adapter_ops;

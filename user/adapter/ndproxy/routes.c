@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "adapter/ndproxy/routes.h"
+
+#include "port/kernel.h"
+
+static void table_is_full(struct box *box, const struct prefix *prefix)
+{
+	box->counts[ROUTE_TABLE_FULL]++;
+	if (box_may_log(box, &box->log_limit))
+		log_warning("the route table is full; %s is left out",
+			    prefix_text(prefix).s);
+}
+
+static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *found)
+{
+	const struct ndproxy_adapter *a = ctx;
+	const struct port *port = port_of_ifindex(a->box, ifindex);
+	const struct iface *iface = port ? port_iface(port) : NULL;
+
+	if (!iface || !nd_of(a, port))
+		return false;
+	*found = (struct rib_port){ port->id, port->link,
+				    iface_is_headerless(iface) };
+	return true;
+}
+
+static void write_route(void *ctx, uint16_t link, const struct prefix *prefix,
+			const struct dp_route *route)
+{
+	struct ndproxy_adapter *a = ctx;
+
+	if (!datapath_route_write(&a->box->datapath, link, prefix, route))
+		table_is_full(a->box, prefix);
+}
+
+void ndproxy_routes_open(struct ndproxy_adapter *a)
+{
+	static const struct rib_ops ops = { find_port, write_route };
+
+	a->rib = (struct rib){ .ops = &ops, .ctx = a, .links = a->link_ids };
+}
+
+/* Without a link the RIB keeps no routes, so the first has to ask for them. */
+void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link, bool present)
+{
+	struct rib *rib = &a->rib;
+	uint16_t *ids = a->link_ids;
+
+	rib_link_changed(rib, link, present);
+	if (present && !rib->link_count)
+		kernel_reread(a->box);
+	if (present) {
+		ids[rib->link_count++] = link;
+		return;
+	}
+	FOR_EACH(id, ids, rib->link_count)
+		if (*id == link)
+			*id = ids[--rib->link_count];
+	if (!rib->link_count)
+		rib_free(rib);
+}
+
+void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
+			   bool present)
+{
+	struct proxied_link *link = ctx;
+	struct rib *rib = &link->adapter->rib;
+	struct rib_route route = {
+		.prefix = advert->prefix,
+		.gateway = advert->router,
+		.metric = advert->metric,
+		.origin = RIB_ADVERT,
+		.on_link = advert->on_link,
+		.learn = advert->learn,
+	};
+
+	/* They are withdrawn when the interface has already gone. */
+	if (present)
+		link->advert_ifindex = link->upstream->attachment.ifindex;
+	route.ifindex = link->advert_ifindex;
+	if (present)
+		rib_add(rib, &route);
+	else
+		rib_remove(rib, &route);
+}
+
+void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
+			   bool present)
+{
+	struct ndproxy_adapter *a = ctx;
+	struct rib *rib = &a->rib;
+	struct rib_route route = {
+		.prefix = kernel->prefix,
+		.source = kernel->source,
+		.gateway = kernel->gateway,
+		.ifindex = kernel->ifindex,
+		.metric = kernel->metric,
+		.origin = kernel->local	  ? RIB_LOCAL :
+			  kernel->from_ra ? RIB_KERNEL_ADVERT :
+					    RIB_STATIC,
+		.on_link = ip6_is_unspecified(&kernel->gateway),
+	};
+
+	if (!rib->link_count || ip6_is_multicast(&route.prefix.address) ||
+	    (ip6_is_link_local(&route.prefix.address) &&
+	     (kernel->local || route.prefix.len < 128)))
+		return;
+	if (!present)
+		rib_remove(rib, &route);
+	else if (!(kernel->replaces ? rib_replace : rib_add)(rib, &route))
+		table_is_full(a->box, &route.prefix);
+}
+
+void ndproxy_routes_dump(void *ctx, bool done)
+{
+	struct ndproxy_adapter *a = ctx;
+
+	(done ? rib_sweep : rib_mark)(&a->rib);
+}
+
+void ndproxy_routes_interface(void *ctx, uint32_t ifindex)
+{
+	struct ndproxy_adapter *a = ctx;
+
+	rib_interface_changed(&a->rib, ifindex);
+}

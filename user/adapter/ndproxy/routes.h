@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Routes on their way from the kernel and from RAs, through the RIB, to the
+ * map. */
+#pragma once
+
+#include "adapter/ndproxy/internal.h"
+
+void ndproxy_routes_open(struct ndproxy_adapter *a);
+void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link,
+			 bool present);
+
+/* An output of the protocol. */
+void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
+			   bool present);
+
+/* Hooks of the box. */
+void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
+			   bool present);
+void ndproxy_routes_dump(void *ctx, bool done);
+void ndproxy_routes_interface(void *ctx, uint32_t ifindex);

@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "adapter/pim/outputs.h"
+
+#include <linux/rtnetlink.h>
+
+#include "adapter/pim/routes.h"
+#include "adapter/pim/show.h"
+#include "lib/alloc.h"
+#include "os/query.h"
+#include "os/raw.h"
+#include "port/send.h"
+
+static void send_message(void *ctx, unsigned port, const struct ip6 *src,
+			 const struct ip6 *dst, const uint8_t *message,
+			 size_t len)
+{
+	const struct pim_adapter *a = ctx;
+	struct raw_path path = { *src, *dst, 0, pim_traffic_class(message) };
+
+	if (port != PIM_NO_PORT)
+		path.ifindex = a->ports[port]->ifindex;
+	if (!raw_send(a->socket, &path, message, len))
+		a->box->counts[SEND_FAILED]++;
+}
+
+static void forward(void *ctx, const uint8_t *packet, size_t len,
+		    const struct port_set *oifs)
+{
+	const struct pim_adapter *a = ctx;
+	uint8_t *copy = memcpy(xcalloc(len, 1), packet, len);
+
+	copy[offsetof(struct ip6_header, hop_limit)]--;
+	FOR_EACH_PORT(id, oifs) {
+		const struct port *port = &a->box->ports[id];
+
+		port_send_multicast(port, copy, len, TAG_OURS);
+		if (port->box_listens)
+			port_send_multicast(port, copy, len,
+					    TAG_OURS | TAG_TO_BOX);
+	}
+	free(copy);
+}
+
+static struct dp_group_key key_of(const struct ip6 *source,
+				  const struct ip6 *group)
+{
+	return (struct dp_group_key){ DP_ROUTED_DOMAIN, *source, *group };
+}
+
+static void route_set(void *ctx, const struct ip6 *source,
+		      const struct ip6 *group, unsigned iif,
+		      const struct port_set *oifs, unsigned flags)
+{
+	struct datapath_group route = {
+		key_of(source, group), iif,
+		(flags & PIM_ROUTE_COPY ? GROUP_COPY : 0) |
+			(flags & PIM_ROUTE_WATCH ? GROUP_WATCH : 0),
+		oifs
+	};
+
+	pim_routes_write(ctx, &route);
+}
+
+static void route_delete(void *ctx, const struct ip6 *source,
+			 const struct ip6 *group)
+{
+	pim_routes_write(
+		ctx, &(struct datapath_group){ .key = key_of(source, group) });
+}
+
+static uint64_t route_packets(void *ctx, const struct ip6 *source,
+			      const struct ip6 *group)
+{
+	const struct pim_adapter *a = ctx;
+	struct dp_group_key key = key_of(source, group);
+
+	return datapath_group_packets(&a->box->datapath, &key);
+}
+
+/* The administrative distances that other routers put into their Asserts. */
+static uint32_t preference_of(const struct query_route *route)
+{
+	switch (route->protocol) {
+	case RTPROT_KERNEL:
+		return 0;
+	case RTPROT_BOOT:
+	case RTPROT_STATIC:
+		return 1;
+	case RTPROT_BGP:
+		return 20;
+	case RTPROT_OSPF:
+		return 110;
+	case RTPROT_ISIS:
+		return 115;
+	case RTPROT_RIP:
+		return 120;
+	default:
+		return 101;
+	}
+}
+
+static uint32_t owner_of(const struct box *box, const struct ip6 *address)
+{
+	FOR_PORTS(port, box)
+		if (iface_has(port_iface(port), address))
+			return port->attachment.ifindex;
+	return 0;
+}
+
+static bool rpf(void *ctx, const struct ip6 *address, struct pim_rpf *result)
+{
+	const struct box *box = ((struct pim_adapter *)ctx)->box;
+	const struct port *port;
+	struct query_route route;
+
+	if (!query_route(address, &route))
+		return false;
+	port = port_of_ifindex(box, route.local ? owner_of(box, address) :
+						  route.ifindex);
+	*result = (struct pim_rpf){
+		.port = port && port->domain == DP_ROUTED_DOMAIN ? port->id :
+								   PIM_NO_PORT,
+		.connected = ip6_is_unspecified(&route.gateway),
+		.next_hop = route.gateway,
+		.preference = preference_of(&route),
+		.metric = route.metric,
+		.source = route.source,
+	};
+	return true;
+}
+
+static bool is_own(void *ctx, const struct ip6 *address)
+{
+	struct query_route route;
+
+	(void)ctx;
+	return query_route(address, &route) && route.local;
+}
+
+static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
+{
+	return rp_of_group(&((struct pim_adapter *)ctx)->policy, group, rp);
+}
+
+static bool serves(void *ctx, const struct ip6 *group)
+{
+	return rp_serves(&((struct pim_adapter *)ctx)->policy, group);
+}
+
+static void count(void *ctx, enum reason reason)
+{
+	((struct pim_adapter *)ctx)->box->counts[reason]++;
+}
+
+const struct pim_ops pim_outputs = {
+	.send = send_message,
+	.forward = forward,
+	.route_set = route_set,
+	.route_delete = route_delete,
+	.route_packets = route_packets,
+	.rpf = rpf,
+	.is_own = is_own,
+	.rp_of = rp_of,
+	.serves = serves,
+	.count = count,
+	.event = pim_show_event,
+};

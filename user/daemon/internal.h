@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The parts of the controller. */
+#pragma once
+
+#include "control/metrics.h"
+#include "daemon/adapters.h"
+
+struct daemon {
+	struct config *config; /* the box has it on loan */
+	struct loop loop;
+	struct box box;
+	struct server *server;
+	struct show *show;
+	struct metrics *metrics;
+	struct adapters *adapters;
+};

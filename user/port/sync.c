@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+#include "port/sync.h"
+
+#include "port/fitness.h"
+#include "port/locals.h"
+#include "port/status.h"
+
+/* An attempt causes news from the kernel, which must not cause the next. */
+#define RETRY_DELAY (5 * SECOND)
+
+enum { SYNC_DELAY = 20 };
+
+void port_release(struct port *port)
+{
+	uint32_t ifindex = port->attachment.ifindex;
+
+	detach_all(&port->attachment, &port->box->datapath);
+	port->xdp_refused = false;
+	BOX_TELL(port->box, port_sync, port);
+	port_publish(port);
+	BOX_TELL(port->box, interface_changed, ifindex);
+}
+
+/* Under `auto` a refusal is no failure: TC does the work. */
+static bool sync_xdp(struct port *port, bool is_new)
+{
+	struct box *box = port->box;
+	bool forced = box->config->global->datapath == DATAPATH_XDP;
+	const char *against = fitness_against_xdp(box->config, port->config,
+						  &box->ifaces);
+	struct error why;
+
+	if (against && (port->attachment.xdp || is_new))
+		detach_xdp(&port->attachment, &box->datapath);
+	if (against || port->attachment.xdp || (port->xdp_refused && !forced) ||
+	    attach_xdp(&port->attachment, &box->datapath, port->name, &why))
+		return true;
+	if (forced)
+		return fail(&port->problem, "%s; set datapath = auto",
+			    why.text);
+	log_info("%s, so it uses TC", why.text);
+	port->xdp_refused = true;
+	return true;
+}
+
+static bool attach(struct port *port, const struct iface *iface)
+{
+	struct box *box = port->box;
+	struct attachment *a = &port->attachment;
+	bool is_new = !a->ifindex || port->inherited;
+	bool broken = !is_new && (!(iface->link.flags & IFF_ALLMULTI) ||
+				  (port->recheck && !attach_is_whole(a)));
+
+	if (port->recheck && a->xdp)
+		a->xdp = datapath_xdp_is_attached(&box->datapath, a->ifindex);
+	port->recheck = false;
+	return (!(is_new || broken) ||
+		attach_tc(a, &box->datapath, &iface->link, &port->problem)) &&
+	       sync_xdp(port, is_new);
+}
+
+static void retry(struct timer *timer)
+{
+	ports_sync(CONTAINER_OF(timer, struct port, retry)->box);
+}
+
+bool port_attach(struct port *port)
+{
+	struct box *box = port->box;
+	const struct iface *iface = iface_named(&box->ifaces, port->name);
+	uint32_t before = port->attachment.ifindex;
+
+	if (!iface)
+		return true;
+	if (!fitness_is_usable(box->config, port->config, &box->ifaces,
+			       &port->problem) ||
+	    (port->refused == iface->link.ifindex &&
+	     timer_is_running(&port->retry)))
+		return false;
+	if (attach(port, iface)) {
+		if (!before)
+			BOX_TELL(box, interface_changed, iface->link.ifindex);
+		return true;
+	}
+	if (port->inherited) /* the start fails, and leaves it forwarding */
+		return false;
+	detach_all(&port->attachment, &box->datapath);
+	if (before)
+		BOX_TELL(box, interface_changed, before);
+	port->refused = iface->link.ifindex;
+	port->retry.fire = retry;
+	timer_start(box->timers, &port->retry, RETRY_DELAY);
+	return false;
+}
+
+/* What is attached here goes again with the next sync, unless it is wanted. */
+bool port_try_xdp(struct port *port, struct error *error)
+{
+	struct error why;
+
+	if (!port->attachment.ifindex || port->attachment.xdp)
+		return true;
+	ports_sync_soon(port->box);
+	return attach_xdp(&port->attachment, &port->box->datapath, port->name,
+			  &why) ||
+	       fail(error, "%s; set datapath = auto", why.text);
+}
+
+static bool has_lost_interface(const struct port *port)
+{
+	const struct iface *iface = port_iface(port);
+	const struct box *box = port->box;
+
+	return port->attachment.ifindex &&
+	       (!iface || strcmp(iface->link.name, port->name) != 0 ||
+		!fitness_is_usable(box->config, port->config, &box->ifaces,
+				   &(struct error){ 0 }));
+}
+
+void ports_publish(struct box *box)
+{
+	locals_sync(box);
+	FOR_PORTS(port, box) {
+		BOX_TELL(port->box, port_sync, port);
+		port_publish(port);
+	}
+	BOX_TELL(box, ports_published);
+}
+
+/* All let go before any attaches, since two may have swapped their names. */
+void ports_sync(struct box *box)
+{
+	FOR_PORTS(port, box)
+		if (has_lost_interface(port))
+			port_release(port);
+	FOR_PORTS(port, box)
+		port_attach(port);
+	ports_publish(box);
+}
+
+static void sync_now(struct timer *timer)
+{
+	ports_sync(CONTAINER_OF(timer, struct box, sync));
+}
+
+void ports_sync_soon(struct box *box)
+{
+	box->sync.fire = sync_now;
+	if (!timer_is_running(&box->sync))
+		timer_start(box->timers, &box->sync, SYNC_DELAY);
+}
+
+void ports_detach(struct box *box)
+{
+	FOR_PORTS(port, box)
+		if (!port->inherited)
+			detach_all(&port->attachment, &box->datapath);
+}
