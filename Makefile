@@ -19,7 +19,7 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 # BPF takes the byte order and the kernel headers of the machine that CC is for.
 BIG_ENDIAN := $(shell echo __BYTE_ORDER__ | $(CC) -E -P - | grep 4321)
 BPF_FLAGS := -std=gnu11 -target $(if $(BIG_ENDIAN),bpfeb,bpfel) -mcpu=v3 -O2 -g \
-	-ffreestanding -Iinclude -Wall -Wextra -Wno-unused-parameter $(WERROR) \
+	-ffreestanding -Ibpf -Iinclude -Wall -Wextra -Wno-unused-parameter $(WERROR) \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
 
 SOURCES := $(wildcard user/*/*.c user/*/*/*.c)

@@ -6,10 +6,10 @@
 #include <linux/if_packet.h>
 #include <linux/pkt_cls.h>
 
-#include "ctx_tc.h"
+#include "core/ctx_tc.h"
 
-#include "link.h"
-#include "switches.h"
+#include "ismp/keepalive.h"
+#include "link/link.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 
@@ -81,7 +81,7 @@ static __noinline int tc_slow_ingress(ctx_t *ctx)
 	/* The box's own copy of multicast that it has sent. */
 	if (ctx->pkt_type == PACKET_LOOPBACK)
 		return tc_pass(PASS_FROM_BOX);
-	switches_note_traffic(&p);
+	ismp_note_traffic(&p);
 	return tc_verdict(&p, link_ingress(&p));
 }
 
@@ -92,8 +92,8 @@ static __noinline int tc_slow_not_ours(ctx_t *ctx, enum reason reason)
 	if (!p.port || !(p.port->flags & PORT_VLANHELLO))
 		return tc_pass(reason);
 	if (reason != PASS_VLAN && ctx->protocol == bpf_htons(ETH_TYPE_ISMP))
-		return tc_verdict(&p, switches_ingress(&p));
-	switches_note_traffic(&p);
+		return tc_verdict(&p, ismp_ingress(&p));
+	ismp_note_traffic(&p);
 	return tc_pass(reason);
 }
 
@@ -117,8 +117,8 @@ int seam6_ingress(ctx_t *ctx)
 			return TC_ACT_SHOT;
 		}
 	}
-	if (reason && (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) ||
-		       switches_may_watch(ctx)))
+	if (reason &&
+	    (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) || ismp_may_watch(ctx)))
 		return tc_slow_not_ours(ctx, reason);
 	if (reason)
 		return tc_pass(reason);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The fast lane. What it cannot finish, it passes to TC unchanged. */
-#include "ctx_xdp.h"
+#include "core/ctx_xdp.h"
 
-#include "link.h"
+#include "link/link.h"
 
 static __noinline int xdp_slow_path(ctx_t *ctx)
 {

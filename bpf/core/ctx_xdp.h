@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "tables.h"
+#include "core/tables.h"
 
 #define HOOK_IS_XDP 1
 

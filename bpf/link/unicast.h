@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "output.h"
+#include "link/output.h"
 
 /*
  * The headerless port whose far end has this address according to the routes:

@@ -2,8 +2,8 @@
 /* Copying a packet to every other port of its link (RFC 4389 4.1). */
 #pragma once
 
+#include "link/output.h"
 #include "mld.h"
-#include "output.h"
 
 struct flood {
 	struct packet *p;
@@ -12,14 +12,14 @@ struct flood {
 	__u32 needs; /* flags that a port must have */
 };
 
-static __always_inline void multicast_copy(const struct packet *p,
-					   const struct dp_port *out, __u32 tag)
+static __always_inline void flood_copy(const struct packet *p,
+				       const struct dp_port *out, __u32 tag)
 {
 	if (ctx_copy_to(p->ctx, out->ifindex, tag))
 		count(COPY_FAILED);
 }
 
-static long multicast_step(__u32 index, struct flood *flood)
+static long flood_step(__u32 index, struct flood *flood)
 {
 	const struct dp_port *out = port_get(flood->next);
 	const struct packet *p = flood->p;
@@ -33,14 +33,14 @@ static long multicast_step(__u32 index, struct flood *flood)
 		count(COPY_TOO_BIG);
 		return 0;
 	}
-	multicast_copy(p, out, flood->tag);
+	flood_copy(p, out, flood->tag);
 
 	/*
 	 * Linux joins no solicited-node group on a headerless link, but it does
 	 * answer a solicitation that is sent to the target itself.
 	 */
 	if (port_is_headerless(out) && packet_is(p, ND_NS) && !packet_is_dad(p))
-		multicast_copy(p, out, flood->tag | TAG_TO_TARGET);
+		flood_copy(p, out, flood->tag | TAG_TO_TARGET);
 	return 0;
 }
 
@@ -48,18 +48,18 @@ static long multicast_step(__u32 index, struct flood *flood)
  * Copies need an Ethernet header, and one that was pushed cannot be taken off
  * again. So a copy takes the place of a headerless original.
  */
-static __always_inline bool multicast_prepare(struct packet *p)
+static __always_inline bool flood_prepare(struct packet *p)
 {
 	if (!port_is_headerless(p->port))
 		return true;
-	multicast_copy(p, p->port, TAG_OURS | (p->from_box ? 0 : TAG_TO_BOX));
+	flood_copy(p, p->port, TAG_OURS | (p->from_box ? 0 : TAG_TO_BOX));
 	p->spent = true;
 	p->eth.dst = mac_of_group(&p->ip.dst);
 	return output_header(p, &p->eth.dst, &p->eth.src);
 }
 
 /* The original goes on its way too: up to the box, or out on the wire. */
-static __noinline enum reason multicast_flood(struct packet *p, __u32 tag)
+static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 {
 	struct flood flood = { p, output_tag(p) | tag, p->port->next, 0 };
 
@@ -72,20 +72,20 @@ static __noinline enum reason multicast_flood(struct packet *p, __u32 tag)
 	if (packet_is_multicast(p) &&
 	    ip6_multicast_scope(&p->ip.dst) < IP6_SCOPE_LINK)
 		return PASS_SCOPE;
-	if (!multicast_prepare(p))
+	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
-	bpf_loop(DP_MAX_PORTS, multicast_step, &flood, 0);
+	bpf_loop(DP_MAX_PORTS, flood_step, &flood, 0);
 	if (icmp_is_mld(p->icmp.type))
 		return FORWARD_MLD;
 	return p->is_nd ? FORWARD_ND : FORWARD_MULTICAST;
 }
 
 /* The box hears a group on one port: where it arrives, if it listens there. */
-static __noinline void multicast_to_box(const struct packet *p)
+static __noinline void flood_to_box(const struct packet *p)
 {
 	const struct dp_local *local = local_find(p->port, &p->ip.dst);
 	const struct dp_port *owner = local ? port_get(local->port) : NULL;
 
 	if (owner && owner->id != p->port->id && port_forwards(owner))
-		multicast_copy(p, owner, TAG_OURS | TAG_TO_BOX);
+		flood_copy(p, owner, TAG_OURS | TAG_TO_BOX);
 }

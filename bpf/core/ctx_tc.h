@@ -2,7 +2,7 @@
 /* The context layer for TC: all that the shared logic knows of its hook. */
 #pragma once
 
-#include "tables.h"
+#include "core/tables.h"
 
 #define HOOK_IS_XDP 0
 

@@ -2,25 +2,25 @@
 /* VlanHello's share of the data plane (RFC 2641). Only TC has it. */
 #pragma once
 
-#include "event.h"
+#include "core/event.h"
 #include "ismp.h"
 
 /* Spares the frames of most other ports the look-up of their port. */
-static __always_inline bool switches_may_watch(const ctx_t *ctx)
+static __always_inline bool ismp_may_watch(const ctx_t *ctx)
 {
 	const struct dp_shared *state = slot(&shared, 0);
 
 	return state && state->watched >> ctx_ifindex(ctx) % 64 & 1;
 }
 
-static __always_inline void switches_note_traffic(const struct packet *p)
+static __always_inline void ismp_note_traffic(const struct packet *p)
 {
 	if (p->port->watched && event_report(p, EVENT_TRAFFIC, &p->ip.src, 0))
 		p->port->watched = false;
 }
 
 /* Blocked ports hear keepalives too, and none is ever forwarded. */
-static __always_inline enum reason switches_ingress(struct packet *p)
+static __always_inline enum reason ismp_ingress(struct packet *p)
 {
 	const struct mac group = ISMP_GROUP;
 	__u32 len = ctx_len(p->ctx);

@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "multicast.h"
+#include "multicast/flood.h"
 
 struct group_walk {
 	struct packet *p;
@@ -88,7 +88,7 @@ static __always_inline void group_copy(struct group_walk *walk,
 	else if (out->id == walk->last)
 		p->redirect = out->ifindex;
 	else
-		multicast_copy(p, out, TAG_OURS);
+		flood_copy(p, out, TAG_OURS);
 }
 
 static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
@@ -121,10 +121,10 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 						   DP_ANY_PORT :
 						   set_last(set) };
 
-	if (!multicast_prepare(p))
+	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
 	if (!p->from_box && p->box_listens)
-		multicast_to_box(p);
+		flood_to_box(p);
 	if (!group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return DROP_REWRITE_FAILED;
 	bpf_loop(set->span, group_step, &walk, 0);

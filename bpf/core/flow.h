@@ -10,7 +10,7 @@
  */
 #pragma once
 
-#include "packet.h"
+#include "core/packet.h"
 
 enum { FLOW_JIFFIES_SHIFT = 7 };
 

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "nd_rewrite.h"
+#include "nd/rewrite.h"
 
 /* Gives the frame an Ethernet header, whether it had one or not. */
 static __noinline bool output_header(struct packet *p, const struct mac *dst,

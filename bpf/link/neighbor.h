@@ -10,8 +10,8 @@
 
 #include <asm-generic/errno-base.h>
 
-#include "event.h"
-#include "flow.h"
+#include "core/event.h"
+#include "core/flow.h"
 
 enum claim {
 	CLAIM_DATA = 0, /* a mere source address */

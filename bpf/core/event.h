@@ -2,7 +2,7 @@
 /* Telling the controller, within each port's budgets. */
 #pragma once
 
-#include "packet.h"
+#include "core/packet.h"
 
 enum { EVENT_BUSY = 64 }; /* events of one budget in a second */
 

@@ -5,11 +5,11 @@
  */
 #pragma once
 
-#include "answer.h"
-#include "group.h"
-#include "listeners.h"
-#include "loop.h"
-#include "unicast.h"
+#include "link/loop.h"
+#include "link/unicast.h"
+#include "multicast/group.h"
+#include "multicast/report.h"
+#include "nd/answer.h"
 
 /*
  * The headerless port behind which the target of a solicitation sits without
@@ -42,11 +42,11 @@ link_answer_for_peer(struct packet *p, const struct dp_port *peer)
 	if (HOOK_IS_XDP)
 		return PASS_TO_TC;
 	if (p->from_box && packet_is_multicast(p))
-		multicast_copy(p, p->port, TAG_OURS);
+		flood_copy(p, p->port, TAG_OURS);
 	if (packet_is_multicast(p))
-		multicast_flood(p, 0);
+		flood_link(p, 0);
 	else
-		multicast_copy(p, peer, output_tag(p));
+		flood_copy(p, peer, output_tag(p));
 	if (!answer_send(p, peer->flags & PORT_UPSTREAM ? NA_ROUTER : 0))
 		return DROP_REWRITE_FAILED;
 	return ANSWER_PEER;
@@ -76,7 +76,7 @@ static __noinline const struct dp_local *link_box_probe(const struct packet *p)
 
 static __always_inline enum reason link_multicast_nd(struct packet *p)
 {
-	enum reason reason = multicast_flood(p, 0);
+	enum reason reason = flood_link(p, 0);
 	__u32 tag = output_tag(p) | TAG_TO_BOX;
 	const struct dp_local *local;
 	const struct dp_port *owner;
@@ -104,7 +104,7 @@ static __always_inline enum reason link_multicast_nd(struct packet *p)
 				       DROP_REWRITE_FAILED;
 		tag |= TAG_TO_TARGET;
 	}
-	multicast_copy(p, owner, tag);
+	flood_copy(p, owner, tag);
 	return reason;
 }
 
@@ -117,9 +117,9 @@ static __always_inline enum reason link_multicast(struct packet *p)
 		return group_forward(p);
 	if (p->is_nd && !p->from_box)
 		return link_multicast_nd(p);
-	reason = multicast_flood(p, 0);
+	reason = flood_link(p, 0);
 	if (reason == FORWARD_MULTICAST && !p->from_box)
-		multicast_to_box(p);
+		flood_to_box(p);
 	return reason;
 }
 
@@ -130,7 +130,7 @@ static __always_inline enum reason link_to_box(struct packet *p,
 
 	/* The answer to our own solicitation is news for every segment. */
 	if (packet_is(p, ND_RA))
-		return multicast_flood(p, TAG_ALL_NODES);
+		return flood_link(p, TAG_ALL_NODES);
 	if (owner && (p->is_nd || ip6_is_link_local(&p->ip.dst)))
 		return output_to_box(p, owner);
 	flow_store_local(p);
@@ -186,7 +186,7 @@ static __always_inline enum reason link_proxy(struct packet *p)
 		neighbor_learn(p);
 	if (packet_is(p, ND_RA))
 		event_report(p, EVENT_RA, &p->ip.src, p->len);
-	listeners_hear(p);
+	report_hear(p);
 	peer = link_mute_peer(p);
 	if (peer)
 		return link_answer_for_peer(p, peer);
@@ -203,7 +203,7 @@ static __always_inline enum reason link_routed(struct packet *p)
 	if (!port_forwards(p->port))
 		return PASS_NOT_FORWARDING;
 	if (icmp_is_mld(p->icmp.type)) {
-		listeners_hear(p);
+		report_hear(p);
 		return PASS_MLD;
 	}
 	if (!packet_is_multicast(p))
@@ -250,7 +250,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 	p->from_box = true;
 	if (parse_link(p) || parse_ip(p))
 		return PASS_FROM_BOX;
-	listeners_hear(p);
+	report_hear(p);
 	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr))
 		return PASS_OTHER_HOST;
 	if (!port_forwards(p->port))

@@ -8,8 +8,8 @@
  */
 #pragma once
 
-#include "event.h"
-#include "flow.h"
+#include "core/event.h"
+#include "core/flow.h"
 
 enum {
 	ECHO_WINDOW = 1000,

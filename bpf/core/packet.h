@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "tables.h"
+#include "core/tables.h"
 
 enum { MAX_EXTENSION_HEADERS = 8 };
 

@@ -7,8 +7,8 @@
  */
 #pragma once
 
-#include "nd_check.h"
-#include "neighbor.h"
+#include "link/neighbor.h"
+#include "nd/check.h"
 
 struct nd_copy {
 	struct packet *p;

@@ -2,7 +2,7 @@
 /* Answering a solicitation for a node that cannot (RFC 4861 7.2.8). */
 #pragma once
 
-#include "output.h"
+#include "link/output.h"
 
 /*
  * Turns the solicitation into its answer. The source is the target, because

@@ -5,9 +5,9 @@
  */
 #pragma once
 
-#include "event.h"
+#include "core/event.h"
 #include "mld.h"
-#include "nd_check.h"
+#include "nd/check.h"
 
 /* A record without sources or auxiliary data. */
 struct mld_bare_record {
@@ -24,8 +24,8 @@ struct mld_walk {
 	bool for_controller;
 };
 
-static __noinline bool listeners_renew(const struct packet *p,
-				       const struct ip6 *group, bool v1)
+static __noinline bool report_renew(const struct packet *p,
+				    const struct ip6 *group, bool v1)
 {
 	struct dp_member_key key = { p->port->id, *group };
 	struct dp_member *member = bpf_map_lookup_elem(&members, &key);
@@ -40,14 +40,14 @@ static __noinline bool listeners_renew(const struct packet *p,
 }
 
 /* A proxied link floods link scope, so it need not know who listens. */
-static __always_inline bool listeners_ignore(const struct packet *p,
-					     const struct ip6 *group)
+static __always_inline bool report_ignore(const struct packet *p,
+					  const struct ip6 *group)
 {
 	return p->port->flags & PORT_PROXY &&
 	       ip6_multicast_scope(group) == IP6_SCOPE_LINK;
 }
 
-static long listeners_take_record(__u32 index, struct mld_walk *walk)
+static long report_take_record(__u32 index, struct mld_walk *walk)
 {
 	const struct packet *p = walk->p;
 	struct mld_bare_record record;
@@ -62,14 +62,14 @@ static long listeners_take_record(__u32 index, struct mld_walk *walk)
 	}
 	if (!walk->checked)
 		walk->sum += *(wire_u32 *)&record + sum_address(&record.group);
-	else if (!listeners_ignore(p, &record.group) &&
-		 !listeners_renew(p, &record.group, false))
+	else if (!report_ignore(p, &record.group) &&
+		 !report_renew(p, &record.group, false))
 		walk->for_controller = true;
 	return 0;
 }
 
 /* The router alert as every known sender writes it, and RFC 3590's sources. */
-static __always_inline bool listeners_envelope_is_plain(const struct packet *p)
+static __always_inline bool report_envelope_is_plain(const struct packet *p)
 {
 	__be32 alert;
 
@@ -82,7 +82,7 @@ static __always_inline bool listeners_envelope_is_plain(const struct packet *p)
 	       (ip6_is_unspecified(&p->ip.src) && p->port->flags & PORT_PROXY);
 }
 
-static __noinline bool listeners_absorb(const struct packet *p)
+static __noinline bool report_absorb(const struct packet *p)
 {
 	const struct ip6 routers = MLD_ALL_V2_ROUTERS;
 	struct mld_walk walk = { .p = p,
@@ -91,7 +91,7 @@ static __noinline bool listeners_absorb(const struct packet *p)
 	struct ip6 group;
 	__u32 records;
 
-	if (!listeners_envelope_is_plain(p) ||
+	if (!report_envelope_is_plain(p) ||
 	    ctx_load(p->ctx, p->l4, &head, sizeof(head)))
 		return false;
 	walk.sum += sum_unit(&head);
@@ -103,23 +103,23 @@ static __noinline bool listeners_absorb(const struct packet *p)
 		       ip6_is_multicast(&group) &&
 		       checksum_fold(walk.sum + sum_address(&group)) ==
 			       0xffff &&
-		       (listeners_ignore(p, &group) ||
-			listeners_renew(p, &group, true));
+		       (report_ignore(p, &group) ||
+			report_renew(p, &group, true));
 
 	records = bpf_ntohl(head.words[1]) & 0xffff;
 	if (!packet_is(p, MLD_V2_REPORT) || !ip6_equal(&p->ip.dst, &routers) ||
 	    nd_len(p) != MLD_V2_REPORT_LEN + records * MLD_RECORD_LEN)
 		return false;
-	bpf_loop(records, listeners_take_record, &walk, 0);
+	bpf_loop(records, report_take_record, &walk, 0);
 	if (walk.for_controller || checksum_fold(walk.sum) != 0xffff)
 		return false;
 	walk.checked = true;
-	bpf_loop(records, listeners_take_record, &walk, 0);
+	bpf_loop(records, report_take_record, &walk, 0);
 	return !walk.for_controller;
 }
 
 /* Takes any packet, and leaves it as it is. */
-static __always_inline void listeners_hear(const struct packet *p)
+static __always_inline void report_hear(const struct packet *p)
 {
 	struct dp_shared *state;
 
@@ -134,7 +134,7 @@ static __always_inline void listeners_hear(const struct packet *p)
 		/* The box may listen on another port of the link. */
 		if (!(p->port->flags & PORT_PROXY) || !packet_is(p, MLD_QUERY))
 			return;
-	} else if (listeners_absorb(p)) {
+	} else if (report_absorb(p)) {
 		count(MLD_ABSORBED);
 		return;
 	}

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "packet.h"
+#include "core/packet.h"
 
 union nd_unit {
 	struct icmp_header icmp;
