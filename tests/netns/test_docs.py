@@ -8,7 +8,8 @@ import pytest
 
 from daemons import ROOT, SEAM6
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md",
+         *sorted(ROOT.glob("docs/*.md"))]
 EVERY_SECTION = """
 [proxy home]
 upstream = up0
@@ -110,4 +111,11 @@ def test_relative_links_resolve():
 def test_the_readme_lists_every_page():
     readme = read("README.md")
     assert [page.name for page in PAGES[1:]
-            if f"(docs/{page.name})" not in readme] == []
+            if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_paths_that_pages_name_exist():
+    folders = "bpf|docs|include|packaging|scripts|tests|user|vmlinux"
+    paths = found(rf"(?<![\w/.-])(?:{folders})/[\w./-]*(?<!\.)",
+                  "\n".join(page.read_text() for page in PAGES))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
