@@ -7,7 +7,7 @@ BPFTOOL ?= $(firstword $(shell command -v bpftool) /usr/sbin/bpftool)
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-LIBRARIES := libbpf libevent_core libevent_extra libmnl inih jansson libcap
+LIBRARIES := libbpf libevent_core libevent_extra libmnl jansson libcap
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla $(WERROR)
 USER_FLAGS := -std=c11 -D_GNU_SOURCE -DSEAM6_VERSION='"$(VERSION)"' \

@@ -115,10 +115,20 @@ Test(config, files_that_mean_the_same_print_the_same)
 		"[proxy home]\ndownstream = eth1\n[global]\n[proxy home]\ndownstream = eth0\nupstream = wlan0",
 		("[interface eth9]\n[proxy spare]\n" HOME
 		 "hold-down = 1h\nra-guard = off"),
+		(HOME
+		 "hold-down = 59 min 60 s\nra-guard = 0\nsnooping = 1\nbehind-proxy = disabled"),
+		"[proxy home]\nupstream = wlan0:\ndownstream = eth0@if7: eth1@enx00e04c680001",
 	};
 
 	FOR_EACH(text, texts, ARRAY_LEN(texts))
 		expect_same(HOME, *text, strlen(*text));
+}
+
+Test(config, a_section_may_be_named_as_ip_link_prints_it)
+{
+	const char *text = "[interface eth0.10@eth0]\nmld = yes";
+
+	expect_same("[interface eth0.10]\nmld = yes", text, strlen(text));
 }
 
 Test(config, order_and_repeats_do_not_matter)
@@ -163,6 +173,10 @@ Test(config, a_bad_value_is_named_with_its_line_and_the_cure)
 		{ "proxy p", "hold-down = 60", "unit" },
 		{ "proxy p", "hold-down = 999ms", "from 1s" },
 		{ "proxy p", "ra_guard = yes", "\"ra-guard\"" },
+		{ "proxy p", "colour = red", "lists those of [proxy]" },
+		{ "proxy p", "down = eth0", "did you mean" },
+		{ "proxy p", "data-path = tc", "\"datapath\" in [global]" },
+		{ "proxy p", "upstream = eth0@if2 eth1", "one interface" },
 		{ "proxy p", "upstream = eth0 eth1", "one interface" },
 		{ "proxy p", "upstream = ", "one interface" },
 		{ "proxy p", "downstream = eth0:1", "one interface" },
@@ -196,6 +210,7 @@ Test(config, a_bad_line_is_quoted)
 		{ "[global]\n[proxy a", "f.conf:2: ", "\"[proxy a\"" },
 		{ "[global] datapath = tc",
 		  "f.conf:1: ", "\"[global] datapath = tc\"" },
+		{ "[network]", "f.conf:1: ", "write global, proxy, " },
 		{ "[global main]", "f.conf:1: ", "takes no name" },
 		{ "[interface a/b]", "f.conf:1: ", "a/b" },
 		{ "[proxy abcdefghijklmnopqrstuvwxyz0123456]",

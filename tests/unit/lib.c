@@ -105,8 +105,11 @@ Test(text, escapes_controls_and_broken_utf8_only)
 
 Test(text, durations_need_a_unit)
 {
-	const char *const bad[] = { "5",  "s",	  "-5s",
-				    "5x", "1.5s", "99999999999s" };
+	const char *const bad[] = { "5",     "s",     "-5s",
+				    "5x",    "1,5s",  "99999999999s",
+				    "1h30",  "30m1h", "1m1m",
+				    "1.5ms", "1.s",   "5 months",
+				    "" };
 	msec_t duration;
 
 	cr_assert(duration_parse("1h", &duration));
@@ -115,6 +118,27 @@ Test(text, durations_need_a_unit)
 	cr_assert_str_eq(duration_text(duration).s, "1500ms");
 	FOR_EACH(text, bad, ARRAY_LEN(bad))
 		cr_expect_not(duration_parse(*text, &duration), "%s", *text);
+}
+
+Test(text, durations_as_people_write_them)
+{
+	const struct {
+		const char *text;
+		msec_t value;
+	} cases[] = {
+		{ "5 min", 300000 },	{ "1h30m", 5400000 },
+		{ "1.5s", 1500 },	{ "1 Hour 30 minutes", 5400000 },
+		{ "0.25h", 900000 },	{ "2d", 172800000 },
+		{ "1m 1s 1ms", 61001 },
+	};
+
+	FOR_EACH(c, cases, ARRAY_LEN(cases)) {
+		msec_t duration = 0;
+
+		cr_expect(duration_parse(c->text, &duration) &&
+				  duration == c->value,
+			  "%s", c->text);
+	}
 }
 
 #define UDP_HEADERS                                            \

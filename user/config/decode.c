@@ -84,21 +84,28 @@ char *config_decode(const void *bytes, size_t len)
 	return text;
 }
 
+char *config_strip(char *text)
+{
+	char *end = text + strlen(text);
+
+	while (end > text && isspace((unsigned char)end[-1]))
+		*--end = '\0';
+	while (isspace((unsigned char)*text))
+		text++;
+	return text;
+}
+
 char *config_trim(char *line)
 {
 	char *end;
 
-	while (isspace((unsigned char)*line))
-		line++;
 	for (end = line; *end; end++)
 		if (strchr("#;", *end) &&
 		    (end == line || isspace((unsigned char)end[-1]) ||
 		     strchr("]\"'", end[-1])))
 			break;
-	while (end > line && isspace((unsigned char)end[-1]))
-		end--;
 	*end = '\0';
-	return line;
+	return config_strip(line);
 }
 
 bool config_is_bare(const char *name)

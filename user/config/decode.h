@@ -12,6 +12,9 @@
  */
 char *config_decode(const void *bytes, size_t len);
 
+/* Cuts the white space off both ends. */
+char *config_strip(char *text);
+
 /* Cuts the comment and the white space around the rest off a line. */
 char *config_trim(char *line);
 

@@ -10,10 +10,16 @@
 #include <strings.h>
 
 #include "config/decode.h"
+#include "lib/alloc.h"
 #include "lib/text.h"
 
-static const char *const truths[] = { "no",  "yes", "false", "true",
-				      "off", "on",  NULL };
+#define NOT_IN_A_NAME "/: \t,;#[]"
+
+/* Each word for no is followed by its word for yes. */
+static const char *const truths[] = {
+	"no", "yes", "false",	"true",	  "off",      "on",	 "0", "1",
+	"n",  "y",   "disable", "enable", "disabled", "enabled", NULL
+};
 
 static int index_of(const char *word, const char *const *words)
 {
@@ -43,21 +49,13 @@ static bool choice_parse(const struct config_input *input, void *field)
 {
 	const char *const *choices = input->key->choices;
 	int index = index_of(input->text, truths);
-	char list[128] = "";
 
 	index = index_of(index < 0 ? input->text : truths[index % 2], choices);
 	if (index >= 0) {
 		*(unsigned *)field = index;
 		return true;
 	}
-	for (size_t i = 0; choices[i]; i++)
-		snprintf(list + strlen(list), sizeof(list) - strlen(list),
-			 "%s%s",
-			 !i		? "" :
-			 choices[i + 1] ? ", " :
-					  " or ",
-			 choices[i]);
-	return fail(input->why, "write %s", list);
+	return fail(input->why, "write %s", text_choices(choices).s);
 }
 
 static void choice_print(const struct config_key *key, const void *field,
@@ -114,7 +112,7 @@ static bool duration_read(const struct config_input *input, void *field)
 	    *duration > key->most)
 		return fail(
 			input->why,
-			"write a duration from %s to %s, with its unit (ms, s, m or h)",
+			"write a duration from %s to %s, with its unit (ms, s, m, h or d)",
 			duration_text(key->least).s,
 			duration_text(key->most).s);
 	return true;
@@ -127,24 +125,50 @@ static void duration_print(const struct config_key *key, const void *field,
 		fprintf(out, " %s", duration_text(*(const msec_t *)field).s);
 }
 
+/*
+ * `ip link` writes "eth0.10@eth0:", with the parent and a colon. The kernel
+ * allows an @ in a name, though, so an interface that has one keeps it.
+ */
+static void drop_parent(char *name)
+{
+	size_t len = strlen(name);
+	char *at = strchr(name, '@');
+
+	if (len > 1 && name[len - 1] == ':')
+		name[--len] = '\0';
+	if (at && at > name && at[1] && !strpbrk(at, NOT_IN_A_NAME) &&
+	    (len >= IF_NAMESIZE || !if_nametoindex(name)))
+		*at = '\0';
+}
+
 /* The kernel's rule, and no character that would have to be escaped. */
-static bool name_parse(const struct config_input *input, void *field)
+static bool is_name(const char *text, struct error *why)
 {
 	char escaped[IF_NAMESIZE * TEXT_ESCAPE_GROWTH + 1];
-	struct config_name *name = field;
-	size_t len = strlen(input->text);
 
-	if (len >= sizeof(name->text) && !strpbrk(input->text, " \t,"))
-		return fail(input->why,
-			    "an interface name has at most %d characters",
+	if (strlen(text) >= IF_NAMESIZE && !strpbrk(text, " \t,"))
+		return fail(why, "an interface name has at most %d characters",
 			    IF_NAMESIZE - 1);
-	text_escape(escaped, sizeof(escaped), input->text);
-	if (strpbrk(input->text, "/: ,;#[]") || !config_is_bare(input->text) ||
-	    strcmp(escaped, input->text) != 0)
-		return fail(input->why, "write the name of one interface");
-	memcpy(name->text, input->text, len + 1);
-	name->line = input->line;
+	text_escape(escaped, sizeof(escaped), text);
+	if (strpbrk(text, NOT_IN_A_NAME) || !config_is_bare(text) ||
+	    strcmp(escaped, text) != 0)
+		return fail(why, "write the name of one interface");
 	return true;
+}
+
+static bool name_parse(const struct config_input *input, void *field)
+{
+	struct config_name *name = field;
+	char *text = xstrdup(input->text);
+	bool good;
+
+	drop_parent(text);
+	good = is_name(text, input->why);
+	if (good)
+		memcpy(name->text, text, strlen(text) + 1);
+	name->line = input->line;
+	free(text);
+	return good;
 }
 
 static void name_print(const struct config_key *key, const void *field,

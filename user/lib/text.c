@@ -84,14 +84,40 @@ const char *text_nearest(const char *word, const char *const *choices)
 	return nearest;
 }
 
+bool text_is_like(const char *word, const char *choice)
+{
+	enum { LEAST_PART = 4 };
+
+	return edit_distance(word, choice) <= 1 + strlen(choice) / 5 ||
+	       (strlen(word) >= LEAST_PART && strcasestr(choice, word)) ||
+	       (strlen(choice) >= LEAST_PART && strcasestr(word, choice));
+}
+
+struct choices_text text_choices(const char *const *choices)
+{
+	struct choices_text text = { "" };
+
+	for (size_t i = 0; choices[i]; i++) {
+		size_t len = strlen(text.s);
+		const char *joint = choices[i + 1] ? ", " : " or ";
+
+		snprintf(text.s + len, sizeof(text.s) - len, "%s%s",
+			 i ? joint : "", choices[i]);
+	}
+	return text;
+}
+
 static const struct unit {
-	const char *name;
 	msec_t length;
+	const char *names[6]; /* the first is the one to write */
 } units[] = {
-	{ "m", MINUTE },
-	{ "s", SECOND },
-	{ "ms", 1 },
-	{ "h", 60 * MINUTE }, /* read, never written */
+	{ MINUTE, { "m", "min", "mins", "minute", "minutes" } },
+	{ SECOND, { "s", "sec", "secs", "second", "seconds" } },
+	{ 1, { "ms", "msec", "msecs", "millisecond", "milliseconds" } },
+	/* These are read, and never written. */
+	{ MINUTE * 60, { "h", "hr", "hrs", "hour", "hours" } },
+	{ MINUTE * 60 * 24, { "d", "day", "days" } },
+	{ MINUTE * 60 * 24 * 7, { "w", "week", "weeks" } },
 };
 
 struct duration_text duration_text(msec_t duration)
@@ -102,24 +128,63 @@ struct duration_text duration_text(msec_t duration)
 	while (duration % unit->length)
 		unit++;
 	snprintf(text.s, sizeof(text.s), "%" PRIu64 "%s",
-		 duration / unit->length, unit->name);
+		 duration / unit->length, *unit->names);
 	return text;
+}
+
+/* Reads a unit and the blanks around it. Returns its length, or 0. */
+static msec_t read_unit(const char **text)
+{
+	const char *word = *text + strspn(*text, " \t");
+	size_t len = 0;
+
+	while (isalpha((unsigned char)word[len]))
+		len++;
+	*text = word + len + strspn(word + len, " \t");
+	FOR_EACH(unit, units, ARRAY_LEN(units))
+		for (const char *const *name = unit->names; *name; name++)
+			if (strlen(*name) == len &&
+			    !strncasecmp(word, *name, len))
+				return unit->length;
+	return 0;
+}
+
+/* Reads a decimal number as `*count` / `*scale`. */
+static bool read_decimal(const char **text, uint64_t *count, uint64_t *scale)
+{
+	char *end;
+
+	if (!isdigit((unsigned char)**text))
+		return false;
+	*count = strtoull(*text, &end, 10);
+	*scale = 1;
+	if (*end == '.' && isdigit((unsigned char)end[1]))
+		for (end++; isdigit((unsigned char)*end); end++) {
+			if (*count > UINT32_MAX || *scale > UINT32_MAX)
+				return false;
+			*count = *count * 10 + (*end - '0');
+			*scale *= 10;
+		}
+	*text = end;
+	return *count <= UINT32_MAX;
 }
 
 bool duration_parse(const char *text, msec_t *duration)
 {
-	unsigned long long count;
-	char *end;
+	msec_t sum = 0, last_unit = NEVER;
 
-	if (!isdigit((unsigned char)*text))
-		return false;
-	count = strtoull(text, &end, 10);
-	end += strspn(end, " \t");
-	FOR_EACH(unit, units, ARRAY_LEN(units)) {
-		if (count <= UINT32_MAX && !strcasecmp(end, unit->name)) {
-			*duration = count * unit->length;
-			return true;
-		}
-	}
-	return false;
+	do {
+		uint64_t count, scale;
+		msec_t unit;
+
+		if (!read_decimal(&text, &count, &scale))
+			return false;
+		unit = read_unit(&text);
+		if (!unit || unit >= last_unit || count * unit % scale)
+			return false;
+		sum += count * unit / scale;
+		last_unit = unit;
+	} while (*text);
+	*duration = sum;
+	return true;
 }
