@@ -20,6 +20,8 @@ from multicast import (BRISK, GROUP, IS_EX, MEMBERSHIP, OTHER, QUICK, SOURCE,
 from wire import (BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap,
                   captured, send_udp)
 
+PROMPTER = "fe80::ffff:ffff:ffff:ffff"
+
 
 @pytest.fixture(params=["proxy", "mld-proxy"])
 def tv(request, lab):
@@ -252,7 +254,8 @@ def test_without_snooping_all_is_flooded(lab):
     wire = Tap(tv.a)
     tv.send(b"flooded")
     assert wait_for(lambda: payloads(wire)) == [b"flooded"]
-    assert not wire.frames(ICMPv6MLQuery2) and not tv.seam6.show("queriers")
+    assert not tv.seam6.show("queriers")
+    assert not wire.frames(ICMPv6MLQuery2, lambda f: f[IPv6].src != PROMPTER)
 
 
 def test_without_snooping_the_box_still_answers_queries(auto_lab):
@@ -335,8 +338,9 @@ def test_invalid_messages_change_nothing(tv):
         "mld-bad-length": mld(report(GROUP, records_number=2)),
         "mld-bad-group": mld(report(SOURCE)),
         "mld-no-router-alert": bare,
-        "mld-ssm-without-source": mld(report(SSM)),
     }
+    if tv.kind == "mld-proxy":
+        invalid["mld-ssm-without-source"] = mld(report(SSM))
     for frame in invalid.values():
         tap.send(frame)
     tap.send(mld(report("ff0e::1")))

@@ -30,6 +30,21 @@ Test(mld_proxy, routes_are_complete_and_the_merger_goes_upstream)
 	rig_free(rig);
 }
 
+Test(mld_proxy, a_restart_asks_and_reports_again_and_forgets_nothing)
+{
+	struct rig *rig = rig_domain(MLD_PROXIED, 2);
+
+	hear_g(rig, 0, MLD_TO_EX, "");
+	rig_wait(rig, 10 * SECOND);
+	rig_forget(rig);
+	mld_router_restart(rig->routers[0]);
+	mld_router_restart(rig->routers[3]);
+	rig_wait(rig, SECOND);
+	EXPECT(rig->sent, "Q(::) 3:TO_EX(G) 3:TO_EX(G)");
+	EXPECT(rig->routed, "");
+	rig_free(rig);
+}
+
 Test(mld_proxy, forwards_only_where_it_is_querier)
 {
 	struct rig *rig = rig_domain(MLD_PROXIED, 2);

@@ -17,6 +17,7 @@
 #define OWN "fe80::5"
 #define LOWER "fe80::2"
 #define HIGHER "fe80::9"
+#define NO_CANDIDATE "fe80::ffff:ffff:ffff:ffff"
 #define HOST "fe80::100"
 
 #define MALI (260 * SECOND)

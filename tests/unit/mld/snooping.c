@@ -118,6 +118,30 @@ Test(mld_snooping, a_specific_query_lowers_timers_and_elects_nobody)
 	rig_free(rig);
 }
 
+Test(mld_snooping, any_source_will_do_in_the_source_specific_range)
+{
+	struct rig *rig = rig_domain(MLD_SNOOPED, 2);
+	struct mld_record join = { MLD_TO_EX, .group = ip6_from("ff3e::1234") };
+
+	hear_record(rig, 0, join);
+	hear_v1(rig, 1, MLD_V1_REPORT, "ff3e::1234");
+	hear_v1(rig, 1, MLD_V1_DONE, "ff3e::1234");
+	rig_wait(rig, LLQT);
+	EXPECT(rig->routed, "*=0 *=01 *=0");
+	cr_assert_eq(rig->counts[MLD_SSM_NO_SOURCE], 0);
+	rig_free(rig);
+}
+
+Test(mld_snooping, the_prompt_of_another_box_elects_nobody)
+{
+	struct rig *rig = rig_domain(MLD_SNOOPED, 2);
+
+	hear_general(rig, 1, NO_CANDIDATE);
+	EXPECT(rig->events, "");
+	expect_standing(rig, "FFFR");
+	rig_free(rig);
+}
+
 static void hear_from_nobody(struct rig *rig, enum mld_type type)
 {
 	struct frame frame;

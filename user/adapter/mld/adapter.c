@@ -38,14 +38,14 @@ static enum mld_domain_kind kind_of(const struct config_port *config)
 	return config_is_proxied(config) ? MLD_SNOOPED : MLD_PROXIED;
 }
 
-static struct mld_domain *domain_of(struct mld_adapter *a,
-				    const struct port *port)
+static struct mld_adapter_domain *domain_of(struct mld_adapter *a,
+					    const struct port *port)
 {
 	struct mld_adapter_domain *domain = a->domains[port->domain];
 	enum mld_domain_kind kind = kind_of(port->config);
 
 	if (domain)
-		return domain->mld;
+		return domain;
 	domain = a->domains[port->domain] = xcalloc(1, sizeof(*domain));
 	domain->adapter = a;
 	domain->id = port->domain;
@@ -53,7 +53,20 @@ static struct mld_domain *domain_of(struct mld_adapter *a,
 				     kind == MLD_ROUTED ? &mld_routed_outputs :
 							  &mld_link_outputs,
 				     domain);
-	return domain->mld;
+	if (kind == MLD_SNOOPED)
+		domain->prompter = mld_prompter_new(
+			a->env.timers, port->link, &mld_prompt_outputs, domain);
+	return domain;
+}
+
+static struct mld_prompter *prompter_of(const struct mld_adapter *a,
+					const struct port *port)
+{
+	const struct mld_adapter_domain *domain =
+		config_is_proxied(port->config) ? a->domains[port->domain] :
+						  NULL;
+
+	return domain ? domain->prompter : NULL;
 }
 
 static void free_router(struct mld_adapter *a, const struct port *port)
@@ -76,22 +89,27 @@ static void port_configure(void *ctx, struct port *port)
 	const struct config_interface *own = &port->config->own;
 	bool upstream = port->config->role == ROLE_UPSTREAM;
 
+	if (config_is_proxied(port->config))
+		domain_of(a, port); /* for its prompter, snooping or not */
 	if (!config_runs_mld(port->config))
 		free_router(a, port);
 	else if (*router)
 		mld_router_configure(*router, &own->mld_params);
 	else
-		*router = mld_router_new(domain_of(a, port), port->id, upstream,
-					 &own->mld_params);
+		*router = mld_router_new(domain_of(a, port)->mld, port->id,
+					 upstream, &own->mld_params);
 	if (*router && upstream)
-		mld_domain_set_boundary(domain_of(a, port),
+		mld_domain_set_boundary(domain_of(a, port)->mld,
 					own->scope_boundary);
 }
 
 static void free_domain(struct mld_adapter_domain **domain)
 {
-	if (*domain)
-		mld_domain_free((*domain)->mld);
+	if (!*domain)
+		return;
+	if ((*domain)->prompter)
+		mld_prompter_free((*domain)->prompter);
+	mld_domain_free((*domain)->mld);
 	free(*domain);
 	*domain = NULL;
 }
@@ -101,6 +119,8 @@ static void port_remove(void *ctx, struct port *port)
 	struct mld_adapter *a = ctx;
 
 	free_router(a, port);
+	if (prompter_of(a, port))
+		mld_prompter_set_port(prompter_of(a, port), port->id, false);
 	if (port->config->role == ROLE_UPSTREAM)
 		free_domain(&a->domains[port->domain]);
 	a->ports[port->id] = (struct mld_adapter_port){ 0 };
@@ -158,13 +178,18 @@ static bool defers_to_blocked_port(const struct box *box,
 
 static void port_published(void *ctx, struct port *port)
 {
-	struct mld_router *router = router_of(ctx, port);
+	struct mld_adapter *a = ctx;
+	struct mld_prompter *prompter = prompter_of(a, port);
+	struct mld_router *router = router_of(a, port);
 	const struct iface *iface = port_iface(port);
+	bool forwards = iface && port->status.state == PORT_FORWARDING;
 	const struct ip6 *source;
 
+	if (prompter)
+		mld_prompter_set_port(prompter, port->id, forwards);
 	if (!router)
 		return;
-	if (port->status.state != PORT_FORWARDING || !iface) {
+	if (!forwards) {
 		mld_router_down(router);
 		return;
 	}
@@ -198,6 +223,7 @@ static void take_box_report(struct mld_router *router, struct port *port,
 static void take_event(void *ctx, struct port *port,
 		       const struct dp_event *event, const uint8_t *packet)
 {
+	struct mld_prompter *prompter = prompter_of(ctx, port);
 	struct mld_router *router = router_of(ctx, port);
 
 	if (event->type != EVENT_MLD)
@@ -208,12 +234,13 @@ static void take_event(void *ctx, struct port *port,
 	}
 	if (router)
 		mld_router_receive(router, packet, event->len, event->time);
-	if (!config_is_proxied(port->config) ||
-	    mld_packet_type(packet, event->len) != MLD_QUERY)
+	if (!prompter || mld_packet_type(packet, event->len) != MLD_QUERY)
 		return;
+	mld_prompter_hear(prompter, port->id, packet, event->len);
+	/* The box has groups on each port, if only solicited-node ones. */
 	for (const struct port *other = port->next; other != port;
 	     other = other->next)
-		if (other->box_listens)
+		if (other->status.state == PORT_FORWARDING)
 			port_send_multicast(other, packet, event->len,
 					    TAG_OURS | TAG_TO_BOX);
 }

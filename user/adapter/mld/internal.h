@@ -4,11 +4,13 @@
 
 #include "adapter/adapter.h"
 #include "proto/mld/domain.h"
+#include "proto/mld/prompt.h"
 
 /* The context of the protocol's outputs. */
 struct mld_adapter_domain {
 	struct mld_adapter *adapter;
 	struct mld_domain *mld;
+	struct mld_prompter *prompter; /* NULL unless it is a proxied link */
 	uint16_t id;
 };
 

@@ -35,6 +35,16 @@ static void send_packet(void *ctx, unsigned id, const uint8_t *packet,
 		port_send_multicast(port, packet, len, TAG_OURS | TAG_TO_BOX);
 }
 
+/* A switch upstream needs the box's link-scope groups as well. */
+static void send_prompt(void *ctx, unsigned id, const uint8_t *packet,
+			size_t len)
+{
+	const struct port *port = &box_of(ctx)->ports[id];
+
+	port_send_multicast(port, packet, len, TAG_OURS);
+	port_send_multicast(port, packet, len, TAG_OURS | TAG_TO_BOX);
+}
+
 static void count(void *ctx, enum reason reason)
 {
 	box_of(ctx)->counts[reason]++;
@@ -114,6 +124,8 @@ static struct mld_heard plain_remove(void *ctx, unsigned port,
 	.standing = set_standing, .plain_add = plain_add,             \
 	.plain_read = plain_read, .plain_remove = plain_remove
 
+const struct mld_ops mld_prompt_outputs = { .send = send_prompt,
+					    .count = count };
 const struct mld_ops mld_link_outputs = { COMMON_OPS, .route = set_route };
 const struct mld_ops mld_routed_outputs = { COMMON_OPS,
 					    .receiver = tell_listener };

@@ -101,6 +101,13 @@ void mld_router_up(struct mld_router *router, const struct ip6 *address,
 		return;
 	router->up = true;
 	router->out.address = own;
+	mld_router_restart(router);
+}
+
+void mld_router_restart(struct mld_router *router)
+{
+	if (!router->up)
+		return;
 	mld_querier_start(router);
 	if (listener_of(router))
 		mld_listener_restart(listener_of(router));

@@ -59,6 +59,9 @@ void mld_router_configure(struct mld_router *router,
 void mld_router_up(struct mld_router *router, const struct ip6 *address,
 		   unsigned mtu);
 
+/* Packets may have been lost while the port seemed up: ask and report anew. */
+void mld_router_restart(struct mld_router *router);
+
 /* Forgets the port's groups and querier. */
 void mld_router_down(struct mld_router *router);
 

@@ -11,6 +11,7 @@
 
 #include "lib/addr.h"
 #include "lib/alloc.h"
+#include "proto/mld/prompt.h"
 #include "proto/mld/router.h"
 
 static bool other_is_present(const struct mld_router *router)
@@ -202,6 +203,8 @@ void mld_querier_hear(struct mld_router *router,
 		.query = message->query,
 	};
 
+	if (ip6_equal(&other.address, &MLD_NO_CANDIDATE))
+		return;
 	other.query.sources = (struct mld_list){ 0 };
 	if (!general)
 		other.query.max_delay = router->params.query_response_interval;

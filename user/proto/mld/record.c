@@ -88,13 +88,16 @@ static void apply(struct mld_membership *m, const struct mld_record *record)
 	}
 }
 
-static enum reason screen(const struct mld_record *record, bool v1)
+static enum reason screen(const struct mld_router *router,
+			  const struct mld_record *record, bool v1)
 {
 	if (!mld_record_is_known(record))
 		return MLD_UNKNOWN_RECORD;
 	if (!mld_is_reportable(&record->group))
 		return MLD_UNREPORTABLE;
-	if (mld_is_source_specific(&record->group) &&
+	/* Within one link there is no tree to build, so any source will do. */
+	if (!mld_router_snoops(router) &&
+	    mld_is_source_specific(&record->group) &&
 	    (v1 || mld_record_excludes(record)))
 		return MLD_SSM_NO_SOURCE; /* RFC 4604 3, RFC 4605 4.3 */
 	return REASON_NONE;
@@ -114,7 +117,7 @@ static bool begins_membership(const struct mld_router *router,
 static void hear_record(struct mld_router *router,
 			const struct mld_record *record, bool v1)
 {
-	enum reason reason = screen(record, v1);
+	enum reason reason = screen(router, record, v1);
 	struct mld_membership *m;
 
 	if (reason) {
