@@ -6,8 +6,8 @@ _seam6() {
 	local word=$2 previous=$3 words=--help
 
 	case $COMP_CWORD,${COMP_WORDS[1]},$previous in
-	1,*) words+=" --version run check show monitor reload detach rp" ;;
-	*,-c | *,--config)
+	1,*) words+=" --version run check show monitor reload detach import rp" ;;
+	*,-c | *,--config | 2,import,*)
 		compopt -o default 2>/dev/null
 		words=
 		;;

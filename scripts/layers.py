@@ -7,13 +7,14 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
 
-LAYERS = ["cli", "daemon", "adapter", "control", "port", "config",
+LAYERS = ["cli", "daemon", "adapter", "control", "port", "import", "config",
           "proto", "datapath", "os", "lib"]
 
 # What a layer does without, although it lies below.
 SHUNNED = {
     "control": {"proto"},
     "port": {"proto"},
+    "import": {"proto", "datapath", "os"},
     "config": {"datapath", "os"},
     "proto": {"datapath", "os"},
 }

@@ -21,9 +21,12 @@ build/fuzz/shared.a: $(call fuzz_objects,$(PURE_SOURCES) tests/fuzz/script.c tes
 $(FUZZERS): build/fuzz/%: build/fuzz/tests/fuzz/%.fuzz.o build/fuzz/shared.a
 	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(USER_LIBS)
 
-build/fuzz/seeds.ok: tests/fuzz/seeds.py user/config/schema.c $(wildcard tests/netns/*.py)
+build/fuzz/seeds.ok: tests/fuzz/seeds.py user/config/schema.c $(wildcard tests/netns/*.py) \
+		$(wildcard tests/samples/*.conf tests/samples/openwrt/*)
 	$(RM) -r build/fuzz/seeds
 	PYTHONPATH=tests/netns $(PYTHON) -B $< build/fuzz/seeds
+	install -D -m 644 -t build/fuzz/seeds/import tests/samples/*.conf tests/samples/openwrt/dhcp
+	(cd tests/samples/openwrt; cat dhcp; printf '\f'; cat network) >build/fuzz/seeds/import/both
 	@touch $@
 
 fuzz-programs: $(FUZZERS) build/fuzz/seeds.ok

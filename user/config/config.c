@@ -35,24 +35,40 @@ struct config *config_parse(const char *path, const void *bytes, size_t len,
 	return NULL;
 }
 
-struct config *config_read(const char *path, struct error *error)
+char *config_load(const char *path, size_t *len, struct error *error)
 {
 	char *bytes = xcalloc(CONFIG_MAX_BYTES + 1, 1);
 	FILE *file = fopen(path, "re");
-	size_t len = file ? fread(bytes, 1, CONFIG_MAX_BYTES + 1, file) : 0;
-	struct config *config = NULL;
+	bool good = true;
 
+	*len = file ? fread(bytes, 1, CONFIG_MAX_BYTES + 1, file) : 0;
 	if (!file || ferror(file))
-		fail(error, "cannot read %s: %s; name a file with -c", path,
-		     strerror(errno));
-	else if (len > CONFIG_MAX_BYTES)
-		fail(error,
-		     "%s is larger than %d bytes, so it is no configuration file",
-		     path, CONFIG_MAX_BYTES);
-	else
-		config = config_parse(path, bytes, len, error);
+		good = fail(error, "cannot read %s: %s", path, strerror(errno));
+	else if (*len > CONFIG_MAX_BYTES)
+		good = fail(
+			error,
+			"%s is larger than %d bytes, so it is no configuration file",
+			path, CONFIG_MAX_BYTES);
 	if (file)
 		fclose(file);
+	if (good)
+		return bytes;
+	free(bytes);
+	return NULL;
+}
+
+struct config *config_read(const char *path, struct error *error)
+{
+	struct config *config;
+	struct error why;
+	size_t len;
+	char *bytes = config_load(path, &len, &why);
+
+	if (!bytes) {
+		fail(error, "%s; name a file with -c", why.text);
+		return NULL;
+	}
+	config = config_parse(path, bytes, len, error);
 	free(bytes);
 	return config;
 }

@@ -14,6 +14,9 @@
 
 #define CONFIG_DEFAULT_PATH "/etc/seam6/seam6.conf"
 
+/* The bytes of a file, for the caller to free, or NULL. */
+char *config_load(const char *path, size_t *len, struct error *error);
+
 /* Each returns NULL on failure. */
 struct config *config_read(const char *path, struct error *error);
 struct config *config_parse(const char *path, const void *bytes, size_t len,

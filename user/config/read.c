@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "config/decode.h"
+#include "config/foreign.h"
 #include "config/section.h"
 #include "lib/alloc.h"
 #include "lib/text.h"
@@ -213,13 +214,25 @@ static bool read_line(struct reader *r)
 	return good;
 }
 
+static bool is_ours(const struct reader *r, const char *text)
+{
+	enum config_foreign foreign = config_foreign(text);
+
+	if (!text)
+		return REFUSE(r, "this is not a text file in UTF-8 or UTF-16");
+	return !foreign ||
+	       REFUSE(r,
+		      "this is a file for %s; \"seam6 import %s\" translates it",
+		      foreign == FOREIGN_NDPPD ? "ndppd" : "odhcpd",
+		      r->config->path);
+}
+
 bool config_read_sections(struct config *config, const void *bytes, size_t len,
 			  struct error *error)
 {
 	struct reader r = { .config = config, .error = error };
 	char *text = config_decode(bytes, len), *rest = text;
-	bool good = text ||
-		    REFUSE(&r, "this is not a text file in UTF-8 or UTF-16");
+	bool good = is_ours(&r, text);
 
 	while (good && rest) {
 		r.current = config_trim(strsep(&rest, "\n"));
