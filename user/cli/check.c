@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 #include "daemon/advice.h"
 #include "port/fitness.h"
+#include "port/patterns.h"
 
 static void check_port(const struct config *config,
 		       const struct config_port *port,
@@ -22,18 +23,52 @@ static void check_port(const struct config *config,
 		printf("%s: xdp, if its driver takes the program\n", name);
 }
 
+static void check_pattern(const struct config *written,
+			  const struct config_port *pattern,
+			  const struct ifaces *ifaces)
+{
+	const char *text = pattern->name.text;
+	bool matches = false;
+	struct error why;
+
+	for (const struct iface *i = ifaces->table; i; i = i->hh.next) {
+		if (pattern_of(written, i->link.name) != pattern)
+			continue;
+		matches = true;
+		if (pattern_may_take(written, pattern, i->link.name, ifaces,
+				     &why))
+			printf("%s: takes %s\n", text, i->link.name);
+		else
+			log_warning("%s leaves out %s: %s", text, i->link.name,
+				    why.text);
+	}
+	if (!matches)
+		printf("%s: takes no interface at present\n", text);
+}
+
+static void check_ports(const struct config *written,
+			const struct ifaces *ifaces, bool quiet)
+{
+	struct config *config = patterns_expand(written, ifaces);
+
+	FOR_EACH(port, written->ports, written->port_count)
+		if (pattern_is(port) && !quiet)
+			check_pattern(written, port, ifaces);
+	FOR_EACH(port, config->ports, config->port_count)
+		check_port(config, port, ifaces, quiet);
+	advise(written, ifaces);
+	patterns_free(config);
+}
+
 static void check_machine(const struct config *config, bool quiet)
 {
 	struct ifaces ifaces = { 0 };
 	struct error error;
 
-	if (ifaces_load(&ifaces, &error)) {
-		FOR_EACH(port, config->ports, config->port_count)
-			check_port(config, port, &ifaces, quiet);
-		advise(config, &ifaces);
-	} else {
+	if (ifaces_load(&ifaces, &error))
+		check_ports(config, &ifaces, quiet);
+	else
 		log_warning("%s", error.text);
-	}
 	ifaces_free(&ifaces);
 }
 

@@ -2,6 +2,7 @@
 #include "config/config.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <string.h>
 #include <utlist.h>
 
@@ -125,11 +126,22 @@ void config_free(struct config *config)
 	free(config);
 }
 
+/* A pattern takes no interface that has a section, even an empty one. */
+static bool keeps_from_pattern(const struct config_section *section,
+			       const struct config_port *port)
+{
+	return section->kind == SECTION_INTERFACE &&
+	       port->role == ROLE_DOWNSTREAM &&
+	       strcmp(port->name.text, section->name) != 0 &&
+	       !fnmatch(port->name.text, section->name, FNM_NOESCAPE);
+}
+
 static bool has_effect(const struct config *config,
 		       const struct config_section *section)
 {
 	FOR_EACH(port, config->ports, config->port_count)
-		if (port->link == section || port->own_section == section)
+		if (port->link == section || port->own_section == section ||
+		    keeps_from_pattern(section, port))
 			return true;
 	return !config_schemas[section->kind].named;
 }

@@ -22,6 +22,11 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 	FOR_EACH(port, config->ports, config->port_count) {
 		const char *name = port->name.text;
 
+		if (port->role != ROLE_DOWNSTREAM && strpbrk(name, "*?") &&
+		    !iface_named(ifaces, name))
+			log_warning(
+				"%s is taken as a name; only \"downstream\" takes patterns",
+				name);
 		forwards |= port->link || port->own.pim;
 		if (port->own.answer.len && iface_named(ifaces, name) &&
 		    !device_routes("all"))

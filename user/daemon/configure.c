@@ -4,6 +4,7 @@
 #include "daemon/advice.h"
 #include "port/fitness.h"
 #include "port/kernel.h"
+#include "port/patterns.h"
 #include "port/roster.h"
 #include "port/sync.h"
 
@@ -41,18 +42,68 @@ static bool prepare(struct daemon *d, const struct config *config,
 	       metrics_listen(d->metrics, &config->global->metrics, error);
 }
 
+static void log_taken(const struct daemon *d, const struct config *written,
+		      const struct config *expanded)
+{
+	FOR_EACH(port, expanded->ports, expanded->port_count) {
+		const char *name = port->name.text;
+		const struct config_port *pattern = pattern_of(written, name);
+
+		if (pattern &&
+		    !(d->expanded && config_port_named(d->expanded, name)))
+			log_info("%s: taken up by the pattern %s of link %s",
+				 name, pattern->name.text, pattern->link->name);
+	}
+}
+
+static void apply(struct daemon *d, const struct config *written,
+		  struct config *expanded)
+{
+	log_taken(d, written, expanded);
+	roster_configure(&d->box, expanded);
+	adapters_configure(d->adapters);
+	patterns_free(d->expanded);
+	d->expanded = expanded;
+}
+
 bool daemon_configure(struct daemon *d, struct config *config,
 		      struct error *error)
 {
-	if (!prepare(d, config, error)) {
+	struct config *expanded = patterns_expand(config, &d->box.ifaces);
+
+	if (!prepare(d, expanded, error)) {
+		patterns_free(expanded);
 		config_free(config);
 		return false;
 	}
-	roster_configure(&d->box, config);
-	adapters_configure(d->adapters);
+	apply(d, config, expanded);
 	config_free(d->config);
 	d->config = config;
 	return true;
+}
+
+static bool have_same_ports(const struct config *a, const struct config *b)
+{
+	if (a->port_count != b->port_count)
+		return false;
+	for (size_t i = 0; i < a->port_count; i++)
+		if (strcmp(a->ports[i].name.text, b->ports[i].name.text) != 0)
+			return false;
+	return true;
+}
+
+void daemon_roll_call(void *daemon)
+{
+	struct daemon *d = daemon;
+	struct config *expanded;
+
+	if (!patterns_exist(d->config))
+		return;
+	expanded = patterns_expand(d->config, &d->box.ifaces);
+	if (have_same_ports(expanded, d->expanded))
+		patterns_free(expanded);
+	else
+		apply(d, d->config, expanded);
 }
 
 bool daemon_reload(struct daemon *d, struct error *error)

@@ -11,3 +11,6 @@ struct datapath_limits daemon_limits(const struct config *config);
 bool daemon_configure(struct daemon *d, struct config *config,
 		      struct error *error);
 bool daemon_reload(struct daemon *d, struct error *error);
+
+/* Takes up and lets go of interfaces that match a pattern. */
+void daemon_roll_call(void *daemon);

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "daemon/advice.h"
 #include "daemon/configure.h"
 #include "daemon/takeover.h"
 #include "lib/alloc.h"
@@ -12,6 +13,7 @@
 #include "port/events.h"
 #include "port/kernel.h"
 #include "port/locals.h"
+#include "port/patterns.h"
 #include "port/sync.h"
 
 static json_t *serve_reload(void *d, const char *argument, struct error *error)
@@ -26,6 +28,7 @@ static bool open_parts(struct daemon *d, const struct config *config,
 {
 	static const struct request reload = { "reload", .needs_root = true,
 					       .serve = serve_reload };
+	static const struct box_hooks hooks = { .roll_call = daemon_roll_call };
 	struct datapath_limits limits = daemon_limits(config);
 	struct box *box = &d->box;
 
@@ -38,6 +41,7 @@ static bool open_parts(struct daemon *d, const struct config *config,
 	box->started = box->timers->now;
 	process_seed(&box->rng);
 	events_open(box);
+	box_subscribe(box, &hooks, d);
 	server_offer(d->server, &reload, d);
 	d->show = show_open(box, d->server);
 	d->metrics = metrics_open(box, d->show);
@@ -52,10 +56,13 @@ static bool start(struct daemon *d, struct config *config, struct error *error)
 		config_free(config);
 		return false;
 	}
-	return daemon_configure(d, config, error) &&
-	       kernel_open(&d->box, error) &&
-	       take_over(&d->box, d->adapters, error) &&
-	       process_drop_privileges(config->path, error);
+	if (!daemon_configure(d, config, error) || !kernel_open(&d->box, error))
+		return false;
+	daemon_roll_call(d);
+	if (!take_over(&d->box, d->adapters, error))
+		return false;
+	advise(config, &d->box.ifaces);
+	return process_drop_privileges(config->path, error);
 }
 
 static void on_hangup(void *d)
@@ -116,6 +123,7 @@ static void close_parts(struct daemon *d)
 	free(box->subscribers);
 	free(box->ports);
 	loop_close(&d->loop);
+	patterns_free(d->expanded);
 	config_free(d->config);
 }
 

@@ -6,7 +6,9 @@
 #include "daemon/adapters.h"
 
 struct daemon {
-	struct config *config; /* the box has it on loan */
+	struct config *config; /* as it was written */
+	struct config
+		*expanded; /* see port/patterns.h; the box has it on loan */
 	struct loop loop;
 	struct box box;
 	struct server *server;

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "daemon/takeover.h"
 
-#include "daemon/advice.h"
 #include "port/fitness.h"
 #include "port/sync.h"
 
@@ -106,7 +105,6 @@ bool take_over(struct box *box, struct adapters *adapters, struct error *error)
 		    detach_leftover(&box->datapath, i->link.ifindex))
 			log_info("%s: no longer a port; detached",
 				 i->link.name);
-	advise(box->config, &box->ifaces);
 	ports_publish(box);
 	return true;
 }

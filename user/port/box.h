@@ -21,6 +21,8 @@ struct port_status;
 
 /* Any hook may be NULL. */
 struct box_hooks {
+	/* Interfaces may have come or gone. Ports may be added and removed. */
+	void (*roll_call)(void *ctx);
 	/* The port's interface may have changed in any way. */
 	void (*port_sync)(void *ctx, struct port *port);
 	/* The port could forward. May give it another status. */

@@ -130,6 +130,7 @@ void ports_publish(struct box *box)
 /* All let go before any attaches, since two may have swapped their names. */
 void ports_sync(struct box *box)
 {
+	BOX_TELL(box, roll_call);
 	FOR_PORTS(port, box)
 		if (has_lost_interface(port))
 			port_release(port);
