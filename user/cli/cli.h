@@ -38,6 +38,9 @@ FILE *client_ask(const char *request, bool patient, struct error *error);
 /* Sends a request and returns its one reply, or NULL. */
 json_t *client_call(const char *request, struct error *error);
 
+/* Likewise, but it waits for as long as the controller is not stopped. */
+json_t *client_call_lengthy(const char *request, struct error *error);
+
 /* The next message. NULL at the end, or if it is an error. */
 json_t *client_read(FILE *stream, struct error *error);
 

@@ -2,12 +2,14 @@
 /* The commands' end of the control socket. control/server.h has the protocol.
  */
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
 #include "os/control.h"
+#include "os/process.h"
 
 enum { PATIENCE_SECONDS = 10 };
 
@@ -54,14 +56,36 @@ json_t *client_read(FILE *stream, struct error *error)
 	return NULL;
 }
 
-json_t *client_call(const char *request, struct error *error)
+/* After that the socket's own patience begins. */
+static void wait_while_it_runs(int fd)
+{
+	struct pollfd reply = { .fd = fd, .events = POLLIN };
+
+	while (!process_is_stopped(control_peer(fd).pid))
+		if (poll(&reply, 1, SECOND))
+			return;
+}
+
+static json_t *call(const char *request, bool lengthy, struct error *error)
 {
 	FILE *stream = client_ask(request, false, error);
 	json_t *reply;
 
 	if (!stream)
 		return NULL;
+	if (lengthy)
+		wait_while_it_runs(fileno(stream));
 	reply = client_read(stream, error);
 	fclose(stream);
 	return reply;
+}
+
+json_t *client_call(const char *request, struct error *error)
+{
+	return call(request, false, error);
+}
+
+json_t *client_call_lengthy(const char *request, struct error *error)
+{
+	return call(request, true, error);
 }

@@ -7,7 +7,7 @@ static enum status run(const struct command *self, int argc, char **argv)
 	json_t *reply;
 
 	cli_option(self, argc, argv, &(struct option){ 0 }, 0);
-	reply = client_call("reload", &error);
+	reply = client_call_lengthy("reload", &error);
 	if (!reply)
 		return cli_failure(&error);
 	json_decref(reply);

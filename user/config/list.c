@@ -11,10 +11,18 @@ static void *insert(void *items, size_t *len, const void *item, size_t size,
 		    int (*compare)(const void *, const void *))
 {
 	char *array = xreallocarray(items, *len + 1, size);
-	size_t at = (*len)++;
+	size_t at = 0, end = *len;
 
-	for (; at && compare(array + (at - 1) * size, item) > 0; at--)
-		memcpy(array + at * size, array + (at - 1) * size, size);
+	while (at < end) {
+		size_t middle = (at + end) / 2;
+
+		if (compare(array + middle * size, item) > 0)
+			end = middle;
+		else
+			at = middle + 1;
+	}
+	memmove(array + (at + 1) * size, array + at * size,
+		((*len)++ - at) * size);
 	memcpy(array + at * size, item, size);
 	return array;
 }
@@ -91,9 +99,9 @@ static bool prefixes_parse(const struct config_input *input, void *field)
 	    !prefix_read(input, input->text, input->key->type == &config_groups,
 			 &prefix))
 		return false;
-	FOR_EACH(other, list->items, list->len)
-		if (!prefix_compare(other, &prefix))
-			return true;
+	if (list->len && bsearch(&prefix, list->items, list->len,
+				 sizeof(prefix), prefix_order))
+		return true;
 	list->items = insert(list->items, &list->len, &prefix, sizeof(prefix),
 			     prefix_order);
 	return true;

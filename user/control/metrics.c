@@ -10,7 +10,12 @@
 #include "lib/alloc.h"
 #include "port/port.h"
 
-enum { MAX_CONNECTIONS = 32, MAX_HEADER_BYTES = 8192, PATIENCE_SECONDS = 10 };
+enum {
+	MAX_CONNECTIONS = 32,
+	MAX_HEADER_BYTES = 8192,
+	MAX_UNREAD_BYTES = 4 * MAX_HEADER_BYTES,
+	PATIENCE_SECONDS = 10,
+};
 
 struct metrics {
 	struct box *box;
@@ -118,6 +123,23 @@ static void hang_up(struct bufferevent **connection)
 	*connection = NULL;
 }
 
+/*
+ * evhttp goes on reading while it replies and afterwards, and takes nothing.
+ * This resets the connection, and leaves the descriptor for evhttp to close.
+ * A watermark would not do: libevent spins on one that is not drained.
+ */
+static void on_input(struct evbuffer *input,
+		     const struct evbuffer_cb_info *info, void *connection)
+{
+	const struct sockaddr nobody = { .sa_family = AF_UNSPEC };
+	int fd = bufferevent_getfd(connection);
+
+	(void)info;
+	if (evbuffer_get_length(input) >= MAX_UNREAD_BYTES &&
+	    connect(fd, &nobody, sizeof(nobody)))
+		shutdown(fd, SHUT_RDWR);
+}
+
 /* evhttp has no limit of its own, and would use up our descriptors. */
 static struct bufferevent *on_connect(struct event_base *base, void *ctx)
 {
@@ -127,8 +149,10 @@ static struct bufferevent *on_connect(struct event_base *base, void *ctx)
 
 	hang_up(slot);
 	*slot = bufferevent_socket_new(base, -1, BEV_OPT_CLOSE_ON_FREE);
-	if (*slot)
-		bufferevent_incref(*slot);
+	if (!*slot)
+		return NULL;
+	bufferevent_incref(*slot);
+	evbuffer_add_cb(bufferevent_get_input(*slot), on_input, *slot);
 	return *slot;
 }
 

@@ -25,14 +25,18 @@ static void on_alarm(evutil_socket_t fd, short what, void *loop)
 	loop_tick(loop);
 }
 
-/* On the coarse clock it would wake early, and spin until a timer is due. */
+/*
+ * On the coarse clock it would wake early, and spin until a timer is due. With
+ * a cached time, the wait for a client would include the work done for it.
+ */
 void loop_open(struct loop *loop)
 {
 	struct event_config *config = event_config_new();
 
 	*loop = (struct loop){ 0 };
-	if (config &&
-	    !event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER))
+	if (config && !event_config_set_flag(
+			      config, EVENT_BASE_FLAG_PRECISE_TIMER |
+					      EVENT_BASE_FLAG_NO_CACHE_TIME))
 		loop->base = event_base_new_with_config(config);
 	if (loop->base)
 		loop->alarm = evtimer_new(loop->base, on_alarm, loop);

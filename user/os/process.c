@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/capability.h>
 #include <sys/prctl.h>
@@ -94,6 +95,21 @@ void process_notify(const char *state)
 	       (struct sockaddr *)&address,
 	       offsetof(struct sockaddr_un, sun_path) + strlen(name));
 	close(fd);
+}
+
+bool process_is_stopped(pid_t pid)
+{
+	char path[32], line[128], state = 0;
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/%d/status", pid);
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	while (!state && fgets(line, sizeof(line), file))
+		sscanf(line, "State: %c", &state);
+	fclose(file);
+	return state == 'T' || state == 't';
 }
 
 static msec_t read_clock(clockid_t clock)

@@ -2,6 +2,8 @@
 /* What the process has: privileges, a service manager, clocks and a seed. */
 #pragma once
 
+#include <sys/types.h>
+
 #include "lib/log.h"
 #include "lib/rng.h"
 #include "lib/timer.h"
@@ -16,6 +18,9 @@ bool process_drop_privileges(const char *path, struct error *error);
 
 /* Tells the service manager, if there is one: see sd_notify(3). */
 void process_notify(const char *state);
+
+/* Whether another process is known to be stopped, by a signal or a debugger. */
+bool process_is_stopped(pid_t pid);
 
 /* CLOCK_MONOTONIC, which the data plane reads too. */
 msec_t process_now(void);
