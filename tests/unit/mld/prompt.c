@@ -98,6 +98,17 @@ Test(mld_prompt, without_a_querier_it_has_the_defaults_and_cannot_win)
 	cr_assert_eq(sent.interval, 125 * SECOND);
 }
 
+Test(mld_prompt, a_link_that_has_no_querier_is_left_alone)
+{
+	rig_wait(rig, OTHER_QUERIER);
+	flap(0);
+	rig_wait(rig, MINUTE);
+	EXPECT(rig->sent, "");
+	query(UP, LOWER, (struct mld_query){ .version = 2 });
+	flap(0);
+	EXPECT(rig->sent, "Q(::)");
+}
+
 Test(mld_prompt, speaks_for_the_querier_while_it_is_present)
 {
 	struct mld_query sent;
@@ -111,7 +122,7 @@ Test(mld_prompt, speaks_for_the_querier_while_it_is_present)
 	sent = expect_sender(0, LOWER);
 	cr_assert(sent.version == 2 && sent.robustness == 3);
 	cr_assert_eq(sent.interval, 20 * SECOND);
-	rig_wait(rig, 40 * SECOND);
+	rig_wait(rig, 41 * SECOND);
 	expect_sender(0, NO_CANDIDATE);
 }
 

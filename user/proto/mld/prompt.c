@@ -22,6 +22,7 @@ struct mld_prompter {
 	struct mld_output out;
 	unsigned upstream;
 	struct querier querier; /* the last one heard */
+	msec_t unsure_until; /* by when one upstream will have been heard */
 
 	struct port_set forwarding;
 	struct port_set due[PROMPTS]; /* in the next round, and those after */
@@ -45,17 +46,29 @@ static struct mld_query prompt_like(const struct mld_query *model)
 	};
 }
 
+static struct mld_query plain_prompt(void)
+{
+	return prompt_like(&(struct mld_query){ 0 });
+}
+
+static msec_t present_for(struct mld_query query)
+{
+	return query.robustness * query.interval + query.max_delay;
+}
+
 /*
  * A Query in the querier's name also shows a switch downstream the way to it.
- * The querier itself must not hear one.
+ * The querier itself must not hear one. On a link that surely has none,
+ * switches flood, and a Query would only make them filter for a while.
  */
 static void prompt(struct mld_prompter *prompter, unsigned port)
 {
 	const struct querier *querier = &prompter->querier;
 	bool known = prompter->timers->now < querier->until;
-	struct mld_query query = known ? querier->query :
-					 prompt_like(&(struct mld_query){ 0 });
+	struct mld_query query = known ? querier->query : plain_prompt();
 
+	if (!known && prompter->timers->now >= prompter->unsure_until)
+		return;
 	prompter->out.port = port;
 	prompter->out.address = known && port != querier->port ?
 					querier->address :
@@ -89,6 +102,9 @@ void mld_prompter_set_port(struct mld_prompter *prompter, unsigned port,
 	port_set_put(&prompter->forwarding, port, forwards);
 	if (!opens)
 		return;
+	if (port == prompter->upstream)
+		prompter->unsure_until = prompter->timers->now +
+					 present_for(plain_prompt());
 	FOR_EACH(due, prompter->due, PROMPTS) {
 		if (port == prompter->upstream)
 			*due = prompter->forwarding;
@@ -114,9 +130,7 @@ void mld_prompter_hear(struct mld_prompter *prompter, unsigned port,
 	querier->address = message.sender;
 	querier->port = port;
 	querier->query = prompt_like(&message.query);
-	querier->until = prompter->timers->now +
-			 querier->query.robustness * querier->query.interval +
-			 message.query.max_delay / 2;
+	querier->until = prompter->timers->now + present_for(querier->query);
 }
 
 struct mld_prompter *mld_prompter_new(struct timers *timers, unsigned upstream,
