@@ -125,6 +125,14 @@ class World:
             f"route replace 2001:db8:d{host.number}::/48 "
             f"via fe80::ff:fe00:{host.number}00 dev eth")
 
+    def forget_dead_routers(self):
+        """A kernel that forwards does not test its routers, so a tool must."""
+        members = [host for host in self.hosts.values() if host.radvd]
+        for member in members + [self.own] * self.setting.box_forwards:
+            for number in range(1, self.routers):
+                member.node.run(f"ip -6 route del default via fe80::e:{number}"
+                                f" dev {member.interface}", check=False)
+
     def send_reply(self, host):
         reply = dhcp6.DHCP6_Reply() / dhcp6.DHCP6OptIA_PD(iapdopt=[
             dhcp6.DHCP6OptIAPrefix(prefix=f"2001:db8:d{host.number}::",
@@ -220,6 +228,7 @@ class World:
         host.radvd = radvd(host.node, f"""AdvDefaultLifetime 0;
             prefix fd00:{host.number}::/64 {{}};
             route fd00:{host.number}:1::/64 {{}};""")
+        self.forget_dead_routers()
 
     def delegate(self, name, how):
         """The router routes a prefix to the host."""
@@ -250,6 +259,7 @@ class World:
             if host.delegation:
                 self.route_delegation(host)
         self.advertise()
+        self.forget_dead_routers()
         if self.setting.uplink == "snooping switch":
             query = mld(ICMPv6MLQuery2(mrd=100, QRV=2, QQIC=125), "ff02::1",
                         f"fe80::e:{self.routers}")
