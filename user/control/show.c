@@ -36,14 +36,17 @@ static json_t *show_port(const struct port *port)
 	bool has_lladdr = iface && !iface_is_headerless(iface);
 
 	return json_pack(
-		"{ss ss? ss ss ss so so ss? so}", "name", port->name, "link",
+		"{ss ss? ss ss ss so so ss? so so}", "name", port->name, "link",
 		link ? link->name : NULL, "role", port_role_name(port),
-		"datapath", port->attachment.xdp ? "xdp" : "tc", "state",
+		"datapath", port_uses_xdp(port) ? "xdp" : "tc", "state",
 		port_state_name(port->status.state), "reason",
 		json_text(port->status.reason.text), "hold_down_left",
 		hold_left(port), "lladdr",
 		has_lladdr ? mac_text(&iface->link.lladdr).s : NULL, "mtu",
-		iface ? json_integer(iface->link.mtu) : json_null());
+		iface ? json_integer(iface->link.mtu) : json_null(),
+		"datapath_reason",
+		json_text(port->against_xdp ? port->against_xdp :
+					      port->xdp_refusal.text));
 }
 
 static json_t *show_ports(const struct box *box)

@@ -13,18 +13,29 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "lib/macros.h"
 #include "os/netlink.h"
 
-int device_set_allmulti(uint32_t ifindex, bool on)
+static int set_flag(uint32_t ifindex, unsigned flag, bool on)
 {
 	union netlink_request request;
 	struct ifinfomsg *info = netlink_begin(&request, RTM_SETLINK, NLM_F_ACK,
 					       sizeof(*info));
 
 	info->ifi_index = (int)ifindex;
-	info->ifi_change = IFF_ALLMULTI;
-	info->ifi_flags = on ? IFF_ALLMULTI : 0;
+	info->ifi_change = flag;
+	info->ifi_flags = on ? flag : 0;
 	return netlink_ask(NETLINK_ROUTE, &request, NULL, NULL);
+}
+
+int device_set_allmulti(uint32_t ifindex, bool on)
+{
+	return set_flag(ifindex, IFF_ALLMULTI, on);
+}
+
+int device_set_promiscuous(uint32_t ifindex, bool on)
+{
+	return set_flag(ifindex, IFF_PROMISC, on);
 }
 
 static int ethtool(uint32_t ifindex, void *command)
@@ -41,22 +52,31 @@ static int ethtool(uint32_t ifindex, void *command)
 	return err;
 }
 
-bool device_strips_vlan(uint32_t ifindex)
+static bool has_offload(uint32_t ifindex, uint32_t offload)
 {
 	struct ethtool_value flags = { .cmd = ETHTOOL_GFLAGS };
 
-	return !ethtool(ifindex, &flags) && flags.data & ETH_FLAG_RXVLAN;
+	return !ethtool(ifindex, &flags) && flags.data & offload;
 }
 
-int device_set_strips_vlan(uint32_t ifindex, bool on)
+static int set_offload(uint32_t ifindex, uint32_t offload, bool on)
 {
 	struct ethtool_value flags = { .cmd = ETHTOOL_GFLAGS };
 	int err = ethtool(ifindex, &flags);
 
 	flags.cmd = ETHTOOL_SFLAGS;
-	flags.data = (flags.data & ~ETH_FLAG_RXVLAN) |
-		     (on ? ETH_FLAG_RXVLAN : 0);
+	flags.data = (flags.data & ~offload) | (on ? offload : 0);
 	return err ? err : ethtool(ifindex, &flags);
+}
+
+bool device_strips_vlan(uint32_t ifindex)
+{
+	return has_offload(ifindex, ETH_FLAG_RXVLAN);
+}
+
+int device_set_strips_vlan(uint32_t ifindex, bool on)
+{
+	return set_offload(ifindex, ETH_FLAG_RXVLAN, on);
 }
 
 struct device_driver device_driver(uint32_t ifindex)
@@ -69,20 +89,96 @@ struct device_driver device_driver(uint32_t ifindex)
 	return driver;
 }
 
-bool device_routes(const char *name)
+static bool forwards(const char *family, const char *name)
 {
 	char path[128];
 	FILE *file;
 	bool routes;
 
-	snprintf(path, sizeof(path), "/proc/sys/net/ipv6/conf/%s/forwarding",
-		 name);
+	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
+		 family, name);
 	file = fopen(path, "re");
 	if (!file)
 		return false;
 	routes = fgetc(file) != '0';
 	fclose(file);
 	return routes;
+}
+
+bool device_routes(const char *name)
+{
+	return forwards("ipv6", name);
+}
+
+static int take_use(const struct nlmsghdr *message, void *forwarded)
+{
+	const size_t size = sizeof(struct ifinfomsg);
+	const char *name =
+		netlink_string(netlink_attr(message, size, IFLA_IFNAME, 0));
+
+	*(bool *)forwarded = netlink_attr(message, size, IFLA_MASTER, 0) ||
+			     forwards("ipv6", name) || forwards("ipv4", name);
+	return MNL_CB_OK;
+}
+
+static bool kernel_forwards_from(uint32_t ifindex)
+{
+	union netlink_request request;
+	struct ifinfomsg *info = netlink_begin(&request, RTM_GETLINK, NLM_F_ACK,
+					       sizeof(*info));
+	bool forwarded = false;
+
+	info->ifi_index = (int)ifindex;
+	netlink_ask(NETLINK_ROUTE, &request, take_use, &forwarded);
+	return forwarded;
+}
+
+bool device_has_lro(uint32_t ifindex)
+{
+	return has_offload(ifindex, ETH_FLAG_LRO);
+}
+
+int device_set_lro(uint32_t ifindex, bool on)
+{
+	return set_offload(ifindex, ETH_FLAG_LRO,
+			   on && !kernel_forwards_from(ifindex));
+}
+
+struct shaper_search {
+	uint32_t ifindex;
+	bool found;
+};
+
+/* The qdiscs that the kernel puts there by itself have no handle. */
+static int take_qdisc(const struct nlmsghdr *message, void *data)
+{
+	static const char *const plain[] = {
+		"bfifo", "clsact",  "fq_codel", "ingress",
+		"mq",	 "noqueue", "pfifo",	"pfifo_fast",
+	};
+	const struct tcmsg *info = mnl_nlmsg_get_payload(message);
+	const char *kind = netlink_string(
+		netlink_attr(message, sizeof(*info), TCA_KIND, 0));
+	struct shaper_search *search = data;
+
+	if (info->tcm_ifindex != (int)search->ifindex || !info->tcm_handle)
+		return MNL_CB_OK;
+	FOR_EACH(name, plain, ARRAY_LEN(plain))
+		if (!strcmp(*name, kind))
+			return MNL_CB_OK;
+	search->found = true;
+	return MNL_CB_OK;
+}
+
+bool device_has_shaper(uint32_t ifindex)
+{
+	struct shaper_search search = { .ifindex = ifindex };
+	union netlink_request request;
+
+	netlink_begin(&request, RTM_GETQDISC, NLM_F_DUMP, sizeof(struct tcmsg));
+	/* In doubt, it has one. */
+	return netlink_ask(NETLINK_ROUTE, &request, take_qdisc, &search) ||
+	       search.found;
 }
 
 struct filter_search {

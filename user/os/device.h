@@ -6,10 +6,20 @@
 #include <stdint.h>
 
 int device_set_allmulti(uint32_t ifindex, bool on);
+int device_set_promiscuous(uint32_t ifindex, bool on);
 
 /* Whether the hardware takes VLAN tags off received frames. */
 bool device_strips_vlan(uint32_t ifindex);
 int device_set_strips_vlan(uint32_t ifindex, bool on);
+
+/* Whether it merges received packets, in a way that cannot be undone. */
+bool device_has_lro(uint32_t ifindex);
+
+/* Never turns it on where the kernel routes or bridges, and so wants it off. */
+int device_set_lro(uint32_t ifindex, bool on);
+
+/* Whether someone has set up a qdisc that may hold back what it sends. */
+bool device_has_shaper(uint32_t ifindex);
 
 struct device_driver {
 	char name[32];

@@ -145,7 +145,9 @@ static int take(const struct nlmsghdr *message, void *data)
 		  take_address },
 		{ RTM_NEWROUTE, RTM_DELROUTE, sizeof(struct rtmsg),
 		  take_route },
-		{ RTM_DELQDISC, RTM_DELTFILTER, sizeof(struct tcmsg), take_tc },
+		{ RTM_NEWQDISC, RTM_DELQDISC, sizeof(struct tcmsg), take_tc },
+		{ RTM_DELTFILTER, RTM_DELTFILTER, sizeof(struct tcmsg),
+		  take_tc },
 		{ RTM_NEWNETCONF, RTM_NEWNETCONF, 0, take_settings },
 	};
 

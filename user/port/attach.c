@@ -12,6 +12,8 @@ enum {
 	ADDED_QDISC = 1 << 0,
 	SET_ALLMULTI = 1 << 1,
 	KEPT_VLAN_TAGS = 1 << 2,
+	SET_PROMISCUOUS = 1 << 3,
+	STOPPED_LRO = 1 << 4,
 	HANDLE_NOTES = 0xff,
 };
 
@@ -57,10 +59,53 @@ static bool has_ingress_qdisc(const struct attachment *a,
 	       filters(a->ifindex, true).handle;
 }
 
-static bool try_tc(struct attachment *a, const struct datapath *dp,
-		   const struct rtnl_link *link, struct error *error)
+/* The notes for the settings that are not yet as they should be. */
+static uint32_t changes_due(const struct attachment *a,
+			    const struct rtnl_link *link,
+			    struct attach_needs needs)
 {
-	bool needs_allmulti = !(link->flags & IFF_ALLMULTI);
+	uint32_t due = link->flags & IFF_ALLMULTI ? 0 : SET_ALLMULTI;
+
+	if (needs.promiscuous && !(link->flags & IFF_PROMISC))
+		due |= SET_PROMISCUOUS;
+	if (needs.no_lro && !a->keeps_lro && device_has_lro(a->ifindex))
+		due |= STOPPED_LRO;
+	return due;
+}
+
+/* Merged packets cannot be forwarded, but all others still pass. */
+static void stop_lro(struct attachment *a, const char *name)
+{
+	device_set_lro(a->ifindex, false);
+	a->keeps_lro = device_has_lro(a->ifindex);
+	if (a->keeps_lro)
+		log_warning(
+			"%s: LRO cannot be turned off, so forwarded TCP may stall",
+			name);
+}
+
+static bool change_settings(struct attachment *a, uint32_t due,
+			    const char *name, struct error *error)
+{
+	int err;
+
+	if (due & STOPPED_LRO)
+		stop_lro(a, name);
+	if (due & SET_ALLMULTI && (err = device_set_allmulti(a->ifindex, true)))
+		return fail(error, "cannot make %s receive all multicast: %s",
+			    name, strerror(err));
+	if (due & SET_PROMISCUOUS &&
+	    (err = device_set_promiscuous(a->ifindex, true)))
+		return fail(error, "cannot make %s promiscuous: %s", name,
+			    strerror(err));
+	return true;
+}
+
+static bool try_tc(struct attachment *a, const struct datapath *dp,
+		   const struct rtnl_link *link, struct attach_needs needs,
+		   struct error *error)
+{
+	uint32_t due = changes_due(a, link, needs);
 	uint32_t left = filters(a->ifindex, false).handle;
 	int err = datapath_qdisc_add(a->ifindex);
 
@@ -70,10 +115,10 @@ static bool try_tc(struct attachment *a, const struct datapath *dp,
 			error,
 			"cannot add a clsact qdisc to %s: %s; the kernel needs CONFIG_NET_SCH_INGRESS",
 			link->name, strerror(err));
-	if (needs_allmulti)
-		a->handle |= SET_ALLMULTI;
+	a->handle |= due;
 	if (left && left != a->handle)
-		remove_filters(&(struct attachment){ a->ifindex, left, false });
+		remove_filters(
+			&(struct attachment){ a->ifindex, .handle = left });
 	if (err && has_ingress_qdisc(a, dp))
 		return fail(
 			error,
@@ -85,25 +130,27 @@ static bool try_tc(struct attachment *a, const struct datapath *dp,
 			error,
 			"cannot add a TC filter to %s: %s; priority %d must be free, and the kernel needs CONFIG_NET_CLS_BPF",
 			link->name, strerror(err), DATAPATH_TC_PRIORITY);
-	err = needs_allmulti ? device_set_allmulti(a->ifindex, true) : 0;
-	return !err || fail(error, "cannot make %s receive all multicast: %s",
-			    link->name, strerror(err));
+	return change_settings(a, due, link->name, error);
 }
 
 bool attach_tc(struct attachment *a, const struct datapath *dp,
-	       const struct rtnl_link *link, struct error *error)
+	       const struct rtnl_link *link, struct attach_needs needs,
+	       struct error *error)
 {
 	if (a->ifindex != link->ifindex || !a->handle)
-		*a = (struct attachment){ link->ifindex, HANDLE_BASE, false };
-	if (try_tc(a, dp, link, error))
+		*a = (struct attachment){ link->ifindex,
+					  .handle = HANDLE_BASE };
+	if (try_tc(a, dp, link, needs, error))
 		return true;
 	detach_all(a, dp);
 	return false;
 }
 
-bool attach_is_whole(const struct attachment *a)
+bool attach_is_whole(const struct attachment *a, const struct rtnl_link *link,
+		     struct attach_needs needs)
 {
-	return filters(a->ifindex, false).handle &&
+	return !changes_due(a, link, needs) &&
+	       filters(a->ifindex, false).handle &&
 	       filters(a->ifindex, true).handle;
 }
 
@@ -146,6 +193,10 @@ void detach_all(struct attachment *a, const struct datapath *dp)
 	detach_xdp(a, dp);
 	if (a->handle & SET_ALLMULTI)
 		device_set_allmulti(a->ifindex, false);
+	if (a->handle & SET_PROMISCUOUS)
+		device_set_promiscuous(a->ifindex, false);
+	if (a->handle & STOPPED_LRO)
+		device_set_lro(a->ifindex, true);
 	remove_filters(a);
 	if (a->handle & ADDED_QDISC && !filters(a->ifindex, false).others &&
 	    !filters(a->ifindex, true).others)
@@ -160,8 +211,8 @@ uint32_t attach_leftover(uint32_t ifindex)
 
 bool detach_leftover(const struct datapath *dp, uint32_t ifindex)
 {
-	struct attachment a = { ifindex, filters(ifindex, false).handle,
-				false };
+	struct attachment a = { ifindex,
+				.handle = filters(ifindex, false).handle };
 
 	if (!a.handle)
 		a.handle = filters(ifindex, true).handle;

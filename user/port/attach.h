@@ -13,19 +13,28 @@
 struct attachment {
 	uint32_t ifindex; /* 0 if there is none */
 	uint32_t handle;
-	bool xdp;
+	bool xdp; /* the program is there, whether or not it is used */
+	bool keeps_lro; /* it could not be turned off */
+};
+
+/* What a port's job asks of its interface, beside all multicast. */
+struct attach_needs {
+	bool promiscuous;
+	bool no_lro;
 };
 
 /* On failure nothing is left. It takes over from an earlier controller. */
 bool attach_tc(struct attachment *a, const struct datapath *dp,
-	       const struct rtnl_link *link, struct error *error);
+	       const struct rtnl_link *link, struct attach_needs needs,
+	       struct error *error);
 bool attach_xdp(struct attachment *a, const struct datapath *dp,
 		const char *name, struct error *error);
 void detach_xdp(struct attachment *a, const struct datapath *dp);
 void detach_all(struct attachment *a, const struct datapath *dp);
 
-/* Whether both filters are still there. */
-bool attach_is_whole(const struct attachment *a);
+/* Whether the filters and the settings are still as attach_tc() makes them. */
+bool attach_is_whole(const struct attachment *a, const struct rtnl_link *link,
+		     struct attach_needs needs);
 
 /* The id of the program that an earlier controller left, or 0. */
 uint32_t attach_leftover(uint32_t ifindex);

@@ -14,7 +14,7 @@ static void describe(const struct port *port, struct port_entry *entry)
 	entry->mask = MASK_NEVER;
 	port_entry_flag(entry, PORT_UPSTREAM,
 			port->config->role == ROLE_UPSTREAM);
-	port_entry_flag(entry, PORT_XDP, port->attachment.xdp);
+	port_entry_flag(entry, PORT_XDP, port_uses_xdp(port));
 	port_entry_flag(entry, PORT_BLOCKED, port->blocked);
 	if (!iface)
 		return;

@@ -3,8 +3,6 @@
 
 #include <net/if_arp.h>
 
-#include "os/device.h"
-
 static bool iface_is_usable(const struct ifaces *ifaces,
 			    const struct iface *iface, struct error *why)
 {
@@ -23,27 +21,56 @@ static bool iface_is_usable(const struct ifaces *ifaces,
 	return true;
 }
 
-/*
- * Drivers that take frames from XDP and give them to it. Those of virtual
- * devices hand over unfinished checksums, which breaks TCP.
- */
-static bool has_native_xdp(struct iface *iface)
+/* What is known of drivers, from their source. */
+enum trait {
+	/*
+	 * Takes frames from XDP and gives them to it. Virtual devices hand over
+	 * unfinished checksums, which breaks TCP.
+	 */
+	REDIRECTS = 1 << 0,
+	/* Takes the link down for each new program, and so at each restart. */
+	RESETS = 1 << 1,
+	/* Its firmware answers solicitations, and drops those for others. */
+	FILTERS_ND = 1 << 2,
+};
+
+static bool has_trait(struct iface *iface, enum trait trait)
 {
-	static const char *const drivers[] = {
-		"bnxt_en", "ena",	"i40e",	  "ice",   "igb",  "igc",
-		"ixgbe",   "mlx5_core", "mvneta", "mvpp2", "qede", "sfc",
+	static const struct {
+		const char *name;
+		unsigned traits;
+	} drivers[] = {
+		{ "bnxt_en", REDIRECTS | RESETS },
+		{ "brcmfmac", FILTERS_ND },
+		{ "ena", REDIRECTS },
+		{ "i40e", REDIRECTS },
+		{ "ice", REDIRECTS },
+		{ "igb", REDIRECTS },
+		{ "igc", REDIRECTS | RESETS },
+		{ "ixgbe", REDIRECTS },
+		{ "mlx5_core", REDIRECTS },
+		{ "mvneta", REDIRECTS },
+		{ "mvpp2", REDIRECTS },
+		{ "qede", REDIRECTS | RESETS },
+		{ "sfc", REDIRECTS },
 	};
+	const char *name = iface_driver(iface);
 
-	if (!iface->native_xdp) {
-		struct device_driver driver =
-			device_driver(iface->link.ifindex);
+	FOR_EACH(driver, drivers, ARRAY_LEN(drivers))
+		if (!strcmp(driver->name, name))
+			return driver->traits & trait;
+	return false;
+}
 
-		iface->native_xdp = -1;
-		FOR_EACH(name, drivers, ARRAY_LEN(drivers))
-			if (!strcmp(*name, driver.name))
-				iface->native_xdp = 1;
-	}
-	return iface->native_xdp > 0;
+static const char *driver_against_xdp(struct iface *iface)
+{
+	if (has_trait(iface, RESETS))
+		return "its driver resets the card whenever a program is set";
+	if (has_trait(iface, REDIRECTS))
+		return NULL;
+	return iface->link.is_virtual ?
+		       "it is a virtual device" :
+		       "its driver is not known to redirect with XDP";
 }
 
 /* Unless it is `forced`, only what is known to break no traffic will do. */
@@ -52,10 +79,12 @@ static const char *iface_against_xdp(const struct ifaces *ifaces,
 {
 	if (iface_is_headerless(iface))
 		return "it has no link-layer header";
-	if (!forced && iface->link.is_virtual)
-		return "it is a virtual device";
-	if (!forced && !has_native_xdp(iface))
-		return "its driver is not known to redirect with XDP";
+	if (!forced && driver_against_xdp(iface))
+		return driver_against_xdp(iface);
+	if (!forced && iface->loses_xdp)
+		return "its driver has lost frames that XDP sent to it";
+	if (!forced && iface_has_shaper(iface))
+		return "it has a shaper, which XDP would skip";
 	for (const struct iface *i = ifaces->table; i; i = i->hh.next)
 		if (i->link.vlan_parent == iface->link.ifindex)
 			return "it carries VLANs, whose tags XDP may not see";
@@ -111,4 +140,18 @@ bool fitness_is_usable(const struct config *config,
 	return !against || config->global->datapath != DATAPATH_XDP ||
 	       fail(why, "%s cannot use XDP: %s; set datapath = auto",
 		    port->name.text, against);
+}
+
+/* Most drivers stop the card for a moment when a program comes or goes. */
+bool fitness_keeps_idle_xdp(const struct config *config, struct iface *iface)
+{
+	return config->global->datapath == DATAPATH_AUTO &&
+	       !driver_against_xdp(iface);
+}
+
+bool fitness_needs_promiscuous(const struct config_port *port,
+			       struct iface *iface)
+{
+	return (config_is_proxied(port) || port->own.answer.len) &&
+	       has_trait(iface, FILTERS_ND);
 }

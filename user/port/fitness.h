@@ -15,3 +15,10 @@ bool fitness_is_usable(const struct config *config,
 const char *fitness_against_xdp(const struct config *config,
 				const struct config_port *port,
 				const struct ifaces *ifaces);
+
+/* Whether an XDP program that is there may stay, although it is not used. */
+bool fitness_keeps_idle_xdp(const struct config *config, struct iface *iface);
+
+/* Whether the port gets solicitations for others only if it is promiscuous. */
+bool fitness_needs_promiscuous(const struct config_port *port,
+			       struct iface *iface);

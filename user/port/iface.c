@@ -141,6 +141,20 @@ bool iface_is_headerless(const struct iface *iface)
 	return iface->link.type != ARPHRD_ETHER;
 }
 
+const char *iface_driver(struct iface *iface)
+{
+	if (!*iface->driver.name)
+		iface->driver = device_driver(iface->link.ifindex);
+	return iface->driver.name;
+}
+
+bool iface_has_shaper(struct iface *iface)
+{
+	if (!iface->shaped)
+		iface->shaped = device_has_shaper(iface->link.ifindex) ? 1 : -1;
+	return iface->shaped > 0;
+}
+
 bool iface_has(const struct iface *iface, const struct ip6 *address)
 {
 	const struct iface_address *found = NULL;

@@ -4,6 +4,7 @@
 
 #include <uthash.h>
 
+#include "os/device.h"
 #include "os/rtnl.h"
 
 struct iface_address {
@@ -15,7 +16,9 @@ struct iface_address {
 struct iface {
 	struct rtnl_link link;
 	struct iface_address *addresses;
-	signed char native_xdp; /* 0 until the driver has been asked */
+	struct device_driver driver; /* see iface_driver() */
+	signed char shaped; /* see iface_has_shaper(); 0 to ask again */
+	bool loses_xdp; /* it has refused frames that XDP sent to it */
 	bool stale;
 	UT_hash_handle hh;
 };
@@ -42,6 +45,10 @@ void ifaces_free(struct ifaces *ifaces);
 
 bool iface_is_up(const struct iface *iface);
 bool iface_is_headerless(const struct iface *iface);
+
+/* These two ask the kernel once, and remember. */
+const char *iface_driver(struct iface *iface);
+bool iface_has_shaper(struct iface *iface);
 
 /* False for NULL too. */
 bool iface_has(const struct iface *iface, const struct ip6 *address);

@@ -26,8 +26,11 @@ static void sync_ports(struct box *box)
 static void take_touch(void *ctx, uint32_t ifindex)
 {
 	struct box *box = ctx;
+	struct iface *iface = iface_find(&box->ifaces, ifindex);
 	struct port *port = port_of_ifindex(box, ifindex);
 
+	if (iface)
+		iface->shaped = 0;
 	if (port)
 		port->recheck = true;
 	box->kernel->ports_outdated = true;

@@ -20,6 +20,11 @@ struct iface *port_iface(const struct port *port)
 	return iface_find(&port->box->ifaces, port->attachment.ifindex);
 }
 
+bool port_uses_xdp(const struct port *port)
+{
+	return port->attachment.xdp && !port->against_xdp;
+}
+
 const char *port_state_name(enum port_state state)
 {
 	static const char *const names[] = {

@@ -49,10 +49,11 @@ struct port {
 	struct attachment attachment;
 	bool inherited; /* from an earlier controller, until the start is done
 			 */
-	bool recheck; /* someone may have removed one of our programs */
+	bool recheck; /* its programs and settings may not be as needed */
 	uint32_t refused; /* the ifindex on which attaching last failed */
 	struct error problem; /* and why */
-	bool xdp_refused;
+	const char *against_xdp; /* why it is not to use XDP, or NULL */
+	struct error xdp_refusal; /* why the program could not be set, if so */
 	struct timer retry;
 };
 
@@ -66,6 +67,8 @@ struct port *port_of_ifindex(const struct box *box, uint32_t ifindex);
 
 /* NULL unless the port is attached. */
 struct iface *port_iface(const struct port *port);
+
+bool port_uses_xdp(const struct port *port);
 
 const char *port_state_name(enum port_state state);
 const char *port_role_name(const struct port *port);

@@ -95,6 +95,7 @@ static struct port *keep_port(const struct box *box,
 			continue;
 		port->config = config;
 		port->name = config->name.text;
+		port->recheck = true;
 		return port;
 	}
 	return NULL;

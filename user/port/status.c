@@ -46,7 +46,7 @@ static void report(struct port *port)
 		return;
 	if (state == PORT_FORWARDING)
 		log_info("%s: forwarding (%s)", port->name,
-			 port->attachment.xdp ? "xdp" : "tc");
+			 port_uses_xdp(port) ? "xdp" : "tc");
 	else
 		log_warning("%s: %s: %s", port->name, port_state_name(state),
 			    port->status.reason.text);

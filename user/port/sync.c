@@ -15,48 +15,78 @@ void port_release(struct port *port)
 	uint32_t ifindex = port->attachment.ifindex;
 
 	detach_all(&port->attachment, &port->box->datapath);
-	port->xdp_refused = false;
+	port->against_xdp = NULL;
+	port->xdp_refusal = (struct error){ "" };
 	BOX_TELL(port->box, port_sync, port);
 	port_publish(port);
 	BOX_TELL(port->box, interface_changed, ifindex);
 }
 
-/* Under `auto` a refusal is no failure: TC does the work. */
-static bool sync_xdp(struct port *port, bool is_new)
+/* Our program passes all to TC when it is idle. An earlier one would not. */
+static bool wants_xdp_program(const struct port *port, struct iface *iface,
+			      bool is_new)
 {
+	const struct attachment *a = &port->attachment;
+	const struct box *box = port->box;
+
+	if (!port->against_xdp)
+		return true;
+	return fitness_keeps_idle_xdp(box->config, iface) &&
+	       (a->xdp || (is_new && datapath_xdp_is_attached(&box->datapath,
+							      a->ifindex)));
+}
+
+/* Under `auto` a refusal is no failure: TC does the work. */
+static bool sync_xdp(struct port *port, struct iface *iface, bool is_new)
+{
+	struct attachment *a = &port->attachment;
 	struct box *box = port->box;
 	bool forced = box->config->global->datapath == DATAPATH_XDP;
 	const char *against = fitness_against_xdp(box->config, port->config,
 						  &box->ifaces);
 	struct error why;
 
-	if (against && (port->attachment.xdp || is_new))
-		detach_xdp(&port->attachment, &box->datapath);
-	if (against || port->attachment.xdp || (port->xdp_refused && !forced) ||
-	    attach_xdp(&port->attachment, &box->datapath, port->name, &why))
+	if (against && port_uses_xdp(port) &&
+	    box_may_log(box, &port->log_limit))
+		log_info("%s: moves to TC, since %s", port->name, against);
+	port->against_xdp = against;
+	if (!wants_xdp_program(port, iface, is_new)) {
+		if (a->xdp || is_new)
+			detach_xdp(a, &box->datapath);
+		return true;
+	}
+	if (forced || a->xdp)
+		port->xdp_refusal = (struct error){ "" };
+	if (a->xdp || *port->xdp_refusal.text ||
+	    attach_xdp(a, &box->datapath, port->name, &why))
 		return true;
 	if (forced)
 		return fail(&port->problem, "%s; set datapath = auto",
 			    why.text);
 	log_info("%s, so it uses TC", why.text);
-	port->xdp_refused = true;
+	port->xdp_refusal = why;
 	return true;
 }
 
-static bool attach(struct port *port, const struct iface *iface)
+static bool attach(struct port *port, struct iface *iface)
 {
 	struct box *box = port->box;
 	struct attachment *a = &port->attachment;
+	struct attach_needs needs = {
+		.promiscuous = fitness_needs_promiscuous(port->config, iface),
+		.no_lro = port->domain != DP_ANY_PORT,
+	};
 	bool is_new = !a->ifindex || port->inherited;
-	bool broken = !is_new && (!(iface->link.flags & IFF_ALLMULTI) ||
-				  (port->recheck && !attach_is_whole(a)));
+	bool broken = !is_new && port->recheck &&
+		      !attach_is_whole(a, &iface->link, needs);
 
 	if (port->recheck && a->xdp)
 		a->xdp = datapath_xdp_is_attached(&box->datapath, a->ifindex);
 	port->recheck = false;
 	return (!(is_new || broken) ||
-		attach_tc(a, &box->datapath, &iface->link, &port->problem)) &&
-	       sync_xdp(port, is_new);
+		attach_tc(a, &box->datapath, &iface->link, needs,
+			  &port->problem)) &&
+	       sync_xdp(port, iface, is_new);
 }
 
 static void retry(struct timer *timer)
@@ -67,7 +97,7 @@ static void retry(struct timer *timer)
 bool port_attach(struct port *port)
 {
 	struct box *box = port->box;
-	const struct iface *iface = iface_named(&box->ifaces, port->name);
+	struct iface *iface = iface_named(&box->ifaces, port->name);
 	uint32_t before = port->attachment.ifindex;
 
 	if (!iface)
