@@ -19,7 +19,7 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 # BPF takes the byte order and the kernel headers of the machine that CC is for.
 BIG_ENDIAN := $(shell echo __BYTE_ORDER__ | $(CC) -E -P - | grep 4321)
 BPF_FLAGS := -std=gnu11 -target $(if $(BIG_ENDIAN),bpfeb,bpfel) -mcpu=v3 -O2 -g \
-	-ffreestanding -Ibpf -Iinclude -Wall -Wextra -Wno-unused-parameter $(WERROR) \
+	-ffreestanding -Ibpf -Iinclude -Ivmlinux -Wall -Wextra -Wno-unused-parameter $(WERROR) \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
 
 SOURCES := $(wildcard user/*/*.c user/*/*/*.c)
@@ -37,6 +37,12 @@ build/%.bpf.o: %.bpf.c
 build/seam6.skel.h: $(BPF_SOURCES:%.c=build/%.o)
 	$(BPFTOOL) gen object build/seam6.linked.o $^
 	$(BPFTOOL) gen skeleton build/seam6.linked.o name seam6_bpf >$@
+
+build/loss.skel.h: build/bpf/loss/loss.bpf.o
+	$(BPFTOOL) gen skeleton $< name loss_bpf >$@
+
+# What needs a skeleton waits for the first, and so for both.
+build/seam6.skel.h: | build/loss.skel.h
 
 build/%.o: %.c | build/seam6.skel.h
 	@mkdir -p $(@D)

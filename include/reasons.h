@@ -77,6 +77,7 @@
 	X(SENT_TOO_BIG,		"sent-too-big") \
 	X(SEND_LIMITED,		"send-limited") \
 	X(SEND_FAILED,		"send-failed") \
+	X(XDP_LOST,		"xdp-lost") \
 	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
 	X(ROUTE_TABLE_FULL,	"route-table-full") \
 	MLD_REASONS(X) \

@@ -35,7 +35,7 @@ deb:
 	test "$$(dpkg-parsechangelog -l packaging/debian/changelog -S Version)" = $(VERSION)
 	rm -rf build/deb
 	mkdir -p $(DEB_TREE)
-	cp -R Makefile README.md bpf docs include packaging scripts tests user packaging/debian $(DEB_TREE)
+	cp -R Makefile README.md bpf docs include packaging scripts tests user vmlinux packaging/debian $(DEB_TREE)
 	cd $(DEB_TREE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
 	cp build/deb/*.deb build/
 

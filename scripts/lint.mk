@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # `make lint` checks all code, the tests too. `make format` lays out the C.
 
-C_FILES := $(shell find bpf include user tests -name '*.[ch]')
+C_FILES := $(shell find bpf include user tests vmlinux -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlE '^\#!/bin/(ba)?sh' .ci scripts tests)
 
 lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))

@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
-from daemons import ROOT, Seam6
-from home import FAR, ONE_PORT, PROXY
+from daemons import ROOT, SEAM6, Seam6
+from home import FAR, ONE_PORT, PROXY, Home
 from lab import wait_for
 
 KEEP = "keep-forwarding = yes"
@@ -183,3 +183,78 @@ def test_a_program_stays_while_it_is_not_needed(igb_home):
     box.lab.datapath = "tc"
     seam6.reload(PROXY)
     assert not any(xdp_program(box, name) for name in ALL_XDP)
+
+
+def refuse_xdp(node):
+    """A veth takes frames from XDP only while its peer has NAPI."""
+    node.run("ethtool -K eth gro off")
+
+
+def losses(seam6):
+    return {port["name"]: port["xdp_lost"] for port in seam6.show("ports")}
+
+
+def test_auto_moves_a_port_that_loses_frames_to_tc(igb_home):
+    home, seam6 = igb_home.ready(), igb_home.seam6
+    assert home.far.pings(home.a.global_)
+    assert datapaths(seam6) == ALL_XDP
+    refuse_xdp(home.a)
+    wait_for(lambda: home.far.pings(home.a.global_, wait=0.2))
+    assert datapaths(seam6) == ALL_XDP | {"eth0": "tc"}
+    assert "lost frames" in seam6.port("eth0")["datapath_reason"]
+    assert "eth0: moves to TC, since its driver has lost" in seam6.log()
+    assert seam6.port("eth0")["xdp_lost"] > 0
+    assert home.far.pings(home.b.global_)
+
+
+def test_a_port_without_carrier_is_not_blamed(igb_home):
+    home, seam6 = igb_home.ready(), igb_home.seam6
+    assert home.far.pings(home.a.global_)
+    seam6.freeze()
+    home.a.ip("link set eth down")
+    assert not home.far.pings(home.a.global_, wait=0.1)
+    seam6.thaw()
+    wait_for(lambda: seam6.port("eth0")["xdp_lost"])
+    home.a.ip("link set eth up")
+    seam6.wait_forwarding()
+    assert datapaths(seam6) == ALL_XDP
+    assert "refuses" not in seam6.log()
+
+
+@pytest.mark.parametrize("lab", ["xdp"], indirect=True)
+def test_losses_are_counted_for_their_port_and_namespace(lab):
+    """Both boxes have the same ifindexes. One has given up its privileges."""
+    other = Home(lab).start()
+    lab.datapath = "tc"
+    home = Home(lab)
+    for node in home.router, home.a, home.b:
+        node.run("ethtool -K eth tx off gro on")
+    seam6 = home.ready().seam6
+    lab.datapath = "xdp"
+    seam6.reload(PROXY)
+    assert home.box.index("eth0") == other.box.index("eth0")
+    assert home.far.pings(home.a.global_)
+    refuse_xdp(home.a)
+    for _ in range(20):
+        home.far.socket().sendto(b"lost", (home.a.global_, 9))
+    wait_for(lambda: seam6.count("xdp-lost") >= 20)
+    seen = losses(seam6)
+    assert seen["eth0"] >= 20 and seen["up0"] == seen["eth1"] == 0
+    assert seam6.log().count("eth0: its driver refuses the frames") == 1
+    assert "set datapath = auto" in seam6.log()
+    assert datapaths(seam6) == ALL_XDP
+    assert other.seam6.count("xdp-lost") == 0
+
+
+@pytest.mark.parametrize("lab", ["xdp"], indirect=True)
+def test_without_btf_only_the_count_is_missing(home, monkeypatch):
+    hidden = home.lab.file("seam6", f"""#!/bin/sh
+        exec unshare --mount sh -c \\
+            'mount -t tmpfs none /sys/kernel/btf && exec "$@"' - {SEAM6} "$@"
+        """)
+    hidden.chmod(0o755)
+    monkeypatch.setattr("daemons.SEAM6", str(hidden))
+    seam6 = home.ready().seam6
+    assert seam6.log().count("go uncounted, since the kernel has no BTF") == 1
+    assert datapaths(seam6) == ALL_XDP
+    assert home.a.pings(FAR)

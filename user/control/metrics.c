@@ -6,6 +6,7 @@
 #include <event2/bufferevent.h>
 #include <event2/http.h>
 #include <event2/listener.h>
+#include <inttypes.h>
 
 #include "lib/alloc.h"
 #include "port/port.h"
@@ -74,6 +75,17 @@ static void put_ports(struct evbuffer *out, const struct box *box)
 	}
 }
 
+static void put_losses(struct evbuffer *out, const struct box *box)
+{
+	begin(out, "xdp_lost_total", "counter",
+	      "Frames that the port's driver did not send for XDP.");
+	FOR_PORTS(port, box) {
+		evbuffer_add_printf(out, "seam6_xdp_lost_total{interface=\"");
+		put_label(out, port->name);
+		evbuffer_add_printf(out, "\"} %" PRIu64 "\n", port->xdp_lost);
+	}
+}
+
 static void put_tables(struct evbuffer *out, json_t *tables, const char *field,
 		       const char *help)
 {
@@ -104,6 +116,7 @@ static void on_scrape(struct evhttp_request *request, void *ctx)
 			    SEAM6_VERSION);
 	put_counters(out, metrics->show);
 	put_ports(out, metrics->box);
+	put_losses(out, metrics->box);
 	put_tables(out, tables, "entries", "Entries in the table.");
 	put_tables(out, tables, "limit",
 		   "The most entries that the table can hold.");

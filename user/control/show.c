@@ -36,8 +36,8 @@ static json_t *show_port(const struct port *port)
 	bool has_lladdr = iface && !iface_is_headerless(iface);
 
 	return json_pack(
-		"{ss ss? ss ss ss so so ss? so so}", "name", port->name, "link",
-		link ? link->name : NULL, "role", port_role_name(port),
+		"{ss ss? ss ss ss so so ss? so so sI}", "name", port->name,
+		"link", link ? link->name : NULL, "role", port_role_name(port),
 		"datapath", port_uses_xdp(port) ? "xdp" : "tc", "state",
 		port_state_name(port->status.state), "reason",
 		json_text(port->status.reason.text), "hold_down_left",
@@ -46,7 +46,8 @@ static json_t *show_port(const struct port *port)
 		iface ? json_integer(iface->link.mtu) : json_null(),
 		"datapath_reason",
 		json_text(port->against_xdp ? port->against_xdp :
-					      port->xdp_refusal.text));
+					      port->xdp_refusal.text),
+		"xdp_lost", (json_int_t)port->xdp_lost);
 }
 
 static json_t *show_ports(const struct box *box)

@@ -13,6 +13,7 @@
 #include "port/events.h"
 #include "port/kernel.h"
 #include "port/locals.h"
+#include "port/losses.h"
 #include "port/patterns.h"
 #include "port/sync.h"
 
@@ -41,6 +42,7 @@ static bool open_parts(struct daemon *d, const struct config *config,
 	box->started = box->timers->now;
 	process_seed(&box->rng);
 	events_open(box);
+	d->losses = losses_open(box);
 	box_subscribe(box, &hooks, d);
 	server_offer(d->server, &reload, d);
 	d->show = show_open(box, d->server);
@@ -115,6 +117,7 @@ static void close_parts(struct daemon *d)
 	metrics_close(d->metrics);
 	show_close(d->show);
 	server_close(d->server);
+	losses_close(d->losses);
 	locals_free(box);
 	ifaces_free(&box->ifaces);
 	datapath_close(&box->datapath);

@@ -11,6 +11,7 @@ struct daemon {
 		*expanded; /* see port/patterns.h; the box has it on loan */
 	struct loop loop;
 	struct box box;
+	struct losses *losses;
 	struct server *server;
 	struct show *show;
 	struct metrics *metrics;

@@ -112,6 +112,19 @@ bool process_is_stopped(pid_t pid)
 	return state == 'T' || state == 't';
 }
 
+uint64_t process_netns_cookie(void)
+{
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	uint64_t cookie = 0;
+
+	if (fd < 0)
+		return 0;
+	getsockopt(fd, SOL_SOCKET, SO_NETNS_COOKIE, &cookie,
+		   &(socklen_t){ sizeof(cookie) });
+	close(fd);
+	return cookie;
+}
+
 static msec_t read_clock(clockid_t clock)
 {
 	struct timespec now;

@@ -22,6 +22,9 @@ void process_notify(const char *state);
 /* Whether another process is known to be stopped, by a signal or a debugger. */
 bool process_is_stopped(pid_t pid);
 
+/* What the kernel knows our network namespace by, or 0. */
+uint64_t process_netns_cookie(void);
+
 /* CLOCK_MONOTONIC, which the data plane reads too. */
 msec_t process_now(void);
 

@@ -37,6 +37,7 @@ struct port {
 
 	struct port_status status;
 	bool box_listens; /* to a group above link scope */
+	uint64_t xdp_lost; /* frames that its driver did not send for XDP */
 	struct ratelimit log_limit;
 	struct ratelimit too_big;
 
