@@ -8,129 +8,127 @@
 
 #include "core/ctx_tc.h"
 
+#include "core/fragment.h"
+#include "core/framing.h"
 #include "ismp/keepalive.h"
 #include "link/link.h"
+#include "multicast/guests.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 
-static __always_inline int tc_pass(enum reason reason)
+/* For a frame that is neither redirected nor spent. */
+static __always_inline int tc_end(enum reason reason)
 {
 	count(reason);
-	return TC_ACT_UNSPEC;
+	if (reason >= FIRST_DROP)
+		return TC_ACT_SHOT;
+	return reason >= FIRST_TAKEN ? TC_ACT_STOLEN : TC_ACT_UNSPEC;
 }
 
 static __always_inline int tc_verdict(const struct packet *p,
 				      enum reason reason)
 {
-	count(reason);
-	if (reason >= FIRST_DROP)
-		return TC_ACT_SHOT;
+	int verdict = tc_end(reason);
+
+	if (verdict == TC_ACT_SHOT)
+		return verdict;
 	if (p->redirect)
 		return (int)bpf_redirect(p->redirect,
 					 p->to_box ? BPF_F_INGRESS : 0);
-	return p->spent || reason >= FIRST_TAKEN ? TC_ACT_STOLEN :
-						   TC_ACT_UNSPEC;
-}
-
-static __always_inline enum reason tc_not_ours(const ctx_t *ctx)
-{
-	if (ctx->vlan_present)
-		return PASS_VLAN;
-	return ctx->protocol == bpf_htons(ETH_TYPE_IP6) ? REASON_NONE :
-							  PASS_NOT_IPV6;
-}
-
-/*
- * VLAN 0 gives only a priority. The kernel takes such a frame
- * as untagged, however many tags it has, so a proxy's rules must hold for it.
- */
-static __noinline enum reason tc_strip_priority_tag(ctx_t *ctx)
-{
-	const struct dp_port *port = port_of_ifindex(ctx->ifindex);
-	__be16 inner = 0;
-
-	if (!port || !(port->flags & PORT_PROXY))
-		return PASS_VLAN;
-	if (ctx->protocol == bpf_htons(ETH_TYPE_IP6))
-		return bpf_skb_vlan_pop(ctx) ? DROP_REWRITE_FAILED :
-					       REASON_NONE;
-	if (ctx->protocol != bpf_htons(ETH_TYPE_VLAN) &&
-	    ctx->protocol != bpf_htons(ETH_TYPE_SERVICE_VLAN))
-		return PASS_VLAN;
-	ctx_load(ctx, ETH_LEN, &inner, sizeof(inner));
-	return inner & bpf_htons(VLAN_ID) ? PASS_VLAN : DROP_HEADER_CHAIN;
+	return p->spent ? TC_ACT_STOLEN : verdict;
 }
 
 /* The frame was counted where it was tagged. */
-static __noinline int tc_finish(ctx_t *ctx, __u32 tag)
+static __noinline bool tc_finish(ctx_t *ctx, __u32 tag)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
-	if (p.port && output_finish(&p, tag))
-		return TC_ACT_UNSPEC;
-	count(DROP_REWRITE_FAILED);
-	return TC_ACT_SHOT;
+	return p.port && output_finish(&p, tag);
 }
 
-static __noinline int tc_slow_ingress(ctx_t *ctx)
+static __noinline int tc_from_wire(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
 	if (!p.port)
-		return tc_pass(PASS_NOT_FORWARDING);
+		return tc_end(PASS_NOT_FORWARDING);
 	/* The box's own copy of multicast that it has sent. */
 	if (ctx->pkt_type == PACKET_LOOPBACK)
-		return tc_pass(PASS_FROM_BOX);
+		return tc_end(PASS_FROM_BOX);
+	if (port_is_headerless(p.port) && !framing_find_packet(&p))
+		return (int)bpf_redirect(ctx->ifindex, BPF_F_INGRESS);
 	ismp_note_traffic(&p);
 	return tc_verdict(&p, link_ingress(&p));
 }
 
-static __noinline int tc_slow_not_ours(ctx_t *ctx, enum reason reason)
+static __noinline int tc_not_ip(ctx_t *ctx, enum reason reason)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
 	if (!p.port || !(p.port->flags & PORT_VLANHELLO))
-		return tc_pass(reason);
+		return tc_end(reason);
 	if (reason != PASS_VLAN && ctx->protocol == bpf_htons(ETH_TYPE_ISMP))
 		return tc_verdict(&p, ismp_ingress(&p));
 	ismp_note_traffic(&p);
-	return tc_pass(reason);
+	return tc_end(reason);
 }
 
-static __noinline int tc_slow_egress(ctx_t *ctx)
+static __noinline int tc_from_box(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
 	return tc_verdict(&p, p.port ? link_egress(&p) : PASS_FROM_BOX);
 }
 
+/* A frame of ours has come in to be passed up. */
+static __always_inline int tc_hand_up(ctx_t *ctx, __u32 tag)
+{
+	if (tag & TAG_TO_GUESTS)
+		guests_address(ctx);
+	return tag & TAG_FINISH && !tc_finish(ctx, tag) ?
+		       tc_end(DROP_REWRITE_FAILED) :
+		       TC_ACT_UNSPEC;
+}
+
+/* A frame of ours has reached the port that it was sent to. */
+static __always_inline int tc_send_off(ctx_t *ctx, __u32 tag)
+{
+	if (tag & TAG_INWARDS) {
+		ctx_tag(ctx, ctx->ifindex, tag);
+		ctx->cb[2] = 0;
+		return (int)bpf_redirect(ctx->ifindex, BPF_F_INGRESS);
+	}
+	if (tag & TAG_FINISH && !tc_finish(ctx, tag))
+		return tc_end(DROP_REWRITE_FAILED);
+	guests_overhear(ctx);
+	return TC_ACT_UNSPEC;
+}
+
 SEC("tc")
 int seam6_ingress(ctx_t *ctx)
 {
-	enum reason reason = tc_not_ours(ctx);
+	enum reason reason = framing_has_priority_tag(ctx) ?
+				     framing_strip_priority_tag(ctx) :
+				     framing_check(ctx);
 	__u32 tag, ifindex;
 
-	if (reason == PASS_VLAN && !(ctx->vlan_tci & VLAN_ID)) {
-		reason = tc_strip_priority_tag(ctx);
-		if (reason >= FIRST_DROP) {
-			count(reason);
-			return TC_ACT_SHOT;
-		}
-	}
-	if (reason &&
+	if (reason && reason < FIRST_DROP &&
 	    (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) || ismp_may_watch(ctx)))
-		return tc_slow_not_ours(ctx, reason);
+		return tc_not_ip(ctx, reason);
 	if (reason)
-		return tc_pass(reason);
-	tag = ctx_take_tag(ctx);
-	if (tag & TAG_TO_BOX)
-		return tag & TAG_FINISH ? tc_finish(ctx, tag) : TC_ACT_UNSPEC;
+		return tc_end(reason);
 
-	ifindex = flow_forward(ctx);
+	tag = ctx_take_tag(ctx);
+	if (tag & (TAG_TO_BOX | TAG_TO_GUESTS))
+		return tc_hand_up(ctx, tag);
+	if (tag & TAG_AGAIN && !fragment_cut(ctx))
+		return tc_end(DROP_REWRITE_FAILED);
+
+	ifindex = ctx_was_reassembled(ctx) ? 0 : flow_forward(ctx);
 	if (!ifindex)
-		return tc_slow_ingress(ctx);
+		return tc_from_wire(ctx);
 	if (ifindex == DP_TO_BOX)
-		return tc_pass(PASS_LOCAL);
+		return tc_end(PASS_LOCAL);
 	count(FORWARD_UNICAST);
 	ctx_tag(ctx, ifindex, TAG_OURS);
 	return (int)bpf_redirect(ifindex, 0);
@@ -145,11 +143,7 @@ int seam6_egress(ctx_t *ctx)
 		tag = ctx->mark & TAG_MASK;
 		ctx->mark = 0;
 	}
-	if (tag & TAG_TO_BOX) {
-		ctx_tag(ctx, ctx->ifindex, tag);
-		return (int)bpf_redirect(ctx->ifindex, BPF_F_INGRESS);
-	}
 	if (tag)
-		return tag & TAG_FINISH ? tc_finish(ctx, tag) : TC_ACT_UNSPEC;
-	return tc_not_ours(ctx) ? tc_pass(PASS_FROM_BOX) : tc_slow_egress(ctx);
+		return tc_send_off(ctx, tag);
+	return framing_check(ctx) ? tc_end(PASS_FROM_BOX) : tc_from_box(ctx);
 }

@@ -9,7 +9,7 @@ enum dp_event_type {
 	EVENT_CONTESTED, /* `address` sent data from a second port */
 	EVENT_MISS, /* next hop `address` is unknown; has the packet */
 	EVENT_TOO_BIG, /* has the start of the packet */
-	EVENT_RA, /* valid, from upstream; has the packet */
+	EVENT_RA, /* valid, and holds nothing down; has the packet */
 	EVENT_RA_GUARDED, /* ra-guard dropped an RA from `address` */
 	EVENT_HELD, /* the port's hold-down began */
 	EVENT_MLD, /* a message that the data plane could not absorb */
@@ -19,6 +19,9 @@ enum dp_event_type {
 	EVENT_ISMP, /* has the whole frame */
 	EVENT_TRAFFIC, /* the first frame on a watched port */
 	EVENT_LOST, /* a budget ran out: read the maps instead */
+	EVENT_OWN_FRAME, /* from another port's address; has it if a probe */
+	EVENT_STRANGER, /* a host sent from `address`, which is off the link */
+	EVENT_DHCP, /* a DHCPv6 Reply to `address`; has the packet */
 };
 
 /* Each port has its own budgets, so that no flood hides another port's news. */
@@ -33,6 +36,8 @@ enum dp_budget_type {
 	BUDGET_WRONG_PORT,
 	BUDGET_COPY,
 	BUDGET_ISMP,
+	BUDGET_OWN_FRAME,
+	BUDGET_RETURN,
 	BUDGET_COUNT,
 };
 
@@ -48,8 +53,11 @@ enum {
 	WRONG_PORT_EVENTS_PER_ROUTE = 10,
 	COPY_EVENTS_PER_SECOND = 10000,
 	ISMP_EVENTS_PER_SECOND = 500,
+	OWN_FRAME_EVENTS_PER_SECOND = 1000,
+	RETURN_EVENTS_PER_SECOND = 1000,
 
 	DP_PACKET_MAX = 9216,
+	DP_PROBE_LEN = IP6_LEN + 16, /* of the packet that looks for a loop */
 };
 
 /* `len` octets of the packet follow, from its IPv6 header on. */

@@ -15,12 +15,13 @@
 
 enum {
 	/* Of all that heritage.c reads. Later ones must read this one too. */
-	DP_LAYOUT = 1,
+	DP_LAYOUT = 2,
 
 	DP_MAX_PORTS = 1024,
 	DP_MAX_LOCALS = 8192,
 	DP_MAX_ROUTES = 1 << 20,
 	DP_MAX_ANSWERS = 4096,
+	DP_MAX_RETURNS = 16384,
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
@@ -35,6 +36,9 @@ enum {
 	DP_NEIGHBOR_SHARE = 63,
 
 	REACHABLE_TIME = 30000, /* RFC 4861 10 */
+
+	/* How often a source that has a return route is reported again. */
+	DP_RETURN_RENEWAL = 10000,
 };
 
 enum dp_port_flag {
@@ -51,6 +55,13 @@ enum dp_port_flag {
 	PORT_VLANHELLO = 1 << 10,
 	PORT_BLOCKED = 1 << 11,
 	PORT_KEEPALIVES = 1 << 12, /* sends them, so VlanHello sees a loop */
+	PORT_NO_ARP = 1 << 13, /* its headers' addresses mean nothing */
+	PORT_STUB_ROUTERS = 1 << 14, /* relays RAs that offer no way out */
+	PORT_BRIDGE = 1 << 15, /* may hand over reassembled packets */
+
+	/* What keeps the kernel from taking packets that arrive here. */
+	PORT_NO_IPV6 = 1 << 16,
+	PORT_STRICT_PATH = 1 << 17, /* a reverse-path filter */
 };
 
 enum dp_hold_cause {
@@ -61,6 +72,7 @@ enum dp_hold_cause {
 	/* These last only a moment. */
 	HOLD_ECHO,
 	HOLD_FOR_VLANHELLO,
+	HOLD_FOR_PROBE,
 };
 
 struct dp_hold {
@@ -83,17 +95,19 @@ struct dp_port {
 	__u16 id;
 	__u16 link;
 	__u16 next; /* the ports of a link form a ring */
-	__u16 flags;
 	__u16 domain;
 	bool forwarding;
 	__u8 boundary; /* groups of this scope or less are not routed */
+	__u32 flags;
 	__u64 hold_down;
+	struct ip6 address; /* a global source for the box's solicitations */
 
 	/* Written by BPF, unless noted. */
 	struct dp_hold hold;
 	struct dp_budget budgets[BUDGET_COUNT];
 	__s32 neighbors; /* both sides add atomically; a race may skew it */
 	bool has_guests; /* set by the controller: a device on top listens */
+	bool has_ipvlan; /* a guest has spoken with the port's own address */
 	bool watched; /* set by the controller, and cleared by the next frame */
 };
 
@@ -107,7 +121,10 @@ struct dp_neighbor_key {
 	struct ip6 address;
 };
 
-/* Written by BPF. The controller deletes, and adds what it inherits. */
+/*
+ * Written by BPF. The controller deletes, and adds what it inherits. One with
+ * its port's own link-layer address is an ipvlan device on top of that port.
+ */
 struct dp_neighbor {
 	__u16 port;
 	struct mac lladdr;
@@ -131,7 +148,7 @@ struct dp_local {
 	bool tentative;
 };
 
-/* `scope` is a link in `routes` and a port in `answers`. */
+/* `scope` is a link in `routes` and `returns`, and a port in `answers`. */
 struct dp_prefix_key {
 	__u32 bits; /* DP_SCOPE_BITS and the prefix length */
 	__u32 scope;
@@ -154,6 +171,16 @@ struct dp_route {
 	__u8 length;
 	bool learn; /* the prefix numbers the nodes of the link */
 	bool advert; /* from an RA, so the kernel may not have it */
+};
+
+/* The host behind which a prefix lies, for packets from upstream only. */
+struct dp_return {
+	__u16 port;
+	struct mac lladdr;
+	__u64 heard;
+	__u64 expires;
+	__u8 length;
+	bool delegated; /* by DHCPv6; else the host has sent from the address */
 };
 
 /* A cached decision, one cache line long. */
@@ -272,9 +299,18 @@ enum dp_tag {
 	TAG_OURS = 1 << 0, /* always set; alone, it means nothing is left */
 	TAG_FINISH = 1 << 1, /* put in this port's link-layer address */
 	TAG_ADD_LLADDR = 1 << 2, /* came from a segment that has none */
-	TAG_ALL_NODES = 1 << 3, /* readdress to ff02::1 */
-	TAG_TO_TARGET = 1 << 4, /* readdress a solicitation to its target */
+
+	/* At most one of these readdresses an ND message. */
+	TAG_ALL_NODES = 1 << 3,
+	TAG_TO_TARGET = 2 << 3,
+	TAG_FROM_GLOBAL = 3 << 3,
+	TAG_READDRESS = 3 << 3,
+
+	/* These go in by the port, not out. */
 	TAG_TO_BOX = 1 << 5, /* for the box's own stack */
+	TAG_TO_GUESTS = 1 << 6, /* for the devices on top, and not the box */
+	TAG_AGAIN = 1 << 7, /* to be handled like a frame from the wire */
+	TAG_INWARDS = TAG_TO_BOX | TAG_TO_GUESTS | TAG_AGAIN,
 
 	TAG_MASK = 0xff,
 	TAG_MAGIC = 0x5ea66500,

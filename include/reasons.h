@@ -40,6 +40,7 @@
 	X(QUEUE_NO_ROUTE,	"queue-no-route") \
 	X(QUEUE_MISS,		"queue-miss") \
 	X(QUEUE_ISMP,		"queue-ismp") \
+	X(QUEUE_FRAGMENTS,	"queue-fragments") \
 	X(DROP_MALFORMED,	"drop-malformed") \
 	X(DROP_BAD_SOURCE,	"drop-bad-source") \
 	X(DROP_HEADER_CHAIN,	"drop-header-chain") \
@@ -75,10 +76,12 @@
 	X(SENT_RS,		"sent-rs") \
 	X(SENT_RA,		"sent-ra") \
 	X(SENT_TOO_BIG,		"sent-too-big") \
+	X(SENT_LOOP_PROBE,	"sent-loop-probe") \
 	X(SEND_LIMITED,		"send-limited") \
 	X(SEND_FAILED,		"send-failed") \
 	X(XDP_LOST,		"xdp-lost") \
 	X(RA_OPTION_IGNORED,	"ra-option-ignored") \
+	X(DHCP_MALFORMED,	"dhcp-malformed") \
 	X(ROUTE_TABLE_FULL,	"route-table-full") \
 	MLD_REASONS(X) \
 	PIM_REASONS(X) \

@@ -31,6 +31,21 @@ struct ip6_header {
 	struct ip6 dst;
 };
 
+/* RFC 8200 4.5 */
+struct ip6_fragment {
+	__u8 next;
+	__u8 reserved;
+	__be16 offset; /* and IP6_MORE_FRAGMENTS */
+	__be32 id;
+};
+
+struct udp_header {
+	__be16 src_port;
+	__be16 dst_port;
+	__be16 len;
+	__u16 checksum;
+};
+
 struct icmp_header {
 	__u8 type;
 	__u8 code;
@@ -71,7 +86,11 @@ enum {
 	IP6_VERSION = 0x60,
 	IP6_SCOPE_LINK = 2,
 	IP6_FRAGMENT_OFFSET = 0xfff8,
+	IP6_MORE_FRAGMENTS = 1,
 };
+
+/* RFC 8415 7.2 and 7.3 */
+enum { DHCP6_CLIENT_PORT = 546, DHCP6_REPLY = 7 };
 
 enum ip6_next {
 	NEXT_HOP_BY_HOP = 0,

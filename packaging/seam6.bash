@@ -6,12 +6,12 @@ _seam6() {
 	local word=$2 previous=$3 words=--help
 
 	case $COMP_CWORD,${COMP_WORDS[1]},$previous in
-	1,*) words+=" --version run check show monitor reload detach import rp" ;;
+	1,*) words+=" --version run check show monitor reload clear detach import rp" ;;
 	*,-c | *,--config | 2,import,*)
 		compopt -o default 2>/dev/null
 		words=
 		;;
-	*,-[ud] | *,--upstream | *,--downstream)
+	*,-[ud] | *,--upstream | *,--downstream | 2,clear,*)
 		words=$(sed -n 's/^ *\([^ :]*\):.*/\1/p' /proc/net/dev)
 		;;
 	*,--groups) words= ;;

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 CAPTURES = "SEAM6_CAPTURES"
+RELEASED = pathlib.Path("build/released")  # made if the git history has it
 
 
 def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
@@ -19,6 +20,8 @@ def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
         return "passed"
     name = f"{suite.get('name')}/{case.get('name')}"
     if "captured" in name and not os.environ.get(CAPTURES):
+        return "skipped"
+    if "released" in name and not RELEASED.exists():
         return "skipped"
     print(f"unexpected skip: {name}")
     return "failed"
@@ -50,7 +53,8 @@ def main() -> int:
         print(f"failed step: {step}")
     failed = total["failed"] or len(arguments.broken)
     if total["skipped"]:
-        print(f"{total['skipped']} skipped, since {CAPTURES} is not set")
+        print(f"{total['skipped']} skipped, for want of {CAPTURES} "
+              "or of the git history")
     print(f"{total['passed']} passed, {failed} failed")
     return int(failed > 0)
 

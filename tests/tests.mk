@@ -21,6 +21,17 @@ build/test-bpf: $(BPF_TEST_SOURCES:%.c=build/sanitized/%.o)
 build/sanitized/seam6: $(SOURCES:%.c=build/sanitized/%.o)
 	$(CC) $(SANITIZE) -o $@ $^ $(USER_LIBS)
 
-test-programs: build/test-unit build/test-bpf build/sanitized/seam6
+# The release that an upgrade starts from, if the history has it.
+RELEASED := $(shell git rev-parse -q --verify 'b8aa4a2^{commit}' 2>/dev/null)
+
+build/released/seam6:
+	mkdir -p $(@D)/source
+	git archive $(RELEASED) | tar -x -C $(@D)/source
+	$(MAKE) -C $(@D)/source CFLAGS=-O0
+	mv $(@D)/source/build/seam6 $@
+	rm -r $(@D)/source
+
+test-programs: build/test-unit build/test-bpf build/sanitized/seam6 \
+	$(if $(RELEASED),build/released/seam6)
 
 .PHONY: test-programs

@@ -32,6 +32,23 @@ static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
 	       !bpf_check_mtu(ctx, ifindex, &mtu, 0, BPF_MTU_CHK_SEGS);
 }
 
+/* Of a frame on the way out: whether it came in by some interface. */
+static __always_inline bool ctx_is_forwarded(const ctx_t *ctx)
+{
+	return ctx->ingress_ifindex;
+}
+
+/*
+ * Whether netfilter has put the packet together from fragments. It notes that
+ * in the flags of its inet6_skb_parm, which lie under skb->cb[2].
+ */
+static __always_inline bool ctx_was_reassembled(const ctx_t *ctx)
+{
+	enum { IP6SKB_FRAGMENTED = 16 };
+
+	return *(const wire_u16 *)&ctx->cb[2] == IP6SKB_FRAGMENTED;
+}
+
 static __always_inline long ctx_load(ctx_t *ctx, __u32 off, void *to, __u32 len)
 {
 	return bpf_skb_load_bytes(ctx, off, to, len);
@@ -96,9 +113,18 @@ static __always_inline long ctx_copy_to(ctx_t *ctx, __u32 ifindex, __u32 tag)
 
 	ctx_tag(ctx, ifindex, tag);
 	err = bpf_clone_redirect(ctx, ifindex,
-				 tag & TAG_TO_BOX ? BPF_F_INGRESS : 0);
+				 tag & TAG_INWARDS ? BPF_F_INGRESS : 0);
 	ctx->cb[0] = 0;
 	return err;
+}
+
+/* Makes the frame arrive again, to be cut down to one of its fragments. */
+static __always_inline long ctx_copy_for_cut(ctx_t *ctx, __u16 offset,
+					     __u16 size, __u32 id)
+{
+	ctx->cb[2] = size << 16 | offset;
+	ctx->cb[3] = id;
+	return ctx_copy_to(ctx, ctx->ifindex, TAG_OURS | TAG_AGAIN);
 }
 
 /* XDP's way to make copies. */

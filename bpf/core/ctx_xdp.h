@@ -55,6 +55,16 @@ static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
 	return false;
 }
 
+static __always_inline bool ctx_is_forwarded(const ctx_t *ctx)
+{
+	return true;
+}
+
+static __always_inline bool ctx_was_reassembled(const ctx_t *ctx)
+{
+	return false;
+}
+
 static __always_inline long ctx_load(ctx_t *ctx, __u32 off, void *to, __u32 len)
 {
 	return bpf_xdp_load_bytes(ctx, off, to, len);
@@ -89,6 +99,12 @@ static __always_inline void ctx_tag(ctx_t *ctx, __u32 ifindex, __u32 tag)
 }
 
 static __always_inline long ctx_copy_to(ctx_t *ctx, __u32 ifindex, __u32 tag)
+{
+	return -1;
+}
+
+static __always_inline long ctx_copy_for_cut(ctx_t *ctx, __u16 offset,
+					     __u16 size, __u32 id)
 {
 	return -1;
 }

@@ -39,6 +39,13 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 	case EVENT_ISMP:
 		*limit = ISMP_EVENTS_PER_SECOND;
 		return BUDGET_ISMP;
+	case EVENT_OWN_FRAME:
+		*limit = OWN_FRAME_EVENTS_PER_SECOND;
+		return BUDGET_OWN_FRAME;
+	case EVENT_STRANGER:
+	case EVENT_DHCP:
+		*limit = RETURN_EVENTS_PER_SECOND;
+		return BUDGET_RETURN;
 	default:
 		*limit = NEIGHBOR_EVENTS_PER_SECOND;
 		return BUDGET_NEIGHBOR;

@@ -100,12 +100,20 @@ static __always_inline void flow_store(const struct packet *p,
 				       const struct dp_port *out,
 				       const struct mac *next_hop)
 {
-	struct dp_flow *flow = flow_begin(p);
+	struct dp_flow *flow;
 
+	/*
+	 * The cache knows neither the sender, on which turning back depends,
+	 * nor the DHCPv6 Replies among what the router sends to a host.
+	 */
+	if (out->id == p->port->id ||
+	    (port_is_upstream(p->port) && ip6_is_link_local(&p->ip.dst)))
+		return;
+	flow = flow_begin(p);
 	if (!flow)
 		return;
 	flow->out_ifindex = out->ifindex;
-	flow->in_lladdr = p->port->lladdr;
+	flow->in_lladdr = p->eth.dst;
 	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
 	flow->next_hop = *next_hop;
 	flow->out_lladdr = out->lladdr;
@@ -118,7 +126,7 @@ static __always_inline void flow_store_local(const struct packet *p)
 	if (!flow)
 		return;
 	flow->out_ifindex = DP_TO_BOX;
-	flow->in_lladdr = p->port->lladdr;
+	flow->in_lladdr = p->eth.dst;
 }
 
 /* The sender counts: a frame of our own may come back by the same port. */

@@ -5,17 +5,23 @@
  */
 #pragma once
 
-#include "core/tables.h"
+#include "core/lookup.h"
 
 enum { MAX_EXTENSION_HEADERS = 8 };
 
 struct packet {
 	ctx_t *ctx;
 	struct dp_port *port; /* where it arrived, or where the box sent it */
+	void *fan; /* a devmap that XDP is to broadcast to */
+
+	/* No pointers from here on: see packet_blur(). */
 	struct ip6_header ip;
-	struct eth_header eth; /* zero on a headerless port */
+	struct eth_header eth; /* from zero on a point-to-point port */
 	bool from_box;
 	bool is_nd;
+	bool astray; /* addressed to a node that is on another segment */
+	bool repeated; /* multicast that has been here a moment ago */
+	__u8 protocol; /* at l4; NEXT_NONE in a later fragment */
 
 	__u32 l3; /* offsets into the frame */
 	__u32 l4;
@@ -32,13 +38,33 @@ struct packet {
 	struct ip6 target;
 	struct mac lladdr; /* from the option, else the frame's source */
 	bool has_lladdr;
+	bool has_default_route; /* as an option of an RA */
 
 	/* What the hook is to do, other than pass or drop. */
 	bool spent; /* copies have done all there was to do */
 	bool to_box;
 	__u32 redirect;
-	void *fan; /* a devmap that XDP is to broadcast to */
 };
+
+struct packet_facts {
+	__u8 octets[sizeof(struct packet) -
+		    __builtin_offsetof(struct packet, ip)];
+};
+
+/* The verifier takes a global function to write all that it is given. */
+__weak __noinline int packet_forget(struct packet_facts *facts)
+{
+	return 0;
+}
+
+/*
+ * Makes the verifier forget what it knows of the packet's fields. Otherwise it
+ * checks each step once for every way through the steps before.
+ */
+static __always_inline void packet_blur(struct packet *p)
+{
+	packet_forget((struct packet_facts *)&p->ip);
+}
 
 static __always_inline bool packet_is_multicast(const struct packet *p)
 {
@@ -56,6 +82,13 @@ static __always_inline bool packet_is_dad(const struct packet *p)
 	return packet_is(p, ND_NS) && ip6_is_unspecified(&p->ip.src);
 }
 
+/* A probe, or what may be the defence against one (RFC 4861 7.2.4). */
+static __always_inline bool packet_finds_duplicates(const struct packet *p)
+{
+	return packet_is_dad(p) ||
+	       (packet_is(p, ND_NA) && packet_is_multicast(p));
+}
+
 static __always_inline __u32 packet_end(const struct packet *p)
 {
 	return p->l3 + p->len;
@@ -68,6 +101,8 @@ static __always_inline enum reason parse_link(struct packet *p)
 	if (ctx_load(p->ctx, 0, &p->eth, ETH_LEN) ||
 	    p->eth.type != bpf_htons(ETH_TYPE_IP6))
 		return PASS_NOT_IPV6;
+	if (port_is_point_to_point(p->port))
+		p->eth.src = (struct mac){};
 	p->l3 = ETH_LEN;
 	return REASON_NONE;
 }
@@ -82,6 +117,7 @@ static __always_inline enum reason parse_chain(struct packet *p)
 	__u8 next = p->ip.next;
 
 	p->l4 = p->l3 + IP6_LEN;
+	p->protocol = NEXT_NONE;
 #pragma unroll /* Linux 6.1 refuses this loop as clang lays it out */
 	for (int i = 0; i < MAX_EXTENSION_HEADERS; i++) {
 		struct {
@@ -104,6 +140,7 @@ static __always_inline enum reason parse_chain(struct packet *p)
 		}
 		next = ext.next;
 	}
+	p->protocol = next;
 	if (next != NEXT_ICMP)
 		return ip6_is_extension(next) ? DROP_HEADER_CHAIN : REASON_NONE;
 

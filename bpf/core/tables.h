@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The maps, and plain look-ups in them. The definitions are weak because the
+ * The maps. The definitions are weak because the
  * XDP and the TC object are linked into one and share them.
  */
 #pragma once
@@ -79,6 +79,14 @@ struct {
 	__type(key, struct dp_prefix_key);
 	__type(value, bool);
 } answers __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_RETURNS);
+	__type(key, struct dp_prefix_key);
+	__type(value, struct dp_return);
+} returns __weak SEC(".maps");
 
 /* The multicast routes: this gives an index into `groups`. */
 struct {
@@ -174,64 +182,4 @@ static __always_inline void count(enum reason reason)
 static __always_inline __u64 now_ms(void)
 {
 	return bpf_ktime_get_coarse_ns() / 1000000;
-}
-
-static __always_inline struct dp_port *port_get(__u32 id)
-{
-	return slot(&ports, id);
-}
-
-static __always_inline struct dp_port *port_of_ifindex(__u32 ifindex)
-{
-	const struct dp_shared *state = slot(&shared, 0);
-	struct dp_port *port =
-		state ? port_get(state->port_hints[ifindex % DP_MAX_PORTS]) :
-			NULL;
-	const __u32 *id;
-
-	if (port && port->ifindex == ifindex)
-		return port;
-	id = slot(&port_by_ifindex, ifindex);
-	return id ? port_get(*id) : NULL;
-}
-
-static __always_inline bool port_forwards(const struct dp_port *port)
-{
-	return port->forwarding && !port->hold.until;
-}
-
-static __always_inline bool port_is_headerless(const struct dp_port *port)
-{
-	return port->flags & PORT_HEADERLESS;
-}
-
-static __noinline void *longest_match(void *trie, __u32 scope,
-				      const struct ip6 *address)
-{
-	struct dp_prefix_key key = { DP_SCOPE_BITS + 128, scope, *address };
-
-	return bpf_map_lookup_elem(trie, &key);
-}
-
-static __always_inline const struct dp_route *
-route_find(__u32 link, const struct ip6 *address)
-{
-	return longest_match(&routes, link, address);
-}
-
-/* Finds an address of the box, preferring the copy on `port` if it has one. */
-static __noinline const struct dp_local *local_find(const struct dp_port *port,
-						    const struct ip6 *address)
-{
-	struct dp_local_key key = { ip6_is_multicast(address) ? port->domain :
-								port->link,
-				    DP_ANY_PORT, *address };
-	const struct dp_local *anywhere, *here;
-
-	anywhere = bpf_map_lookup_elem(&locals, &key);
-	if (!anywhere || anywhere->port == port->id)
-		return anywhere;
-	key.port = port->id;
-	here = bpf_map_lookup_elem(&locals, &key);
-	return here ? here : anywhere;
 }

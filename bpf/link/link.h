@@ -9,142 +9,37 @@
 #include "link/unicast.h"
 #include "multicast/group.h"
 #include "multicast/report.h"
-#include "nd/answer.h"
-
-/*
- * The headerless port behind which the target of a solicitation sits without
- * ever having answered one. Many gateways on such links never do.
- */
-static __noinline const struct dp_port *link_mute_peer(const struct packet *p)
-{
-	const struct dp_port *port;
-	struct dp_neighbor *n;
-
-	if (!packet_is(p, ND_NS) || packet_is_dad(p) ||
-	    port_is_headerless(p->port))
-		return NULL;
-	n = neighbor_find(p->port->link, &p->target);
-	if (!n) {
-		port = unicast_peer(p->port->link, &p->target);
-		return port && port_forwards(port) ? port : NULL;
-	}
-	port = port_get(n->port);
-	if (!port || !port_is_headerless(port) || n->confirmed)
-		return NULL;
-	neighbor_use(p, &p->target, n);
-	return port;
-}
-
-/* The solicitation is relayed too, so that a peer that can answer does. */
-static __always_inline enum reason
-link_answer_for_peer(struct packet *p, const struct dp_port *peer)
-{
-	if (HOOK_IS_XDP)
-		return PASS_TO_TC;
-	if (p->from_box && packet_is_multicast(p))
-		flood_copy(p, p->port, TAG_OURS);
-	if (packet_is_multicast(p))
-		flood_link(p, 0);
-	else
-		flood_copy(p, peer, output_tag(p));
-	if (!answer_send(p, peer->flags & PORT_UPSTREAM ? NA_ROUTER : 0))
-		return DROP_REWRITE_FAILED;
-	return ANSWER_PEER;
-}
-
-/* The forwarding port that has this address of the box, unless it is p's. */
-static __always_inline const struct dp_port *
-link_other_owner(const struct packet *p, const struct dp_local *local)
-{
-	const struct dp_port *owner = port_get(local->port);
-
-	if (!owner || owner->id == p->port->id || !port_forwards(owner))
-		return NULL;
-	return owner;
-}
-
-/* Notes a DAD probe of the box's, or finds the note for a message's target. */
-static __noinline const struct dp_local *link_box_probe(const struct packet *p)
-{
-	struct dp_neighbor_key key = { p->port->link, p->target };
-	struct dp_local local = { .port = p->port->id, .tentative = true };
-
-	if (p->from_box)
-		bpf_map_update_elem(&box_probes, &key, &local, BPF_ANY);
-	return bpf_map_lookup_elem(&box_probes, &key);
-}
-
-static __always_inline enum reason link_multicast_nd(struct packet *p)
-{
-	enum reason reason = flood_link(p, 0);
-	__u32 tag = output_tag(p) | TAG_TO_BOX;
-	const struct dp_local *local;
-	const struct dp_port *owner;
-
-	if (reason != FORWARD_ND ||
-	    !(packet_is(p, ND_NS) || packet_is(p, ND_NA)))
-		return reason;
-
-	/*
-	 * The kernel answers for an address, and defends it, on its port only.
-	 */
-	local = local_find(p->port, &p->target);
-	if (!local)
-		local = link_box_probe(p);
-	owner = local ? link_other_owner(p, local) : NULL;
-	if (!owner)
-		return reason;
-	if (port_is_headerless(owner) && packet_is(p, ND_NS)) {
-		/*
-		 * There it joins no solicited-node group, and hears no probe.
-		 */
-		if (packet_is_dad(p) && !local->tentative)
-			return answer_send(p, NA_OVERRIDE) ?
-				       ANSWER_PEER :
-				       DROP_REWRITE_FAILED;
-		tag |= TAG_TO_TARGET;
-	}
-	flood_copy(p, owner, tag);
-	return reason;
-}
 
 /* Link scope is never filtered: snooping must not break ND or mDNS. */
 static __always_inline enum reason link_multicast(struct packet *p)
 {
-	enum reason reason;
+	enum reason reason = output_refragment(p);
 
+	if (reason)
+		return reason;
 	if (group_is_wide(p))
 		return group_forward(p);
-	if (p->is_nd && !p->from_box)
-		return link_multicast_nd(p);
 	reason = flood_link(p, 0);
-	if (reason == FORWARD_MULTICAST && !p->from_box)
+	if (p->from_box)
+		return reason;
+	if (reason == FORWARD_ND &&
+	    (packet_is(p, ND_NS) || packet_is(p, ND_NA)))
+		return box_hear_nd(p);
+	if (reason == FORWARD_MULTICAST)
 		flood_to_box(p);
 	return reason;
 }
 
-static __always_inline enum reason link_to_box(struct packet *p,
-					       const struct dp_local *local)
-{
-	const struct dp_port *owner = link_other_owner(p, local);
-
-	/* The answer to our own solicitation is news for every segment. */
-	if (packet_is(p, ND_RA))
-		return flood_link(p, TAG_ALL_NODES);
-	if (owner && (p->is_nd || ip6_is_link_local(&p->ip.dst)))
-		return output_to_box(p, owner);
-	flow_store_local(p);
-	return PASS_LOCAL;
-}
-
 static __always_inline enum reason link_unicast(struct packet *p)
 {
-	const struct dp_local *local = local_find(p->port, &p->ip.dst);
+	const struct dp_local *local = local_claim(p->port, &p->ip.dst);
 
 	if (local && !local->tentative)
-		return link_to_box(p, local);
+		return box_receive(p, local);
 	if (ip6_is_reserved(&p->ip.dst))
 		return PASS_SCOPE;
+	if (port_is_upstream(p->port))
+		returns_hear_dhcp(p);
 	return unicast_forward(p, neighbor_find(p->port->link, &p->ip.dst));
 }
 
@@ -168,11 +63,14 @@ static __always_inline enum reason link_admit(struct packet *p)
 		reason = loop_check_ra(p);
 	if (reason)
 		return reason;
-	if (!port_forwards(p->port))
+	if (packet_is(p, ND_RA) && port_is_open(p->port))
+		event_report(p, EVENT_RA, &p->ip.src, p->len);
+	if (!flood_crosses(p, p->port))
 		return PASS_NOT_FORWARDING;
 	if (packet_is_multicast(p) && loop_is_echo(p))
 		return DROP_LOOP;
-	return REASON_NONE;
+	return p->repeated && !port_forwards(p->port) ? PASS_NOT_FORWARDING :
+							REASON_NONE;
 }
 
 static __always_inline enum reason link_proxy(struct packet *p)
@@ -182,14 +80,14 @@ static __always_inline enum reason link_proxy(struct packet *p)
 
 	if (reason)
 		return reason;
+	packet_blur(p);
 	if (!p->recalled)
 		neighbor_learn(p);
-	if (packet_is(p, ND_RA))
-		event_report(p, EVENT_RA, &p->ip.src, p->len);
 	report_hear(p);
-	peer = link_mute_peer(p);
+	packet_blur(p);
+	peer = peer_is_mute(p);
 	if (peer)
-		return link_answer_for_peer(p, peer);
+		return peer_answer(p, peer);
 	return packet_is_multicast(p) ? link_multicast(p) : link_unicast(p);
 }
 
@@ -215,23 +113,27 @@ static __always_inline enum reason link_ingress(struct packet *p)
 {
 	enum reason reason = parse_link(p);
 	bool to_group = mac_is_multicast(&p->eth.dst);
+	bool proxied = p->port->flags & PORT_PROXY;
 
 	if (reason)
 		return reason;
-	if (!port_is_headerless(p->port) && !to_group &&
-	    !mac_equal(&p->eth.dst, &p->port->lladdr))
-		return PASS_OTHER_HOST;
 	p->stamp = flow_stamp();
 	reason = parse_ip(p);
+	packet_blur(p);
+	if (!port_is_point_to_point(p->port) && !to_group &&
+	    !mac_equal(&p->eth.dst, &p->port->lladdr)) {
+		if (reason || !proxied || !unicast_is_astray(p))
+			return PASS_OTHER_HOST;
+		p->astray = true;
+	}
 	if (!reason && group_is_wide(p))
 		flow_recall_group(p);
-	if (!(p->port->flags & PORT_PROXY))
+	packet_blur(p);
+	if (!proxied)
 		return reason ? PASS_NOT_PROXIED : link_routed(p);
 	if (reason)
 		return reason;
-	/*
-	 * As in the kernel: such a frame is heard, but is not for forwarding.
-	 */
+	/* As in the kernel: such a frame is heard, but not for forwarding. */
 	if (to_group && !packet_is_multicast(p) && !p->is_nd)
 		return PASS_OTHER_HOST;
 	return link_proxy(p);
@@ -243,36 +145,42 @@ static __always_inline enum reason link_ingress(struct packet *p)
  */
 static __always_inline enum reason link_egress(struct packet *p)
 {
-	bool headerless = port_is_headerless(p->port);
+	bool addressed = !port_is_point_to_point(p->port);
 	const struct dp_port *peer;
 	struct dp_neighbor *n;
 
 	p->from_box = true;
 	if (parse_link(p) || parse_ip(p))
 		return PASS_FROM_BOX;
+	packet_blur(p);
 	report_hear(p);
-	if (!headerless && !mac_equal(&p->eth.src, &p->port->lladdr))
+	if (addressed && !mac_equal(&p->eth.src, &p->port->lladdr))
 		return PASS_OTHER_HOST;
-	if (!port_forwards(p->port))
+	/* An RA of the box's is for the segment that it was sent on. */
+	if (!flood_crosses(p, p->port) || packet_is(p, ND_RA) ||
+	    (p->is_nd && nd_check(p)))
 		return PASS_FROM_BOX;
+	packet_blur(p);
+	box_solicit_globally(p);
 	if (!(p->port->flags & PORT_PROXY))
 		return p->port->domain != DP_ANY_PORT && group_is_wide(p) ?
 			       group_forward(p) :
 			       PASS_FROM_BOX;
 
-	/* An RA of the box's is for the segment that it was sent on. */
-	if (packet_is(p, ND_RA) || (p->is_nd && nd_check(p)))
-		return PASS_FROM_BOX;
 	if (packet_is_dad(p))
-		link_box_probe(p);
-	peer = link_mute_peer(p);
+		box_probe(p);
+	/* What is not the box's own then comes from an ipvlan device. */
+	if (p->port->has_guests && !ctx_is_forwarded(p->ctx))
+		neighbor_learn(p);
+	packet_blur(p);
+	peer = peer_is_mute(p);
 	if (peer)
-		return link_answer_for_peer(p, peer);
+		return peer_answer(p, peer);
 	if (packet_is_multicast(p))
 		return link_multicast(p);
 
 	n = neighbor_find(p->port->link, &p->ip.dst);
-	if (!n && !headerless && !mac_equal(&p->eth.dst, &p->port->lladdr))
+	if (!n && addressed && !mac_equal(&p->eth.dst, &p->port->lladdr))
 		return PASS_FROM_BOX;
 	return unicast_forward(p, n);
 }

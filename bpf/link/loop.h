@@ -5,6 +5,7 @@
  * RFC 4389 6 finds a loop when the next RA goes round it, which may be minutes
  * after the cable was plugged in. Two more checks cover that time: for frames
  * from our own ports, and for multicast that returns through another proxy.
+ * Neither is proof, so they only pause a port.
  */
 #pragma once
 
@@ -38,11 +39,18 @@ static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
 		event_send(p, e, 0);
 }
 
+/* One that only leads to networks of its own, such as a Thread mesh. */
+static __always_inline bool loop_is_stub_router(const struct packet *p)
+{
+	return p->port->flags & PORT_STUB_ROUTERS && !p->icmp.ra.lifetime &&
+	       !p->has_default_route;
+}
+
 /* RFC 4389 4.1.3.3 */
 static __always_inline enum reason loop_check_ra(const struct packet *p)
 {
 	bool proxied = p->icmp.ra.flags & RA_PROXY;
-	__u16 flags = p->port->flags;
+	__u32 flags = p->port->flags;
 
 	if (flags & PORT_UPSTREAM) {
 		if (!proxied || flags & PORT_BEHIND_PROXY)
@@ -50,41 +58,11 @@ static __always_inline enum reason loop_check_ra(const struct packet *p)
 	} else if (!proxied && flags & PORT_RA_GUARD) {
 		event_report(p, EVENT_RA_GUARDED, &p->ip.src, 0);
 		return DROP_RA_GUARD;
+	} else if (!proxied && loop_is_stub_router(p)) {
+		return REASON_NONE;
 	}
 	loop_hold(p, p->port, proxied ? HOLD_PROXY_RA : HOLD_DOWNSTREAM_RA);
 	return PASS_HOLD_DOWN;
-}
-
-static __noinline bool loop_is_own_frame(const struct packet *p)
-{
-	struct dp_mac_key key = { p->port->link, p->eth.src };
-	enum dp_hold_cause cause = HOLD_OWN_FRAME;
-	struct dp_port *sender;
-	const __u32 *id;
-
-	if (port_is_headerless(p->port))
-		return false;
-	/* Access points and hairpin switches send our multicast back. */
-	if (mac_equal(&p->eth.src, &p->port->lladdr))
-		return true;
-	id = bpf_map_lookup_elem(&port_by_lladdr, &key);
-	sender = id ? port_get(*id) : NULL;
-	if (!sender)
-		return false;
-
-	/* VlanHello cuts a loop for just as long as it lasts. */
-	if ((p->port->flags | sender->flags) & PORT_BLOCKED)
-		return true;
-	if (p->port->flags & sender->flags & PORT_VLANHELLO &&
-	    (p->port->flags | sender->flags) & PORT_KEEPALIVES)
-		cause = HOLD_FOR_VLANHELLO;
-
-	/* One cut is enough, and the other segments need the uplink. */
-	if (p->port->flags & PORT_UPSTREAM)
-		loop_hold(p, sender, cause);
-	else if (!sender->hold.until)
-		loop_hold(p, p->port, cause);
-	return true;
 }
 
 /* Identifies a packet by what no proxy changes. */
@@ -99,6 +77,70 @@ static __always_inline __u32 loop_fingerprint(const struct packet *p)
 	return hash_mix(hash_mix(hash + p->len, start[0]), start[1]);
 }
 
+static __always_inline struct dp_echo *loop_echo(__u32 hash)
+{
+	return slot(&echoes, hash >> (32 - DP_ECHO_BITS));
+}
+
+static __always_inline bool loop_is_recent(const struct dp_echo *echo,
+					   __u32 hash)
+{
+	return echo->hash == hash && now_ms() <= echo->first_seen + ECHO_WINDOW;
+}
+
+static __noinline bool loop_was_flooded(const struct packet *p)
+{
+	__u32 hash = loop_fingerprint(p);
+	const struct dp_echo *echo = loop_echo(hash);
+
+	return packet_is_multicast(p) && echo && loop_is_recent(echo, hash);
+}
+
+/*
+ * Anyone can forge such a frame. The controller finds out by a probe, and the
+ * port pauses meanwhile only for a packet that we did send.
+ */
+static __always_inline void loop_suspect(const struct packet *p,
+					 struct dp_port *sender)
+{
+	/* One cut is enough, and the other segments need the uplink. */
+	struct dp_port *suspect = port_is_upstream(p->port) ? sender : p->port;
+	bool may_pause = suspect == sender || !sender->hold.until;
+	bool flooded = loop_was_flooded(p);
+
+	/* VlanHello cuts a loop for just as long as it lasts. */
+	if (p->port->flags & sender->flags & PORT_VLANHELLO &&
+	    (p->port->flags | sender->flags) & PORT_KEEPALIVES) {
+		if (may_pause && (flooded || !suspect->forwarding))
+			loop_hold(p, suspect, HOLD_FOR_VLANHELLO);
+		return;
+	}
+	if (may_pause && flooded)
+		loop_hold(p, suspect, HOLD_FOR_PROBE);
+	event_report(p, EVENT_OWN_FRAME, &p->ip.src,
+		     p->len == DP_PROBE_LEN ? p->len : 0);
+}
+
+static __noinline bool loop_is_own_frame(const struct packet *p)
+{
+	struct dp_port *sender;
+
+	if (port_is_point_to_point(p->port))
+		return false;
+	/*
+	 * Access points and hairpin switches send our multicast back. ipvlan
+	 * hands us what a guest addresses to the port.
+	 */
+	if (port_owns(p->port, &p->eth.src))
+		return !p->port->has_guests || !port_owns(p->port, &p->eth.dst);
+	sender = port_of_lladdr(p->port->link, &p->eth.src);
+	if (!sender)
+		return false;
+	if (!((p->port->flags | sender->flags) & PORT_BLOCKED))
+		loop_suspect(p, sender);
+	return true;
+}
+
 /* From ::, all hosts' Router Solicitations look the same. */
 static __always_inline __u32 loop_turns_allowed(const struct packet *p)
 {
@@ -110,26 +152,24 @@ static __always_inline __u32 loop_turns_allowed(const struct packet *p)
 /*
  * With two proxies side by side, each multicast packet circles both ways, and
  * arrives on our two ports in turn. What is learnt from it would make unicast
- * circle too. That is no proof of a loop, so the port only pauses; when it
- * starts again, RAs settle the matter.
+ * circle too. When the port starts again, RAs settle the matter.
  */
-static __noinline bool loop_is_echo(const struct packet *p)
+static __noinline bool loop_is_echo(struct packet *p)
 {
 	__u32 hash = loop_fingerprint(p);
-	struct dp_echo *echo = slot(&echoes, hash >> (32 - DP_ECHO_BITS));
+	struct dp_echo *echo = loop_echo(hash);
 	struct dp_port *downstream;
-	__u64 now = now_ms();
 
 	if (!echo)
 		return false;
-	if (echo->hash != hash || now > echo->first_seen + ECHO_WINDOW) {
-		*echo = (struct dp_echo){ now, hash, p->port->id, 0 };
+	p->repeated = loop_is_recent(echo, hash);
+	if (!p->repeated) {
+		*echo = (struct dp_echo){ now_ms(), hash, p->port->id, 0 };
 		return false;
 	}
 	if (echo->port == p->port->id)
 		return false;
-	downstream = p->port->flags & PORT_UPSTREAM ? port_get(echo->port) :
-						      p->port;
+	downstream = port_is_upstream(p->port) ? port_get(echo->port) : p->port;
 	echo->port = p->port->id;
 	if (++echo->turns < loop_turns_allowed(p) || !downstream)
 		return false;

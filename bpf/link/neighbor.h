@@ -12,6 +12,7 @@
 
 #include "core/event.h"
 #include "core/flow.h"
+#include "link/returns.h"
 
 enum claim {
 	CLAIM_DATA = 0, /* a mere source address */
@@ -95,6 +96,8 @@ neighbor_write(const struct packet *p, const struct ip6 *address, __u32 claim)
 		return false;
 	neighbor_tally(old_port, -1);
 	neighbor_tally(n.port, 1);
+	if (port_owns(p->port, &n.lladdr))
+		p->port->has_ipvlan = true;
 	return true;
 }
 
@@ -115,7 +118,7 @@ static __always_inline bool neighbor_is_on_link(const struct packet *p,
 		if (!(claim & CLAIM_ND) && !(route && route->learn))
 			return false;
 	}
-	local = local_find(p->port, address);
+	local = local_claim(p->port, address);
 	return !local || local->tentative;
 }
 
@@ -129,7 +132,8 @@ static __always_inline bool neighbor_yields(const struct packet *p,
 	if (n->port == p->port->id)
 		return false;
 	/* The same network card on another segment has moved there. */
-	if (!port_is_headerless(p->port) && mac_equal(&n->lladdr, &p->eth.src))
+	if (!port_is_point_to_point(p->port) &&
+	    mac_equal(&n->lladdr, &p->eth.src))
 		return true;
 	/* The best state wins, and the entry that is there wins a tie. */
 	return claim & CLAIM_CONFIRMED && !dp_is_reachable(n, now_ms());
@@ -156,8 +160,11 @@ static __noinline void neighbor_claim(const struct packet *p,
 			n->confirmed = 0; /* RFC 4861 7.2.5 I.a */
 		return;
 	}
-	if (!n && !neighbor_is_on_link(p, address, claim))
+	if (!n && !neighbor_is_on_link(p, address, claim)) {
+		if (!p->is_nd && !p->from_box && !port_is_upstream(p->port))
+			returns_learn(p);
 		return;
+	}
 	if (!neighbor_write(p, address, claim))
 		return;
 	if (n)
@@ -197,6 +204,8 @@ static __always_inline void neighbor_learn(const struct packet *p)
 		neighbor_doubt(p);
 		return;
 	}
+	if (!port_forwards(p->port))
+		return;
 	if (packet_is(p, ND_NA)) {
 		if (p->icmp.na_flags & NA_OVERRIDE)
 			claim |= CLAIM_OVERRIDE;
@@ -209,7 +218,7 @@ static __always_inline void neighbor_learn(const struct packet *p)
 	/* The option of an NA or a Redirect is not about the sender. */
 	if (nd_lladdr_type(p->icmp.type) == ND_OPT_TLLA)
 		claim = CLAIM_DATA;
-	else if (p->has_lladdr || port_is_headerless(p->port))
+	else if (p->has_lladdr || port_is_point_to_point(p->port))
 		claim |= CLAIM_OVERRIDE;
 	neighbor_claim(p, &p->ip.src, claim);
 }

@@ -29,7 +29,7 @@ static __noinline bool output_header(struct packet *p, const struct mac *dst,
 static __always_inline __u32 output_tag(const struct packet *p)
 {
 	return TAG_OURS | TAG_FINISH |
-	       (port_is_headerless(p->port) ? TAG_ADD_LLADDR : 0);
+	       (port_is_point_to_point(p->port) ? TAG_ADD_LLADDR : 0);
 }
 
 /* RFC 4389 4.1.1. The controller writes the Packet Too Big. */
@@ -55,11 +55,24 @@ static __always_inline bool output_frame_fits(const struct packet *p,
 	return ctx_len(p->ctx) <= ETH_LEN + out->mtu;
 }
 
+/*
+ * A sender that takes a node of its own segment to be behind us is served too.
+ * ND is not, so that the sender finds out in the end.
+ */
+static __always_inline bool output_may_turn_back(const struct packet *p,
+						 const struct mac *next_hop)
+{
+	if (port_is_point_to_point(p->port))
+		return !p->is_nd && !port_is_upstream(p->port);
+	return !p->is_nd && !mac_equal(next_hop, &p->eth.src);
+}
+
 static __noinline enum reason output_unicast(struct packet *p,
 					     const struct dp_port *out,
 					     const struct mac *next_hop)
 {
-	if (out->id == p->port->id)
+	next_hop = port_next_hop(out, next_hop);
+	if (out->id == p->port->id && !output_may_turn_back(p, next_hop))
 		return DROP_SAME_PORT;
 	if (!port_forwards(out))
 		return DROP_PORT_DOWN;
@@ -70,7 +83,7 @@ static __noinline enum reason output_unicast(struct packet *p,
 		return DROP_TOO_BIG;
 	if (!output_header(p, next_hop, &out->lladdr))
 		return DROP_REWRITE_FAILED;
-	if (HOOK_IS_XDP && p->is_nd && !nd_rewrite(p, out, 0))
+	if (HOOK_IS_XDP && p->is_nd && !nd_rewrite(p, out, output_tag(p)))
 		return DROP_REWRITE_FAILED;
 
 	flow_store(p, out, next_hop);
@@ -97,6 +110,25 @@ static __always_inline enum reason output_to_box(struct packet *p,
 	return FORWARD_TO_BOX;
 }
 
+/*
+ * br_netfilter reassembles what a bridge hands up. The fragments' size is lost,
+ * but the least MTU suits every path. Headers for routers are rare, and left.
+ */
+static __noinline enum reason output_refragment(const struct packet *p)
+{
+	const __u16 size = IP6_MIN_MTU - IP6_LEN - sizeof(struct ip6_fragment);
+
+	if (!(p->port->flags & PORT_BRIDGE) || p->from_box ||
+	    p->len <= IP6_MIN_MTU || ctx_is_gso(p->ctx) ||
+	    p->ip.next == NEXT_HOP_BY_HOP || p->ip.next == NEXT_ROUTING ||
+	    p->ip.next == NEXT_FRAGMENT ||
+	    (p->len <= p->port->mtu && !ctx_was_reassembled(p->ctx)))
+		return REASON_NONE;
+	return ctx_copy_for_cut(p->ctx, 0, size, bpf_get_prandom_u32()) ?
+		       DROP_REWRITE_FAILED :
+		       QUEUE_FRAGMENTS;
+}
+
 /* The other half: a tagged frame has reached p->port. */
 static __always_inline bool output_finish(struct packet *p, __u32 tag)
 {
@@ -108,5 +140,7 @@ static __always_inline bool output_finish(struct packet *p, __u32 tag)
 		return true;
 	if (packet_is_multicast(p))
 		p->eth.dst = mac_of_group(&p->ip.dst);
+	else if (port_is_point_to_point(p->port))
+		p->eth.dst = p->port->lladdr;
 	return output_header(p, &p->eth.dst, &p->port->lladdr);
 }

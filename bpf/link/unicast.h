@@ -8,35 +8,108 @@
  */
 #pragma once
 
-#include "link/output.h"
+#include "link/box.h"
+#include "link/peer.h"
+
+struct hop {
+	const struct ip6 *address;
+	struct dp_neighbor *neighbor; /* if it is in the cache */
+	const struct dp_port *port; /* if it needs no resolving */
+	struct mac lladdr;
+};
 
 /*
- * The headerless port whose far end has this address according to the routes:
- * as the link's default gateway, or as the peer of a point-to-point address.
+ * If the route leads back upstream, the sender knows better: it takes the
+ * destination to be behind us, as it may be after a restart.
  */
-static __noinline const struct dp_port *unicast_peer(__u32 link,
-						     const struct ip6 *address)
+static __always_inline bool unicast_leads_back(const struct packet *p,
+					       const struct dp_route *route)
 {
-	const struct dp_route *route = route_find(link, address);
-	const struct dp_port *port;
-	const struct ip6 any = {};
+	return route->port == p->port->id &&
+	       (route->learn || (port_is_upstream(p->port) && !p->from_box));
+}
 
-	if (!route || route->kind != ROUTE_ON_LINK || route->length != 128) {
-		route = route_find(link, &any);
-		if (!route || route->kind != ROUTE_VIA ||
-		    !ip6_equal(&route->gateway, address))
-			return NULL;
+/* Fills in the hop for a destination that is not in the cache. */
+static __noinline enum reason unicast_route(const struct packet *p,
+					    struct hop *hop)
+{
+	const struct dp_return *back = NULL;
+	const struct dp_route *route = NULL;
+	const struct dp_port *out;
+
+	/* ND never passes a router, so its destination is on the link. */
+	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst)) {
+		route = route_find(p->port->link, &p->ip.dst);
+		back = returns_find(p, route);
+		/* A policy rule or a bound socket has chosen the port. */
+		if (p->from_box && port_is_point_to_point(p->port) &&
+		    (!route || route->kind == ROUTE_KERNEL))
+			return PASS_FROM_BOX;
 	}
-	port = port_get(route->port);
-	return port && port_is_headerless(port) ? port : NULL;
+	out = back ? port_get(back->port) : NULL;
+	if (out && port_forwards(out)) {
+		hop->port = out;
+		hop->lladdr = back->lladdr;
+		return REASON_NONE;
+	}
+	if (route && route->kind == ROUTE_KERNEL && !p->from_box)
+		return PASS_KERNEL_ROUTE;
+	if (!route || route->kind != ROUTE_VIA ||
+	    unicast_leads_back(p, route)) {
+		hop->port = peer_by_route(p->port->link, &p->ip.dst);
+		return REASON_NONE;
+	}
+
+	out = port_get(route->port);
+	if (!out || !port_forwards(out))
+		return DROP_PORT_DOWN;
+	if (port_is_point_to_point(out)) {
+		hop->port = out;
+		return REASON_NONE;
+	}
+	hop->address = &route->gateway;
+	hop->neighbor = neighbor_find(p->port->link, hop->address);
+	return REASON_NONE;
+}
+
+/* For as long as it may believe what it has learnt on its old segment. */
+static __always_inline bool unicast_may_have_moved(const struct packet *p)
+{
+	const struct dp_neighbor *n = neighbor_find(p->port->link, &p->ip.src);
+
+	return n && mac_equal(&n->lladdr, &p->eth.src) &&
+	       (n->port != p->port->id ||
+		now_ms() < n->learnt + 2 * REACHABLE_TIME);
+}
+
+/*
+ * A host that has moved goes on using the link-layer addresses of its old
+ * segment, and so do the nodes that it left. A bridge would carry those frames.
+ */
+static __noinline bool unicast_is_astray(const struct packet *p)
+{
+	struct hop hop = {};
+
+	if (packet_is_multicast(p))
+		return false;
+	if (port_of_lladdr(p->port->link, &p->eth.dst))
+		return true;
+	hop.neighbor = neighbor_find(p->port->link, &p->ip.dst);
+	if (!hop.neighbor && unicast_route(p, &hop))
+		return false;
+	if (hop.neighbor)
+		return hop.neighbor->port != p->port->id &&
+		       mac_equal(&hop.neighbor->lladdr, &p->eth.dst);
+	/* Two nodes of one segment may have talked without our hearing it. */
+	return !hop.port && !hop.address && !p->is_nd && !p->port->has_guests &&
+	       !local_find(p->port, &p->ip.dst) && unicast_may_have_moved(p);
 }
 
 /* The box chose the right port itself, but perhaps not the right address. */
 static __always_inline enum reason unicast_stay(struct packet *p,
 						const struct mac *next_hop)
 {
-	if (!port_is_headerless(p->port) &&
-	    mac_equal(&p->eth.dst, &p->port->lladdr) &&
+	if (port_owns(p->port, &p->eth.dst) &&
 	    !output_header(p, next_hop, &p->port->lladdr))
 		return DROP_REWRITE_FAILED;
 	return PASS_FROM_BOX;
@@ -46,66 +119,32 @@ static __always_inline enum reason unicast_send(struct packet *p,
 						const struct dp_port *out,
 						const struct mac *next_hop)
 {
-	if (p->from_box && out->id == p->port->id)
+	bool here = out->id == p->port->id;
+
+	if (port_owns(out, next_hop)) /* an ipvlan device */
+		return here && !p->from_box && !p->astray ?
+			       PASS_LOCAL :
+			       output_to_box(p, out);
+	if (here && p->from_box)
 		return unicast_stay(p, next_hop);
 	return output_unicast(p, out, next_hop);
-}
-
-struct hop {
-	const struct ip6 *address;
-	struct dp_neighbor *neighbor; /* if it is in the cache */
-	const struct dp_port *peer; /* if it needs no resolving */
-};
-
-/* Fills in the hop for a destination that is not in the cache. */
-static __always_inline enum reason unicast_route(const struct packet *p,
-						 struct hop *hop)
-{
-	const struct dp_route *route = NULL;
-	const struct dp_port *out;
-
-	/* ND never passes a router, so its destination is on the link. */
-	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst)) {
-		route = route_find(p->port->link, &p->ip.dst);
-		/* A policy rule or a bound socket has chosen the port. */
-		if (p->from_box && port_is_headerless(p->port) &&
-		    (!route || route->kind == ROUTE_KERNEL))
-			return PASS_FROM_BOX;
-	}
-	if (route && route->kind == ROUTE_KERNEL && !p->from_box)
-		return PASS_KERNEL_ROUTE;
-
-	/*
-	 * If the route leads back to the sender, the sender knows better: it
-	 * takes the destination to be behind us, as it may be after a restart.
-	 */
-	if (!route || route->kind != ROUTE_VIA ||
-	    (route->port == p->port->id && (!p->from_box || route->learn))) {
-		hop->peer = unicast_peer(p->port->link, &p->ip.dst);
-		return REASON_NONE;
-	}
-
-	out = port_get(route->port);
-	if (!out || !port_forwards(out))
-		return DROP_PORT_DOWN;
-	if (port_is_headerless(out)) {
-		hop->peer = out;
-		return REASON_NONE;
-	}
-	hop->address = &route->gateway;
-	hop->neighbor = neighbor_find(p->port->link, hop->address);
-	return REASON_NONE;
 }
 
 /* The controller solicits, and sends the packet on when the answer is in. */
 static __always_inline enum reason unicast_miss(const struct packet *p,
 						const struct ip6 *next_hop)
 {
-	bool whole = event_can_carry(p);
+	/* It may also be for an ipvlan device that does no ND. */
+	bool goes_up = p->port->has_guests && !p->from_box && !p->is_nd &&
+		       ip6_equal(next_hop, &p->ip.dst);
+	bool whole = event_can_carry(p), queued;
 
-	if (!event_report(p, EVENT_MISS, next_hop, whole ? p->len : 0))
-		return DROP_MISS;
-	return whole ? QUEUE_MISS : DROP_MISS;
+	if (HOOK_IS_XDP && goes_up)
+		return PASS_TO_TC;
+	queued = event_report(p, EVENT_MISS, next_hop, whole ? p->len : 0);
+	if (goes_up)
+		return PASS_OTHER_HOST;
+	return queued && whole ? QUEUE_MISS : DROP_MISS;
 }
 
 /* `n` is the cache entry of the destination, if it has one. */
@@ -113,21 +152,19 @@ static __noinline enum reason unicast_forward(struct packet *p,
 					      struct dp_neighbor *n)
 {
 	struct hop hop = { .address = &p->ip.dst, .neighbor = n };
-	const struct dp_port *out;
-	struct mac next_hop = {};
+	enum reason reason = n ? REASON_NONE : unicast_route(p, &hop);
 
-	if (!n) {
-		enum reason reason = unicast_route(p, &hop);
-
-		if (reason)
-			return reason;
-	}
-	out = hop.peer;
+	if (reason == PASS_KERNEL_ROUTE)
+		return box_deliver(p, NULL, reason);
+	if (!reason)
+		reason = output_refragment(p);
+	if (reason)
+		return reason;
 	if (hop.neighbor) {
 		neighbor_use(p, hop.address, hop.neighbor);
-		next_hop = hop.neighbor->lladdr;
-		out = port_get(hop.neighbor->port);
+		hop.lladdr = hop.neighbor->lladdr;
+		hop.port = port_get(hop.neighbor->port);
 	}
-	return out ? unicast_send(p, out, &next_hop) :
-		     unicast_miss(p, hop.address);
+	return hop.port ? unicast_send(p, hop.port, &hop.lladdr) :
+			  unicast_miss(p, hop.address);
 }

@@ -15,8 +15,19 @@ struct flood {
 static __always_inline void flood_copy(const struct packet *p,
 				       const struct dp_port *out, __u32 tag)
 {
-	if (ctx_copy_to(p->ctx, out->ifindex, tag))
+	if (ctx_copy_to(p->ctx, out->ifindex, tag) && out->forwarding)
 		count(COPY_FAILED);
+}
+
+/*
+ * A host probes for duplicates as soon as its cable is in, and only then. So
+ * those messages cross a port that is still starting: once, lest they circle.
+ */
+static __always_inline bool flood_crosses(const struct packet *p,
+					  const struct dp_port *port)
+{
+	return port_forwards(port) || (packet_finds_duplicates(p) &&
+				       !p->repeated && port_is_open(port));
 }
 
 static long flood_step(__u32 index, struct flood *flood)
@@ -27,7 +38,8 @@ static long flood_step(__u32 index, struct flood *flood)
 	if (!out || out->id == p->port->id || out->link != p->port->link)
 		return 1;
 	flood->next = out->next;
-	if (!port_forwards(out) || (out->flags & flood->needs) != flood->needs)
+	if (!flood_crosses(p, out) ||
+	    (out->flags & flood->needs) != flood->needs)
 		return 0;
 	if (!output_fits(p, out)) {
 		count(COPY_TOO_BIG);
@@ -36,10 +48,11 @@ static long flood_step(__u32 index, struct flood *flood)
 	flood_copy(p, out, flood->tag);
 
 	/*
-	 * Linux joins no solicited-node group on a headerless link, but it does
-	 * answer a solicitation that is sent to the target itself.
+	 * Linux joins no solicited-node group on a link without ARP, but it
+	 * does answer a solicitation that is sent to the target itself.
 	 */
-	if (port_is_headerless(out) && packet_is(p, ND_NS) && !packet_is_dad(p))
+	if (port_is_point_to_point(out) && packet_is(p, ND_NS) &&
+	    !packet_is_dad(p))
 		flood_copy(p, out, flood->tag | TAG_TO_TARGET);
 	return 0;
 }
@@ -86,6 +99,9 @@ static __noinline void flood_to_box(const struct packet *p)
 	const struct dp_local *local = local_find(p->port, &p->ip.dst);
 	const struct dp_port *owner = local ? port_get(local->port) : NULL;
 
+	if (!local && p->port->flags & PORT_NO_IPV6 &&
+	    ip6_equal(&p->ip.dst, &IP6_ALL_NODES))
+		owner = port_get(p->port->link);
 	if (owner && owner->id != p->port->id && port_forwards(owner))
 		flood_copy(p, owner, TAG_OURS | TAG_TO_BOX);
 }

@@ -23,7 +23,7 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 	} else {
 		flags |= NA_SOLICITED;
 	}
-	if (!output_header(p, &p->lladdr, &port->lladdr))
+	if (!output_header(p, port_next_hop(port, &p->lladdr), &port->lladdr))
 		return false;
 	p->ip = (struct ip6_header){
 		.version = IP6_VERSION,

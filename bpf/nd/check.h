@@ -13,6 +13,7 @@ union nd_unit {
 	struct icmp_header icmp;
 	struct nd_lladdr_option option;
 	__u32 words[2];
+	__u8 octets[ND_UNIT];
 };
 
 struct nd_walk {
@@ -60,9 +61,13 @@ static long nd_check_unit(__u32 index, struct nd_walk *walk)
 
 	/* After a length of zero this stays short of the end. */
 	walk->next_option += unit.option.units * ND_UNIT;
+	/* RFC 4191 2.3: the prefix length, and the lifetime. */
+	if (unit.option.type == ND_OPT_ROUTE && !unit.octets[2] &&
+	    unit.words[1])
+		p->has_default_route = true;
 	if (unit.option.type != nd_lladdr_type(p->icmp.type))
 		return 0;
-	if (!port_is_headerless(p->port)) {
+	if (!port_is_point_to_point(p->port)) {
 		if (unit.option.units != 1 ||
 		    mac_is_multicast(&unit.option.lladdr))
 			walk->bad_option = true;

@@ -112,6 +112,18 @@ static __always_inline bool nd_seal(struct packet *p, __u64 sum)
 	       !ctx_store(p->ctx, p->l4, &first, sizeof(first));
 }
 
+static __always_inline bool nd_readdress(struct packet *p,
+					 const struct dp_port *out, __u32 how)
+{
+	if (how == TAG_ALL_NODES)
+		p->ip.dst = IP6_ALL_NODES;
+	if (how == TAG_FROM_GLOBAL)
+		p->ip.src = out->address;
+	return how != TAG_TO_TARGET ||
+	       !ctx_load(p->ctx, p->l4 + sizeof(p->icmp), &p->ip.dst,
+			 sizeof(p->ip.dst));
+}
+
 static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 				  __u32 tag)
 {
@@ -126,16 +138,14 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 
 	if (ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
 		return false;
-	if (packet_is(p, ND_RA))
+	/* Upstream the bit would turn off the ports of other proxies. */
+	if (packet_is(p, ND_RA) && !port_is_upstream(out))
 		p->icmp.ra.flags |= RA_PROXY;
 	if (packet_is(p, ND_REDIRECT)) {
 		nd_aim_redirect(&copy, out);
 		add = true;
 	}
-	if (tag & TAG_ALL_NODES)
-		p->ip.dst = IP6_ALL_NODES;
-	if (tag & TAG_TO_TARGET && ctx_load(p->ctx, p->l4 + sizeof(p->icmp),
-					    &p->ip.dst, sizeof(p->ip.dst)))
+	if (!nd_readdress(p, out, tag & TAG_READDRESS))
 		return false;
 
 	bpf_loop(nd_len(p) / ND_UNIT - 1, nd_copy_unit, &copy, 0);

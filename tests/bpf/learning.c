@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
  * What enters the neighbour cache (RFC 4389 4.1, RFC 4861 7.2). Most frames go
- * from LAN1 to HOST_C on the same port, so that learning is all they do.
+ * from LAN1 to HOST_C on the same port, which ND does not reach.
  */
 #include <stdio.h>
 
@@ -9,6 +9,10 @@
 
 #define HEARD(lladdr, packet) \
 	from(lladdr, LAN1, packet), .reason = DROP_SAME_PORT
+
+#define SPEAKS(lladdr, src)                             \
+	from(lladdr, LAN1, data(src)), FORWARD_UNICAST, \
+		.out = { to(MAC_C, LAN1, data(src)) }
 
 static struct frame data(const char *src)
 {
@@ -67,14 +71,14 @@ static void with_full_table(struct rig *rig)
 Test(learning, claims)
 {
 	const struct row rows[] = {
-		{ "an on-link source", HEARD(MAC_NEW, data(NEW)),
+		{ "an on-link source", SPEAKS(MAC_NEW, NEW),
 		  .effects = { LEARNT(stale, NEW, LAN1, MAC_NEW) } },
-		{ "is news only once", HEARD(MAC_NEW, data(NEW)),
-		  .follows = true },
-		{ "a link-local source", HEARD(MAC_NEW, data(NEW_LINK_LOCAL)),
+		{ "is news only once", SPEAKS(MAC_NEW, NEW), .follows = true },
+		{ "a link-local source", SPEAKS(MAC_NEW, NEW_LINK_LOCAL),
 		  .effects = { LEARNT(stale, NEW_LINK_LOCAL, LAN1, MAC_NEW) } },
-		{ "not an off-link source", HEARD(MAC_NEW, data(FAR)) },
-		{ "not ::", HEARD(MAC_NEW, data("::")) },
+		{ "not an off-link source", SPEAKS(MAC_NEW, FAR),
+		  .effects = { EVENT(EVENT_STRANGER, LAN1, FAR) } },
+		{ "not ::", SPEAKS(MAC_NEW, "::") },
 		{ "not what the kernel routes elsewhere",
 		  HEARD(MAC_NEW,
 			na(NA_OVERRIDE, CONTAINER, opt_tlla(MAC_NEW))) },
@@ -95,7 +99,7 @@ Test(learning, claims)
 
 		/* On the entry's own port: RFC 4861 7.2.3 and 7.2.5. */
 		{ "data changes no link-layer address",
-		  HEARD(MAC_NEW, data(HOST_A)) },
+		  SPEAKS(MAC_NEW, HOST_A) },
 		{ "an NS does", HEARD(MAC_NEW, ns(HOST_A, opt_slla(MAC_NEW))),
 		  .effects = { LEARNT(stale, HOST_A, LAN1, MAC_NEW) } },
 		{ "an NA with Override does",
@@ -113,9 +117,9 @@ Test(learning, claims)
 		  .setup = with_stale_hosts },
 
 		/* From another port. */
-		{ "data only contests", HEARD(MAC_NEW, data(HOST_B)),
+		{ "data only contests", SPEAKS(MAC_NEW, HOST_B),
 		  .effects = { EVENT(EVENT_CONTESTED, LAN1, HOST_B) } },
-		{ "the same card has moved", HEARD(MAC_B, data(HOST_B)),
+		{ "the same card has moved", SPEAKS(MAC_B, HOST_B),
 		  .effects = { LEARNT(stale, HOST_B, LAN1, MAC_B) } },
 		{ "Override moves it",
 		  HEARD(MAC_NEW, na(NA_OVERRIDE, HOST_B, opt_tlla(MAC_NEW))),
@@ -129,8 +133,7 @@ Test(learning, claims)
 		{ "stale does not beat stale",
 		  HEARD(MAC_NEW, na(0, HOST_B, opt_tlla(MAC_NEW))),
 		  .setup = with_stale_hosts },
-		{ "anything beats a port that is down",
-		  HEARD(MAC_NEW, data(HOST_B)),
+		{ "anything beats a port that is down", SPEAKS(MAC_NEW, HOST_B),
 		  .effects = { LEARNT(stale, HOST_B, LAN1, MAC_NEW) },
 		  .setup = with_lan2_down },
 
@@ -149,7 +152,7 @@ Test(learning, claims)
 		  .out = { to(MAC_B, LAN2, pkt_udp(NEW, HOST_B, 100)) },
 		  .effects = { counted(NEIGHBOR_TABLE_FULL) },
 		  .setup = with_full_table },
-		{ "and still follows a move", HEARD(MAC_B, data(HOST_B)),
+		{ "and still follows a move", SPEAKS(MAC_B, HOST_B),
 		  .effects = { LEARNT(stale, HOST_B, LAN1, MAC_B) },
 		  .follows = true },
 	};

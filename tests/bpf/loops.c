@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Hold-down (RFC 4389 4.1.3.3), and the two checks that need no RA. */
 #include "bpf/table.h"
+#include "datapath/map.h"
 
 #define ROGUE NEW_LINK_LOCAL
 
@@ -27,6 +28,18 @@ static void behind_proxy(struct rig *rig)
 {
 	for (unsigned port = UP; port <= LAN2; port++)
 		rig_add_flags(rig, port, PORT_BEHIND_PROXY);
+}
+
+static void with_stub_routers(struct rig *rig)
+{
+	rig_add_flags(rig, LAN1, PORT_STUB_ROUTERS);
+}
+
+static struct frame stub_ra(uint8_t flags, uint8_t route_len)
+{
+	return pkt_icmp(
+		ROGUE, ALL_NODES,
+		msg_ra(flags, 0, opt_route("fd00::", route_len, 0, 1800)));
 }
 
 static void with_hold_nearly_over(struct rig *rig)
@@ -72,6 +85,26 @@ Test(loops, router_advertisements)
 		  .effects = { HELD(LAN1, HOLD_DOWNSTREAM_RA, ROGUE,
 				    MAC_NEW) } },
 
+		{ "a stub router's has the P bit downstream only",
+		  from(MAC_NEW, LAN1, stub_ra(0, 64)), FORWARD_ND,
+		  .out = { to(NULL, UP, stub_ra(0, 64)),
+			   to(NULL, LAN2, stub_ra(RA_PROXY, 64)) },
+		  .passes = true,
+		  .effects = { LEARNT(stale, ROGUE, LAN1, MAC_NEW),
+			       event_with(EVENT_RA, LAN1, ROGUE, 72, 0) },
+		  .setup = with_stub_routers },
+		holds("a router with a lifetime is none", LAN1, 0,
+		      with_stub_routers),
+		{ "nor is one with a route to everywhere",
+		  from(MAC_NEW, LAN1, stub_ra(0, 0)), PASS_HOLD_DOWN,
+		  .passes = true,
+		  .effects = { HELD(LAN1, HOLD_DOWNSTREAM_RA, ROGUE, MAC_NEW) },
+		  .setup = with_stub_routers },
+		{ "nor a proxy", from(MAC_NEW, LAN1, stub_ra(RA_PROXY, 64)),
+		  PASS_HOLD_DOWN, .passes = true,
+		  .effects = { HELD(LAN1, HOLD_PROXY_RA, ROGUE, MAC_NEW) },
+		  .setup = with_stub_routers },
+
 		{ "ra-guard", from(MAC_NEW, LAN1, ra(ROGUE, 0)), DROP_RA_GUARD,
 		  .effects = { EVENT(EVENT_RA_GUARDED, LAN1, ROGUE) },
 		  .setup = with_ra_guard },
@@ -89,10 +122,23 @@ Test(loops, router_advertisements)
 	table_run(rows, ARRAY_LEN(rows));
 }
 
-/* An off-link source, so that nothing is learnt on the way. */
+/* The rows must all fall within the time for which a packet is remembered. */
+static void without_delay(struct rig *rig)
+{
+	int fd = MAP_FD(&rig->dp, echoes);
+	struct dp_echo echo;
+
+	for (uint32_t i = 0; !bpf_map_lookup_elem(fd, &i, &echo); i++) {
+		echo.first_seen = rig_now() + RIG_HOLD_DOWN;
+		if (echo.hash)
+			map_write(fd, &i, &echo);
+	}
+}
+
+/* A source from which nothing is learnt on the way. */
 static struct row circles(const char *name, unsigned port, bool follows)
 {
-	struct frame packet = pkt_udp(FAR, MDNS, 100);
+	struct frame packet = pkt_udp(CONTAINER, MDNS, 100);
 
 	return (struct row){ name,
 			     from(MAC_NEW, port, packet),
@@ -100,29 +146,41 @@ static struct row circles(const char *name, unsigned port, bool follows)
 			     .out = { to(NULL, port == UP ? LAN1 : UP, packet),
 				      to(NULL, LAN2, packet) },
 			     .passes = true,
-			     .follows = follows };
+			     .follows = follows,
+			     .setup = without_delay };
 }
 
 Test(loops, frames_that_come_back)
 {
 	struct frame mdns = pkt_udp(HOST_A, MDNS, 100);
+	struct frame circling = pkt_udp(CONTAINER, MDNS, 100);
+	struct frame probe = pkt_udp(HOST_A, ALL_NODES, DP_PROBE_LEN);
 	const struct row rows[] = {
 		{ "reflected by an access point", from(MAC_UP, UP, mdns),
 		  .reason = DROP_OWN_FRAME },
 		{ "our own RA reflected",
 		  from(MAC_LAN1, LAN1, ra(ROUTER, RA_PROXY)),
 		  .reason = DROP_OWN_FRAME },
-		{ "from upstream to downstream", from(MAC_UP, LAN2, mdns),
+		{ "a forged one only tells the controller",
+		  from(MAC_LAN2, UP, mdns), DROP_OWN_FRAME,
+		  .effects = { EVENT(EVENT_OWN_FRAME, UP, HOST_A) } },
+		{ "which gets a probe whole", from(MAC_LAN2, UP, probe),
 		  DROP_OWN_FRAME,
-		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_UP) } },
-		{ "the other way spares upstream", from(MAC_LAN2, UP, mdns),
+		  .effects = { event_with(EVENT_OWN_FRAME, UP, HOST_A,
+					  DP_PROBE_LEN, 0) } },
+
+		circles("a packet is sent", LAN1, false),
+		{ "and pauses downstream, sparing upstream",
+		  from(MAC_LAN2, UP, circling), DROP_OWN_FRAME,
+		  .effects = { held(LAN2, HOLD_FOR_PROBE, CONTAINER, MAC_LAN2,
+				    0),
+			       EVENT(EVENT_HELD, LAN2, CONTAINER),
+			       EVENT(EVENT_OWN_FRAME, UP, CONTAINER) },
+		  .follows = true, .setup = without_delay },
+		{ "one pause is enough", from(MAC_LAN2, LAN1, circling),
 		  DROP_OWN_FRAME,
-		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_LAN2) } },
-		{ "between two downstream ports", from(MAC_LAN1, LAN2, mdns),
-		  DROP_OWN_FRAME,
-		  .effects = { HELD(LAN2, HOLD_OWN_FRAME, HOST_A, MAC_LAN1) } },
-		{ "one cut is enough", from(MAC_LAN2, LAN1, mdns),
-		  DROP_OWN_FRAME, .follows = true },
+		  .effects = { EVENT(EVENT_OWN_FRAME, LAN1, CONTAINER) },
+		  .follows = true },
 
 		circles("a packet", UP, false),
 		circles("its repeat is no echo", UP, true),
@@ -132,8 +190,8 @@ Test(loops, frames_that_come_back)
 		circles("second turn", UP, true),
 		{ "the third turn pauses downstream",
 		  circles("", LAN1, true).in, DROP_LOOP,
-		  .effects = { held(LAN1, HOLD_ECHO, FAR, MAC_NEW, 0),
-			       EVENT(EVENT_HELD, LAN1, FAR) },
+		  .effects = { held(LAN1, HOLD_ECHO, CONTAINER, MAC_NEW, 0),
+			       EVENT(EVENT_HELD, LAN1, CONTAINER) },
 		  .follows = true },
 	};
 

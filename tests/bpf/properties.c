@@ -148,8 +148,13 @@ static const char *fault(const struct sighting *sent,
 	struct frame in = packet_in(sent), out = packet_in(seen);
 	struct mac own = frame_lladdr(rig_lladdr(seen->place));
 
-	if (seen->place == sent->place || seen->place == VPS)
-		return "sent back, or to another link";
+	if (seen->place == VPS)
+		return "sent to another link";
+	if (seen->place == sent->place &&
+	    (reason != FORWARD_UNICAST ||
+	     (seen->place != PPP &&
+	      !memcmp(seen->frame.b, sent->frame.b + 6, 6))))
+		return "sent back";
 	if (seen->place != PPP && memcmp(seen->frame.b + 6, &own, 6) != 0)
 		return "foreign source in the Ethernet header";
 	if (reason == FORWARD_ND)

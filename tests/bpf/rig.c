@@ -21,13 +21,14 @@
 static const struct {
 	const char *name, *box_name, *lladdr;
 	uint32_t mtu;
-	uint16_t link, next, flags;
+	uint16_t link, next;
+	uint32_t flags;
 } plan[RIG_PORTS] = {
 	{ "up", "box/up", MAC_UP, 1500, UP, LAN1, PORT_PROXY | PORT_UPSTREAM },
 	{ "lan1", "box/lan1", MAC_LAN1, 1500, UP, LAN2, PORT_PROXY },
 	{ "lan2", "box/lan2", MAC_LAN2, 1400, UP, PPP, PORT_PROXY },
 	{ "ppp", "box/ppp", MAC_NONE, 1280, UP, UP,
-	  PORT_PROXY | PORT_HEADERLESS },
+	  PORT_PROXY | PORT_HEADERLESS | PORT_BLOCKED },
 	{ "vps", "box/vps", MAC_VPS, 1500, VPS, VPS, PORT_ANSWER },
 };
 

@@ -5,7 +5,7 @@
  *
  *                    UP  tap, upstream
  *                     |
- *     VPS  tap ---- [box] ---- PPP  tun, MTU 1280; not forwarding at first
+ *     VPS  tap ---- [box] ---- PPP  tun, MTU 1280; blocked at first
  *     a link of     |   |
  *     its own    LAN1   LAN2  taps; the second has an MTU of 1400
  *

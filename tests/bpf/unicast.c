@@ -75,9 +75,13 @@ Test(unicast, next_hop)
 		{ "the kernel routes it elsewhere",
 		  from(MAC_A, LAN1, pkt_udp(HOST_A, CONTAINER, 100)),
 		  PASS_KERNEL_ROUTE, .passes = true },
-		{ "never back out of the same port",
+		{ "back out of the same port",
 		  from(MAC_A, LAN1, pkt_udp(HOST_A, HOST_C, 100)),
-		  .reason = DROP_SAME_PORT },
+		  FORWARD_UNICAST,
+		  .out = { to(MAC_C, LAN1, pkt_udp(HOST_A, HOST_C, 100)) } },
+		{ "but not to its sender",
+		  from(MAC_C, LAN1, pkt_udp(HOST_A, HOST_C, 100)),
+		  .reason = DROP_SAME_PORT, .follows = true },
 		{ "to the loopback address",
 		  from(MAC_A, LAN1, pkt_udp(HOST_A, "::1", 100)), PASS_SCOPE,
 		  .passes = true },
@@ -102,7 +106,8 @@ Test(unicast, next_hop)
 		  .setup = with_lan1_starting },
 		{ "another link's entry is a miss", from(MAC_A, VPS, to_b),
 		  QUEUE_MISS,
-		  .effects = { event_with(EVENT_MISS, VPS, HOST_B, 100, 0) },
+		  .effects = { event_with(EVENT_MISS, VPS, HOST_B, 100, 0),
+			       EVENT(EVENT_STRANGER, VPS, HOST_A) },
 		  .setup = with_second_link },
 		{ "from a port that is starting", from(MAC_A, LAN1, to_b),
 		  PASS_NOT_FORWARDING, .passes = true,
@@ -165,7 +170,7 @@ Test(unicast, flow_cache_is_no_shortcut)
 
 		warm,
 		{ "the destination moves", from(MAC_B, UP, b_to_u),
-		  DROP_SAME_PORT,
+		  FORWARD_UNICAST, .out = { to(MAC_U, UP, b_to_u) },
 		  .effects = { LEARNT(stale, HOST_B, UP, MAC_B) },
 		  .follows = true },
 		{ "after the move", warm.in, FORWARD_UNICAST,
@@ -209,31 +214,33 @@ Test(unicast, flow_cache_is_no_shortcut)
 	table_run(rows, ARRAY_LEN(rows));
 }
 
-/* Deletes the entry behind the cache's back, so only a hit can forward. */
-static void send_twice(struct rig *rig, const struct sighting *in,
-		       struct outcome *first, struct outcome *second)
-{
-	struct dp_neighbor_key key = { UP, frame_address(HOST_B) };
-
-	world_reset(rig);
-	rig_send(rig, in, 0, first);
-	map_write(MAP_FD(&rig->dp, neighbors), &key, NULL);
-	rig_send(rig, in, 0, second);
-}
-
+/*
+ * Deletes the entry behind the cache's back, so only a hit can forward. Flows
+ * also expire by the clock, which setting the generation back makes up for.
+ */
 Test(unicast, second_packet_takes_the_flow_cache)
 {
 	struct sighting in = from(MAC_A, LAN1, pkt_udp(HOST_A, HOST_B, 100));
+	struct dp_neighbor_key key = { UP, frame_address(HOST_B) };
 	struct rig *rig = rig_open();
 	struct outcome first, second;
 
 	for (enum rig_hook hook = HOOK_TC; hook <= HOOK_XDP; hook++) {
-		int tries = 5; /* flows also expire, every 128 jiffies */
+		uint64_t began = rig_now();
 
 		rig_use(rig, hook);
-		do
-			send_twice(rig, &in, &first, &second);
-		while (second.reason == QUEUE_MISS && --tries);
+		world_reset(rig);
+		rig_send(rig, &in, 0, &first);
+		map_write(MAP_FD(&rig->dp, neighbors), &key, NULL);
+		rig_send(rig, &in, 0, &second);
+		/* The stamp has moved on by at most one for each 128 ms. */
+		for (uint32_t back = 1, now = rig->dp.shared->generation;
+		     second.reason == QUEUE_MISS &&
+		     back <= (rig_now() - began) / 128 + 1 && back < 1000;
+		     back++) {
+			rig->dp.shared->generation = now - back;
+			rig_send(rig, &in, 0, &second);
+		}
 		cr_expect_eq(first.reason, FORWARD_UNICAST);
 		cr_expect(outcome_matches(&second, &first), "hook %d", hook);
 		cr_expect_not(second.left_to_tc);

@@ -69,12 +69,14 @@ void world_reset(struct rig *rig)
 void with_ppp_downstream(struct rig *rig)
 {
 	RIG_SET(rig, PPP, forwarding, true);
+	RIG_SET(rig, PPP, flags, rig->dp.ports[PPP].flags & ~PORT_BLOCKED);
 }
 
 void with_ppp_upstream(struct rig *rig)
 {
 	RIG_SET(rig, UP, forwarding, false);
-	RIG_SET(rig, PPP, forwarding, true);
+	rig_add_flags(rig, UP, PORT_BLOCKED);
+	with_ppp_downstream(rig);
 	rig_add_flags(rig, PPP, PORT_UPSTREAM);
 	world_forget(rig, ROUTER);
 	world_route(rig, "::/0", ROUTE_VIA, PPP, ROUTER, false);

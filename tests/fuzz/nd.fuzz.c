@@ -6,13 +6,27 @@
 #include "proto/ndproxy/ndproxy.h"
 
 enum { PORTS = 3 };
-enum { ADVERT, WAIT, MISS, TOO_BIG, LEARN, CONTEST, HOLD, PORT, LOSE, ACTIONS };
+enum {
+	ADVERT,
+	WAIT,
+	MISS,
+	TOO_BIG,
+	LEARN,
+	CONTEST,
+	HOLD,
+	PORT,
+	LOSE,
+	OWN_FRAME,
+	STRANGER,
+	DHCP,
+	ACTIONS
+};
 
 struct world {
 	struct ndproxy link;
 	struct timers timers;
 	struct rng rng;
-	struct table neighbors, routes;
+	struct table neighbors, routes, returns;
 	struct dp_hold holds[PORTS];
 	bool has_global;
 };
@@ -28,6 +42,10 @@ static void send_packet(void *ctx, const struct ndproxy_port *port,
 	if (tag & TAG_FINISH) /* a held packet, which is not of our making */
 		return;
 	REQUIRE(packet_parse(packet, len, &view));
+	if (view.protocol == NEXT_NONE) { /* a probe for loops */
+		REQUIRE(len == DP_PROBE_LEN);
+		return;
+	}
 	REQUIRE(view.protocol == NEXT_ICMP && IP6_LEN + view.len == len);
 	REQUIRE(!packet_checksum(&view.ip.src, &view.ip.dst, NEXT_ICMP,
 				 view.payload, view.len));
@@ -72,6 +90,30 @@ static struct dp_hold hold_check(void *ctx, const struct ndproxy_port *port)
 	return w->holds[port->id];
 }
 
+static void hold_down(void *ctx, const struct ndproxy_port *port,
+		      const struct ip6 *sender)
+{
+	struct world *w = ctx;
+
+	REQUIRE(port->id);
+	w->holds[port->id] = (struct dp_hold){ w->timers.now + MINUTE, *sender,
+					       .cause = HOLD_OWN_FRAME };
+}
+
+static bool return_write(void *ctx, const struct prefix *prefix,
+			 const struct dp_return *route)
+{
+	struct table *returns = &((struct world *)ctx)->returns;
+	struct table_key key = table_key(&prefix->address, NULL, prefix->len);
+
+	REQUIRE(prefix->len && prefix->len <= 128 && (!route || route->port));
+	if (route)
+		table_get(returns, key);
+	else
+		REQUIRE(table_delete(returns, key));
+	return true;
+}
+
 static void port_changed(void *ctx, const struct ndproxy_port *port)
 {
 	(void)ctx;
@@ -82,9 +124,10 @@ static void route_changed(void *ctx, const struct ndproxy_route *route,
 			  bool present)
 {
 	struct table *routes = &((struct world *)ctx)->routes;
-	struct table_key key = table_key(
-		&route->prefix.address, &route->router,
-		route->prefix.len << 2 | route->on_link << 1 | route->learn);
+	struct table_key key =
+		table_key(&route->prefix.address, &route->router,
+			  (route->port << 8 | route->prefix.len) << 2 |
+				  route->on_link << 1 | route->learn);
 
 	REQUIRE(route->prefix.len <= 128);
 	REQUIRE(!ip6_is_multicast(&route->prefix.address));
@@ -99,6 +142,7 @@ static void set_port(struct world *w, unsigned id, uint8_t bits)
 	struct ndproxy_interface interface = {
 		.up = !(bits & 1),
 		.headerless = bits & 2,
+		.point_to_point = bits & (2 | 64),
 		.routes = bits & 4,
 		.mtu = bits & 8 ? IP6_MIN_MTU : 1500,
 		.lladdr = { { 2, [4] = bits & 16, id } },
@@ -138,9 +182,11 @@ static struct dp_event event_of(const struct step *step)
 static void take(struct world *w, const struct step *step)
 {
 	static const uint8_t types[ACTIONS] = {
-		[ADVERT] = EVENT_RA,	     [MISS] = EVENT_MISS,
-		[TOO_BIG] = EVENT_TOO_BIG,   [LEARN] = EVENT_NEIGHBOR,
-		[CONTEST] = EVENT_CONTESTED, [HOLD] = EVENT_HELD,
+		[ADVERT] = EVENT_RA,	       [MISS] = EVENT_MISS,
+		[TOO_BIG] = EVENT_TOO_BIG,     [LEARN] = EVENT_NEIGHBOR,
+		[CONTEST] = EVENT_CONTESTED,   [HOLD] = EVENT_HELD,
+		[OWN_FRAME] = EVENT_OWN_FRAME, [STRANGER] = EVENT_STRANGER,
+		[DHCP] = EVENT_DHCP,
 	};
 	struct dp_event event = event_of(step);
 	unsigned action = step->action % ACTIONS;
@@ -168,7 +214,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 	static const struct ndproxy_ops ops = {
 		send_packet,   script_count,	global_address,
 		neighbor_read, neighbor_delete, neighbor_changed,
-		hold_check,    port_changed,	route_changed,
+		hold_check,    hold_down,	port_changed,
+		route_changed, return_write,
 	};
 	struct script script = script_open(input, len);
 	struct world w = { .link = { .ops = &ops,
@@ -193,9 +240,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 		REQUIRE(!port->pending && !port->held_bytes);
 		set_port(&w, port->id, 1);
 	}
+	FOR_EACH(port, w.link.ports + 1, PORTS - 1)
+		ndproxy_port_remove(port);
 	ndproxy_free(&w.link);
 	table_end(&w.neighbors);
 	table_end(&w.routes);
+	table_end(&w.returns);
 	script_end(&w.timers);
 	return 0;
 }

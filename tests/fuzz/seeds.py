@@ -11,7 +11,7 @@ import re
 import struct
 import sys
 
-from scapy.layers import inet6
+from scapy.layers import dhcp6, inet6
 
 import flood
 import multicast
@@ -50,6 +50,9 @@ def nd():
     udp = (inet6.IPv6(src="2001:db8:f::2", dst="2001:db8:3::9") /
            inet6.IPv6ExtHdrDestOpt() / inet6.UDP())
     near, router = packet(FAR, NEAR), packet(NEAR, UPSTREAM)
+    reply = (inet6.IPv6(src=UPSTREAM, dst=NEAR) / inet6.UDP() /
+             dhcp6.DHCP6_Reply() / dhcp6.DHCP6OptIA_PD(iapdopt=[
+                 dhcp6.DHCP6OptIAPrefix(prefix="2001:db8:3::", validlft=9)]))
     return scripts(
         (0, 1),
         [advert, step("MISS", 1, 0, router), step("WAIT", 0, 12), advert,
@@ -58,7 +61,10 @@ def nd():
          step("LEARN", 1, 4, near), step("CONTEST", 2, 0, near),
          step("LEARN", 2, 0, near), step("LOSE", 0, 0, near)],
         [step("TOO_BIG", 0, 0, udp / bytes(1300)), step("HOLD", 1),
-         step("WAIT", 0, 17), step("PORT", 0, 16)])
+         step("WAIT", 0, 17), step("PORT", 0, 16)],
+        [step("LEARN", 1, 4, near), step("STRANGER", 2, 0, udp),
+         step("DHCP", 0, 0, reply), step("MISS", 0, 0, udp),
+         step("OWN_FRAME", 0, 0, near / bytes(16))])
 
 
 def mld():

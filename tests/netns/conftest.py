@@ -28,6 +28,12 @@ def lab(request, tmp_path):
     yield from make_lab(tmp_path, request.param)
 
 
+@pytest.fixture(params=["bridge", "tc", "xdp"])
+def any_lab(request, tmp_path):
+    """Likewise, and first with a Linux bridge in the box's place."""
+    yield from make_lab(tmp_path, request.param)
+
+
 @pytest.fixture
 def auto_lab(tmp_path):
     """`datapath = auto`, and veth with its default offloads."""

@@ -16,7 +16,8 @@ PLAIN_SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/seam6"))
 
 
 class Seam6:
-    def __init__(self, node, config=None, arguments=None, settings=""):
+    def __init__(self, node, config=None, arguments=None, settings="",
+                 binary=SEAM6):
         self.node, lab = node, node.lab
         if config is not None:
             self.config = lab.file("seam6.conf")
@@ -25,7 +26,7 @@ class Seam6:
         self.log_file = lab.file(f"{node.name}.log")
         self.killed = False
         lab.stack.callback(self.check_ending)
-        self.process = node.spawn([SEAM6, "run", *arguments], self.log_file)
+        self.process = node.spawn([binary, "run", *arguments], self.log_file)
         wait_for(lambda: "is running" in self.log() or
                  self.process.poll() is not None)
         assert self.process.poll() is None, self.log()

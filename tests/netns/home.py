@@ -53,15 +53,29 @@ class Home:
         return self
 
     def start(self, keys="", settings=""):
+        if self.lab.datapath == "bridge":
+            return self.bridge()
         self.seam6 = Seam6(self.box, PROXY + keys, settings=settings)
         self.seam6.wait_forwarding()
+        return self
+
+    def bridge(self):
+        """The oracle: a Linux bridge in seam6's place."""
+        self.seam6 = None
+        self.box.ip("link add switch up type bridge mcast_snooping 0", *(
+            f"link set {port} master switch"
+            for port in ("up0", "eth0", "eth1")))
+        for host in self.a, self.b:
+            host.sysctl("conf/eth/disable_ipv6", 1)
+            host.sysctl("conf/eth/disable_ipv6", 0)
         return self
 
     def ready(self, keys="", settings=""):
         """Starts it all, and waits until the hosts have their addresses."""
         self.advertise().start(keys, settings)
         self.a.global_, self.b.global_ = self.a.address(), self.b.address()
-        self.seam6.catch_up()
+        if self.seam6:
+            self.seam6.catch_up()
         return self
 
 
@@ -100,4 +114,28 @@ def failed_dad(node, address, interface="eth"):
 def stray_ra(**fields):
     return (Ether(src=PHONE_MAC, dst="33:33:00:00:00:01") /
             IPv6(src=PHONE, dst="ff02::1") /
-            ICMPv6ND_RA(routerlifetime=0, **fields))
+            ICMPv6ND_RA(**fields))
+
+
+def no_neighbor_discovery(packet):
+    return not (packet[6] == 58 and packet[40] in (135, 136))
+
+
+def by_hand(home, gateway):
+    """No RAs: all is set on the box, and on the hosts."""
+    home.box.ip(f"address add {PREFIX}2/64 dev up0 nodad",
+                f"route add default {gateway} dev up0")
+    silent_address(home.a, PREFIX + "a")
+    home.a.ip(f"route add default via {ROUTER}")
+    return PREFIX + "a"
+
+
+def containers(lab, box):
+    container = lab.node("container")
+    lab.cable(box, "docker0", container)
+    box.sysctl("conf/all/forwarding", 1)
+    box.ip(f"address add {PREFIX}c:0:0:1/80 dev docker0 nodad")
+    container.ip(f"address add {PREFIX}c:0:0:2/80 dev eth nodad",
+                 f"route add default via {PREFIX}c:0:0:1")
+    box.link_local("docker0")
+    return container, "2001:db8:1:0:c::2"

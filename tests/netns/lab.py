@@ -28,7 +28,7 @@ import threading
 import time
 
 CLONE_NEWNET = 0x40000000
-TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x1, 0x1000
+TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI = 0x400454CA, 0x1, 0x2, 0x1000
 NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 
 # Deadlines grow by this under emulation.
@@ -204,26 +204,30 @@ class Lab:
                 # XDP needs whole checksums from a veth, and NAPI to send to.
                 node.run(f"ethtool -K {interface} tx off gro on")
 
-    def tun(self, node, name):
+    def tun(self, node, name, kind=IFF_TUN):
         with node.inside():
             device = self.keep(open("/dev/net/tun", "r+b", buffering=0))
             fcntl.ioctl(device, TUNSETIFF, struct.pack(
-                "16sH22x", name.encode(), IFF_TUN | IFF_NO_PI))
+                "16sH22x", name.encode(), kind | IFF_NO_PI))
         node.ip(f"link set {name} up")
         return device
 
     def tunnel(self, one, name, other, other_name="eth", passes=None):
         """A link without link-layer headers, for what `passes` lets by."""
-        ends = [self.tun(one, name), self.tun(other, other_name)]
+        self.pump([self.tun(one, name), self.tun(other, other_name)],
+                  lambda packet, _: (not passes or passes(packet)) and packet)
+
+    def pump(self, ends, convert):
+        """Moves convert(data, index of its origin), if any, to the other."""
         stop, stopper = (self.keep(s) for s in socket.socketpair())
 
         def relay():
             while stop not in (ready := select.select(
                     ends + [stop], [], [])[0]):
                 with contextlib.suppress(OSError):  # an end is down
-                    packet = ready[0].read(65536)
-                    if not passes or passes(packet):
-                        ends[ready[0] is ends[0]].write(packet)
+                    origin = ends.index(ready[0])
+                    if data := convert(ready[0].read(65536), origin):
+                        ends[1 - origin].write(data)
 
         thread = threading.Thread(target=relay, daemon=True)
         thread.start()

@@ -60,7 +60,7 @@ def test_it_leaves_the_box_as_found(home, stop):
     home.start()
     for port in PORTS:
         [link] = home.box.query(f"-details link show {port}")
-        assert "ALLMULTI" in link["flags"] and not link["promiscuity"]
+        assert "ALLMULTI" in link["flags"]
     home.seam6.process.send_signal(stop)
     assert home.seam6.process.wait(PATIENCE) == 0
     assert snapshot(home.box) == before

@@ -9,7 +9,7 @@ from scapy.layers.l2 import Dot1Q, Ether
 from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, PROXY,
                   ROUTER, silent_address, stray_ra, switch)
-from lab import assert_counts_down, stopwatch, wait_for
+from lab import NOBODY, assert_counts_down, stopwatch, wait_for
 from wire import Receiver, Tap, send_udp
 
 
@@ -33,6 +33,21 @@ def test_an_ra_from_downstream_holds_down_that_port_alone(home):
     assert not upstream.frames(IPv6, from_phone)
     wait_for(lambda: [(e["interface"], e["state"]) for e in events()
                       if e["event"] == "port"] == [("eth0", "held-down")])
+
+
+def test_clear_ends_a_hold_down(auto_home, public):
+    home = auto_home.ready()
+    Tap(home.a).send(stray_ra())
+    home.seam6.wait_state("eth0", "held-down")
+    assert "only root" in home.box.run(
+        [*NOBODY, f"{public}/seam6", "clear", "eth0"], check=False).stderr
+    assert "is no port" in home.seam6.cli("clear", "eth9", check=False).stderr
+    assert "not held down" in home.seam6.cli("clear", "eth1").stderr
+    assert home.seam6.cli("clear", check=False).returncode == 2
+    assert home.seam6.states()["eth0"] == "held-down"
+    home.seam6.cli("clear", "eth0")
+    home.seam6.wait_state("eth0")
+    assert home.a.pings(FAR)
 
 
 def test_hold_down_needs_no_controller(home):

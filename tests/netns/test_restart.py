@@ -114,7 +114,7 @@ def test_an_unknown_layout_is_replaced(home):
     home.ready().seam6.kill()
     shared, key = map_id(home.box, "shared"), ["key", 0, 0, 0, 0]
     entry = bpftool(home.box, "map", "lookup", "id", shared, *key)
-    assert entry["formatted"]["value"]["layout"] == 1
+    assert entry["formatted"]["value"]["layout"] == 2
     bpftool(home.box, "map", "update", "id", shared, *key,
             "value", 9, 9, 9, 9, *entry["value"][4:])
     again = Seam6(home.box, PROXY).wait_forwarding()

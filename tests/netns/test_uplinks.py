@@ -8,13 +8,10 @@ from scapy.layers.inet6 import (ICMPv6ND_NA, ICMPv6ND_NS, ICMPv6ND_RA,
 from scapy.layers.l2 import Ether
 
 from daemons import Seam6
-from home import FAR, PREFIX, ROUTER, Home, failed_dad, silent_address
+from home import (FAR, PREFIX, ROUTER, Home, by_hand, containers, failed_dad,
+                  no_neighbor_discovery, silent_address)
 from lab import wait_for
 from wire import Receiver, Tap, assert_tcp_intact, send_udp
-
-
-def no_neighbor_discovery(packet):
-    return not (packet[6] == 58 and packet[40] in (135, 136))
 
 
 def cellular(lab, mute=True):
@@ -77,15 +74,6 @@ def test_a_headerless_host_downstream(auto_home, mute):
     assert receiver.until(b"end") == [b"once"]
 
 
-def by_hand(home, gateway):
-    """No RAs: all is set on the box, and on the hosts."""
-    home.box.ip(f"address add {PREFIX}2/64 dev up0 nodad",
-                f"route add default {gateway} dev up0")
-    silent_address(home.a, PREFIX + "a")
-    home.a.ip(f"route add default via {ROUTER}")
-    return PREFIX + "a"
-
-
 def test_an_uplink_without_ras(home):
     address = by_hand(home, f"via {ROUTER}")
     home.start()
@@ -132,17 +120,6 @@ def test_a_table_of_100000_routes(auto_home):
                             ("163:3e7::1", True)]:
         home.router.ip(f"address add 2001:db8:{address} dev lo")
         wait_for(lambda: home.a.pings(f"2001:db8:{address}", wait=1) == routed)
-
-
-def containers(lab, box):
-    container = lab.node("container")
-    lab.cable(box, "docker0", container)
-    box.sysctl("conf/all/forwarding", 1)
-    box.ip(f"address add {PREFIX}c:0:0:1/80 dev docker0 nodad")
-    container.ip(f"address add {PREFIX}c:0:0:2/80 dev eth nodad",
-                 f"route add default via {PREFIX}c:0:0:1")
-    box.link_local("docker0")
-    return container, "2001:db8:1:0:c::2"
 
 
 def test_what_the_kernel_routes_elsewhere_stays_the_kernels(home):

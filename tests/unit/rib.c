@@ -13,6 +13,7 @@ enum { ETH = 1, PPP, OTHER_LINK, DOCKER };
 struct table {
 	struct rib rib;
 	uint32_t detached;
+	bool ppp_is_downstream;
 	unsigned writes;
 	char text[2][96];
 };
@@ -20,7 +21,8 @@ struct table {
 static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *port)
 {
 	*port = (struct rib_port){ 10 + ifindex, ifindex == OTHER_LINK,
-				   ifindex == PPP };
+				   ifindex == PPP,
+				   ((struct table *)ctx)->ppp_is_downstream };
 	return ifindex < DOCKER && ifindex != ((struct table *)ctx)->detached;
 }
 
@@ -104,6 +106,23 @@ Test(rib, one_kernel_route)
 		EXPECT(t, 1, "none");
 		cr_assert(!t.rib.count && !t.rib.nodes);
 	}
+}
+
+Test(rib, a_prefix_of_a_downstream_tunnel_alone_leads_there)
+{
+	struct rib_route tunnel = route(RIB_STATIC, "2001:db8::/64", PPP, NULL,
+					1);
+	struct rib_route wire = route(RIB_STATIC, "2001:db8::/64", ETH, NULL,
+				      2);
+	struct table t;
+
+	open_table(&t);
+	t.ppp_is_downstream = true;
+	rib_add(&t.rib, &tunnel);
+	EXPECT(t, 0, "via :: port 12 learn");
+	rib_add(&t.rib, &wire);
+	EXPECT(t, 0, "on-link :: port 12 learn");
+	rib_free(&t.rib);
 }
 
 Test(rib, origin_counts_before_metric_and_the_loser_comes_back)

@@ -18,7 +18,8 @@ struct command {
 };
 
 extern const struct command command_run, command_check, command_show,
-	command_monitor, command_detach, command_rp, command_reload;
+	command_monitor, command_detach, command_rp, command_reload,
+	command_clear;
 
 /*
  * Returns the letter of the next option, or -1 after the last. It ends the

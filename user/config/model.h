@@ -67,6 +67,7 @@ struct config_proxy {
 	bool snooping;
 	msec_t hold_down;
 	bool ra_guard;
+	bool stub_routers;
 	bool behind_proxy;
 };
 

@@ -40,6 +40,7 @@ static const struct config_key proxy_keys[] = {
 	{ "hold-down", &config_duration, AT(proxy.hold_down),
 	  RANGE(SECOND, 7 * DAY) },
 	{ "ra-guard", &config_bool, AT(proxy.ra_guard) },
+	{ "stub-routers", &config_bool, AT(proxy.stub_routers) },
 	{ "behind-proxy", &config_bool, AT(proxy.behind_proxy) },
 	{ 0 },
 };
@@ -47,6 +48,7 @@ static const struct config_key proxy_keys[] = {
 static void proxy_defaults(struct config_section *section)
 {
 	section->proxy.snooping = true;
+	section->proxy.stub_routers = true;
 	section->proxy.hold_down = 60 * MINUTE; /* RFC 4389 4.1.3.3 */
 }
 

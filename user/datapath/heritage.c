@@ -10,12 +10,29 @@
 enum { MAX_MAPS = 64 };
 
 /* A change to any of these is a new DP_LAYOUT. */
-_Static_assert(DP_LAYOUT == 1 && sizeof(struct dp_neighbor) == 32 &&
+_Static_assert(DP_LAYOUT == 2 && sizeof(struct dp_neighbor) == 32 &&
 		       sizeof(struct dp_route) == 24 &&
+		       sizeof(struct dp_return) == 32 &&
 		       sizeof(struct dp_group) == 24 &&
 		       sizeof(struct dp_port_set) == 272 &&
-		       offsetof(struct dp_port, budgets) == 72,
-	       "layout 1");
+		       offsetof(struct dp_port, budgets) == 88,
+	       "layout 2");
+
+/* Layout 1 differs in this alone, and has no `returns`. */
+struct port_v1 {
+	uint32_t ifindex;
+	uint32_t mtu;
+	struct mac lladdr;
+	uint16_t id;
+	uint16_t link;
+	uint16_t next;
+	uint16_t flags;
+	uint16_t domain;
+	bool forwarding;
+	uint8_t boundary;
+	uint64_t hold_down;
+	struct dp_hold hold;
+};
 
 struct old_map {
 	int fd;
@@ -131,6 +148,27 @@ static void read_adverts(const struct old_maps *old, struct heritage *h)
 	}
 }
 
+static void read_returns(const struct old_maps *old, struct heritage *h)
+{
+	struct dp_prefix_key key;
+	struct dp_return route;
+	const struct old_map *map = find(old, "returns", sizeof(key),
+					 sizeof(route));
+
+	h->returns = xcalloc(DP_MAX_RETURNS, sizeof(*h->returns));
+	for (const void *last = NULL;
+	     map && h->return_count < DP_MAX_RETURNS &&
+	     !bpf_map_get_next_key(map->fd, last, &key);
+	     last = &key)
+		if (!bpf_map_lookup_elem(map->fd, &key, &route) &&
+		    route.port < DP_MAX_PORTS && route.length <= 128)
+			h->returns[h->return_count++] =
+				(struct heritage_return){
+					prefix_of(&key.prefix, route.length),
+					route
+				};
+}
+
 static int group_order(const void *left, const void *right)
 {
 	const struct dp_group_key *a = left, *b = right;
@@ -184,6 +222,23 @@ static void read_members(const struct old_maps *old, struct heritage *h)
 	free(all.values);
 }
 
+static void read_port(const struct old_map *ports, uint32_t layout, uint32_t id,
+		      struct dp_port *port)
+{
+	struct port_v1 v1;
+
+	if (layout == DP_LAYOUT)
+		read_start(ports, id, port, offsetof(struct dp_port, budgets));
+	else if (read_start(ports, id, &v1, sizeof(v1)))
+		*port = (struct dp_port){ .ifindex = v1.ifindex,
+					  .lladdr = v1.lladdr,
+					  .link = v1.link,
+					  .domain = v1.domain,
+					  .forwarding = v1.forwarding,
+					  .flags = v1.flags,
+					  .hold = v1.hold };
+}
+
 static bool read_all(const struct old_maps *old, struct heritage *h,
 		     struct error *why)
 {
@@ -192,17 +247,17 @@ static bool read_all(const struct old_maps *old, struct heritage *h,
 
 	read_start(find(old, "shared", sizeof(uint32_t), 0), 0, &layout,
 		   sizeof(layout));
-	if (layout != DP_LAYOUT)
+	if (!layout || layout > DP_LAYOUT)
 		return fail(
 			why,
-			"its maps have layout %u, and this version knows %d",
+			"its maps have layout %u, and this version knows 1 to %d",
 			layout, DP_LAYOUT);
 	h->ports = xcalloc(DP_MAX_PORTS, sizeof(*h->ports));
 	for (uint32_t id = 0; id < DP_MAX_PORTS; id++)
-		read_start(ports, id, &h->ports[id],
-			   offsetof(struct dp_port, budgets));
+		read_port(ports, layout, id, &h->ports[id]);
 	read_neighbors(old, h);
 	read_adverts(old, h);
+	read_returns(old, h);
 	read_groups(old, h);
 	read_members(old, h);
 	return true;
@@ -231,6 +286,7 @@ void heritage_free(struct heritage *heritage)
 	free(heritage->ports);
 	free(heritage->neighbors);
 	free(heritage->adverts);
+	free(heritage->returns);
 	free(heritage->groups);
 	free(heritage->members);
 }

@@ -22,6 +22,11 @@ struct heritage_advert {
 	struct dp_route route;
 };
 
+struct heritage_return {
+	struct prefix prefix;
+	struct dp_return route;
+};
+
 struct heritage_group {
 	struct dp_group_key key;
 	unsigned iif; /* or at least DP_MAX_PORTS for none */
@@ -34,6 +39,8 @@ struct heritage {
 	size_t neighbor_count;
 	struct heritage_advert *adverts;
 	size_t advert_count;
+	struct heritage_return *returns;
+	size_t return_count;
 	struct heritage_group *groups; /* by domain, group, and then source */
 	size_t group_count;
 	struct dp_member_key *members;

@@ -26,7 +26,7 @@ static void index_lladdr(struct datapath *dp, const struct dp_port *like)
 		const struct dp_port *port = &dp->ports[id];
 
 		if (port->ifindex && port->link == key.link &&
-		    !(port->flags & PORT_HEADERLESS) &&
+		    !(port->flags & (PORT_HEADERLESS | PORT_NO_ARP)) &&
 		    mac_equal(&port->lladdr, &key.lladdr))
 			owner = &id;
 		else
@@ -131,9 +131,13 @@ void datapath_neighbor_add(struct datapath *dp,
 			   const struct dp_neighbor_key *key,
 			   const struct dp_neighbor *neighbor)
 {
+	struct dp_port *port = &dp->ports[neighbor->port];
+
 	if (!bpf_map_update_elem(MAP_FD(dp, neighbors), key, neighbor,
 				 BPF_NOEXIST))
 		tally(dp, neighbor, 1);
+	port->has_ipvlan |= port->has_guests &&
+			    mac_equal(&port->lladdr, &neighbor->lladdr);
 }
 
 /* A batch goes by buckets, so a key deleted meanwhile cannot derail it. */
@@ -195,6 +199,8 @@ void datapath_locals_end(struct datapath *dp, uint32_t begun, bool complete)
 void datapath_port_guests(struct datapath *dp, uint16_t port, bool has_guests)
 {
 	dp->ports[port].has_guests = has_guests;
+	if (!has_guests)
+		dp->ports[port].has_ipvlan = false;
 }
 
 bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,

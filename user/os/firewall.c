@@ -2,6 +2,7 @@
 #include "os/firewall.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <linux/netfilter.h>
 #include <linux/netfilter/nf_tables.h>
 #include <linux/netfilter/nf_tables_compat.h>
@@ -10,6 +11,7 @@
 #include <string.h>
 
 #include "os/netlink.h"
+#include "os/xtables.h"
 
 static const struct nlattr *attr(const struct nlmsghdr *message, uint16_t type)
 {
@@ -48,14 +50,45 @@ static bool expression_drops(const struct nlattr *expression)
 	return equals(netlink_nested(data, NFTA_VERDICT_CODE, 0), NF_DROP);
 }
 
-static int take_rule(const struct nlmsghdr *message, void *drops)
+static bool expression_checks_path(const struct nlattr *expression)
+{
+	const uint32_t strict = NFTA_FIB_F_SADDR | NFTA_FIB_F_IIF;
+	const char *name =
+		netlink_string(netlink_nested(expression, NFTA_EXPR_NAME, 0));
+	const struct nlattr *data = netlink_nested(expression, NFTA_EXPR_DATA,
+						   0);
+
+	if (!strcmp(name, "match"))
+		return !strcmp(netlink_string(netlink_nested(
+				       data, NFTA_MATCH_NAME, 0)),
+			       "rpfilter");
+	return !strcmp(name, "fib") &&
+	       (ntohl(netlink_u32(netlink_nested(data, NFTA_FIB_FLAGS, 0))) &
+		strict) == strict;
+}
+
+struct search {
+	bool (*matches)(const struct nlattr *expression);
+	bool found;
+};
+
+static bool sees_ipv6(const struct nlmsghdr *message)
+{
+	const struct nfgenmsg *info = mnl_nlmsg_get_payload(message);
+
+	return info->nfgen_family == NFPROTO_IPV6 ||
+	       info->nfgen_family == NFPROTO_INET;
+}
+
+static int take_rule(const struct nlmsghdr *message, void *data)
 {
 	const struct nlattr *list = attr(message, NFTA_RULE_EXPRESSIONS), *each;
+	struct search *search = data;
 
-	if (list)
+	if (list && sees_ipv6(message))
 		mnl_attr_for_each_nested(each, list)
-			*(bool *)drops |= expression_drops(each);
-	return MNL_CB_OK;
+			search->found |= search->matches(each);
+	return search->found ? MNL_CB_STOP : MNL_CB_OK;
 }
 
 static int take_chain(const struct nlmsghdr *message, void *data)
@@ -63,21 +96,22 @@ static int take_chain(const struct nlmsghdr *message, void *data)
 	const char *table = netlink_string(attr(message, NFTA_CHAIN_TABLE));
 	const char *name = netlink_string(attr(message, NFTA_CHAIN_NAME));
 	const struct nfgenmsg *info = mnl_nlmsg_get_payload(message);
-	bool drops = equals(attr(message, NFTA_CHAIN_POLICY), NF_DROP);
+	struct search drops = { expression_drops,
+				equals(attr(message, NFTA_CHAIN_POLICY),
+				       NF_DROP) };
 	struct firewall_chain *chain = data;
 	union netlink_request request;
 
 	if (!equals(netlink_nested(attr(message, NFTA_CHAIN_HOOK),
 				   NFTA_HOOK_HOOKNUM, 0),
 		    NF_INET_FORWARD) ||
-	    (info->nfgen_family != NFPROTO_IPV6 &&
-	     info->nfgen_family != NFPROTO_INET))
+	    !sees_ipv6(message))
 		return MNL_CB_OK;
 	begin(&request, NFT_MSG_GETRULE, info->nfgen_family);
 	mnl_attr_put_strz(&request.header, NFTA_RULE_TABLE, table);
 	mnl_attr_put_strz(&request.header, NFTA_RULE_CHAIN, name);
 	netlink_ask(NETLINK_NETFILTER, &request, take_rule, &drops);
-	if (!drops)
+	if (!drops.found)
 		return MNL_CB_OK;
 	snprintf(chain->table, sizeof(chain->table), "%s", table);
 	snprintf(chain->name, sizeof(chain->name), "%s", name);
@@ -91,5 +125,49 @@ bool firewall_drops_forwarded(struct firewall_chain *chain)
 	*chain->name = '\0';
 	begin(&request, NFT_MSG_GETCHAIN, NFPROTO_UNSPEC);
 	netlink_ask(NETLINK_NETFILTER, &request, take_chain, chain);
+	if (!*chain->name && xtables_drops_forwarded())
+		*chain = (struct firewall_chain){ "filter", "FORWARD" };
 	return *chain->name;
+}
+
+bool firewall_checks_path(void)
+{
+	struct search search = { expression_checks_path, false };
+	union netlink_request request;
+
+	begin(&request, NFT_MSG_GETRULE, NFPROTO_UNSPEC);
+	netlink_ask(NETLINK_NETFILTER, &request, take_rule, &search);
+	return search.found || xtables_checks_path();
+}
+
+struct mnl_socket *firewall_subscribe(void)
+{
+	struct mnl_socket *news = netlink_open(NETLINK_NETFILTER,
+					       SOCK_NONBLOCK);
+	int group = NFNLGRP_NFTABLES;
+
+	if (!news || !mnl_socket_setsockopt(news, NETLINK_ADD_MEMBERSHIP,
+					    &group, sizeof(group)))
+		return news;
+	mnl_socket_close(news);
+	return NULL;
+}
+
+/* Sets may change all the time, and do not matter. */
+static int take_change(const struct nlmsghdr *message, void *changed)
+{
+	*(bool *)changed |= NFNL_MSG_TYPE(message->nlmsg_type) <=
+			    NFT_MSG_DELRULE;
+	return MNL_CB_OK;
+}
+
+bool firewall_read(struct mnl_socket *news)
+{
+	_Alignas(struct nlmsghdr) char buffer[NETLINK_REPLY_BYTES];
+	ssize_t len = mnl_socket_recvfrom(news, buffer, sizeof(buffer));
+	bool changed = len < 0 && errno != EAGAIN;
+
+	if (len > 0)
+		mnl_cb_run(buffer, len, 0, 0, take_change, &changed);
+	return changed;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A look at nftables, which iptables-nft uses too. */
+/* A look at the rules of nftables, and of ip6tables in both of its forms. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,3 +14,13 @@ struct firewall_chain {
  * a rule of its own. Without CAP_NET_ADMIN it finds none.
  */
 bool firewall_drops_forwarded(struct firewall_chain *chain);
+
+/* Whether a rule wants packets to come by the way that leads to their source.
+ */
+bool firewall_checks_path(void);
+
+/* A socket on which nftables tells of changes, or NULL. */
+struct mnl_socket *firewall_subscribe(void);
+
+/* Empties it. True if rules may have changed. */
+bool firewall_read(struct mnl_socket *news);

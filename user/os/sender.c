@@ -24,6 +24,16 @@ int sender_open(struct error *error)
 	return fd;
 }
 
+void sender_overhear(int fd, uint32_t ifindex, bool on)
+{
+	struct packet_mreq request = { .mr_ifindex = (int)ifindex,
+				       .mr_type = PACKET_MR_PROMISC };
+
+	setsockopt(fd, SOL_PACKET,
+		   on ? PACKET_ADD_MEMBERSHIP : PACKET_DROP_MEMBERSHIP,
+		   &request, sizeof(request));
+}
+
 bool sender_send(int fd, const struct sender_target *to, const void *packet,
 		 size_t len)
 {

@@ -11,6 +11,9 @@
 /* Returns the socket, or -1. */
 int sender_open(struct error *error);
 
+/* Asks for frames to any address, for as long as the socket is open. */
+void sender_overhear(int fd, uint32_t ifindex, bool on);
+
 /* The kernel adds the link-layer header, if the device has one. */
 struct sender_target {
 	uint32_t ifindex;

@@ -31,7 +31,9 @@ def addresses(world):
     stubs = [host for host in hosts.values() if host.radvd]
     if alive:
         yield "router", "link-local", f"fe80::e:{world.routers}"
-        yield "router", "global", f"2001:db8:{world.prefix}::1"
+        # Nothing tells of this one where the router does no ND.
+        if "mute" not in world.setting.uplink:
+            yield "router", "global", f"2001:db8:{world.prefix}::1"
         yield "router", "far", FAR
     # On a tunnel the box's addresses are random.
     if not world.setting.point_to_point:

@@ -34,6 +34,9 @@ class Setting(collections.namedtuple(
 
 def draw_setting(rng):
     setting = Setting(*map(rng.choice, CHOICES.values()))
+    if setting.box_has_bridge:
+        # Netfilter sees a bridge's frames first, and would drop them all.
+        setting = setting._replace(box_checks_reverse_path=False)
     if setting.point_to_point or setting.box_has_bridge:  # they have no XDP
         return setting._replace(datapath="tc")
     return setting

@@ -79,6 +79,30 @@ static struct dp_hold hold_check(void *ctx, const struct ndproxy_port *port)
 	return *hold;
 }
 
+static void hold_down(void *ctx, const struct ndproxy_port *port,
+		      const struct ip6 *sender)
+{
+	struct nd_bench *b = ctx;
+
+	b->holds[port - b->link.ports] =
+		(struct dp_hold){ b->timers.now + 60 * MINUTE, *sender,
+				  port->interface.lladdr, HOLD_OWN_FRAME };
+}
+
+static bool return_write(void *ctx, const struct prefix *prefix,
+			 const struct dp_return *route)
+{
+	struct nd_bench *b = ctx;
+	struct nd_return *r = b->returns, *end = r + b->return_count;
+
+	while (r < end && prefix_compare(&r->prefix, prefix))
+		r++;
+	cr_assert(route || r < end, "deleted a route that it never gave");
+	*r = route ? (struct nd_return){ *prefix, *route } : end[-1];
+	b->return_count += route ? r == end : -1;
+	return true;
+}
+
 static void port_changed(void *ctx, const struct ndproxy_port *port)
 {
 	struct nd_bench *b = ctx;
@@ -95,7 +119,8 @@ static void route_changed(void *ctx, const struct ndproxy_route *route,
 	while (r < end &&
 	       (memcmp(r, route, offsetof(struct ndproxy_route, on_link)) !=
 			0 ||
-		r->on_link != route->on_link || r->learn != route->learn))
+		r->on_link != route->on_link || r->learn != route->learn ||
+		r->port != route->port))
 		r++;
 	if (present) {
 		*r = *route;
@@ -117,7 +142,9 @@ struct nd_bench *nd_bench_new(void)
 		.neighbor_delete = neighbor_delete,
 		.neighbor_changed = neighbor_changed,
 		.hold_check = hold_check,
+		.hold_down = hold_down,
 		.port_changed = port_changed,
+		.return_write = return_write,
 		.route_changed = route_changed,
 	};
 	const uint16_t ids[] = { PORT_ID(UP), PORT_ID(LAN1), PORT_ID(LAN2),
@@ -130,7 +157,8 @@ struct nd_bench *nd_bench_new(void)
 	};
 	ndproxy_init(&b->link, ids[0]);
 	FOR_EACH(id, ids + 1, ARRAY_LEN(ids) - 1)
-		ndproxy_port_add(&b->link, *id);
+		memset(ndproxy_port_add(&b->link, *id)->secret, *id,
+		       DP_PROBE_LEN - IP6_LEN);
 	return b;
 }
 
@@ -158,6 +186,7 @@ void nd_set_up(struct nd_bench *b, unsigned port, bool up)
 	const struct ndproxy_interface interface = {
 		.up = up,
 		.headerless = port == PPP,
+		.point_to_point = port == PPP,
 		.mtu = port == LAN2 ? 1400 : 1500,
 		.lladdr = frame_lladdr(nd_lladdr[port]),
 		.link_local = ip6_from(nd_address[port]),
@@ -267,6 +296,17 @@ msec_t nd_take_own(struct nd_bench *b, unsigned port, const char *lladdr,
 		message = JOIN(message, opt_slla(nd_lladdr[port]));
 	return nd_take(b, port, lladdr,
 		       pkt_icmp(nd_address[port], dst, message), TAG_OURS);
+}
+
+void nd_skip(struct nd_bench *b, uint8_t type)
+{
+	size_t kept = 0;
+
+	FOR_EACH(sent, b->sent, b->sent_count)
+		if (sent->packet.b[PKT_NEXT_AT] != NEXT_ICMP ||
+		    sent->packet.b[IP6_LEN] != type)
+			b->sent[kept++] = *sent;
+	b->sent_count = kept;
 }
 
 size_t nd_count(const struct nd_bench *b, unsigned port, uint8_t type)

@@ -40,6 +40,11 @@ struct nd_entry {
 	bool present;
 };
 
+struct nd_return {
+	struct prefix prefix;
+	struct dp_return route;
+};
+
 struct nd_bench {
 	struct ndproxy link;
 	struct timers timers;
@@ -56,6 +61,8 @@ struct nd_bench {
 	enum ndproxy_state states[BENCH_PORTS]; /* as last reported */
 	struct ndproxy_route routes[300];
 	size_t route_count;
+	struct nd_return returns[1024];
+	size_t return_count;
 };
 
 struct nd_bench *nd_bench_new(void); /* with every port down */
@@ -89,6 +96,9 @@ msec_t nd_take_own(struct nd_bench *b, unsigned port, const char *lladdr,
 #define TAKE_RS(b, port) nd_take_own(b, port, NULL, "ff02::2", msg_rs(NOTHING))
 #define TAKE_RA(b, port, flags) \
 	nd_take_own(b, port, NULL, "ff02::1", msg_ra(flags, 0, NOTHING))
+
+/* Removes all ICMPv6 messages of the type from what has been sent. */
+void nd_skip(struct nd_bench *b, uint8_t type);
 
 /* How many ICMPv6 messages of the type have been sent there and not taken. */
 size_t nd_count(const struct nd_bench *b, unsigned port, uint8_t type);

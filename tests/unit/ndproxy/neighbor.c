@@ -137,6 +137,25 @@ Test(ndproxy_neighbor, the_other_addresses_of_a_moved_card_are_sought)
 	nd_bench_free(b);
 }
 
+Test(ndproxy_neighbor, the_segment_that_a_card_has_left_is_told)
+{
+	struct nd_bench *b = with_a(true);
+
+	nd_learn(b, HOST_A, LAN2, MAC_A, false);
+	cr_assert_eq(b->sent_count, 0, "it may be a loop");
+	nd_wait(b, SECOND);
+	nd_take(b, LAN1, NULL,
+		pkt_icmp(
+			nd_address[LAN1], "ff02::1",
+			msg_na(NA_OVERRIDE, HOST_A, opt_tlla(nd_lladdr[LAN1]))),
+		TAG_OURS);
+	nd_learn(b, HOST_A, LAN1, MAC_A, false);
+	nd_hold(b, LAN1, MINUTE);
+	nd_wait(b, SECOND);
+	cr_assert_eq(b->sent_count, 0);
+	nd_bench_free(b);
+}
+
 Test(ndproxy_neighbor, a_contest_is_held_once_a_second)
 {
 	struct nd_bench *b = with_a(true);

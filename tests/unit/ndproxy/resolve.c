@@ -26,14 +26,14 @@ static void scan(struct nd_bench *b, unsigned port, unsigned targets,
 	}
 }
 
-Test(ndproxy_resolve, asks_the_other_ports_and_releases_the_first_16_in_order)
+Test(ndproxy_resolve, asks_every_port_and_releases_the_first_16_in_order)
 {
 	struct nd_bench *b = nd_bench_running();
 
 	for (size_t i = 0; i < 20; i++)
 		nd_miss(b, LAN1, HOST_B, TO_B(100 + i));
-	take_search(b, UP);
-	take_search(b, LAN2);
+	for (unsigned port = UP; port <= LAN2; port++)
+		take_search(b, port);
 	cr_assert_eq(b->counts[QUEUE_FULL], 4);
 	nd_learn(b, HOST_B, LAN2, MAC_B, true);
 	for (size_t i = 0; i < 16; i++)
@@ -57,6 +57,7 @@ Test(ndproxy_resolve, gives_up_in_silence_after_three_solicitations)
 	cr_assert_eq(b->counts[QUEUE_UNANSWERED], 1);
 	for (int i = 0; i < 3; i++) {
 		cr_assert_eq(take_search(b, UP), start + i * SECOND);
+		take_search(b, LAN1);
 		take_search(b, LAN2);
 	}
 	nd_learn(b, HOST_B, LAN2, MAC_B, true);
@@ -75,20 +76,47 @@ Test(ndproxy_resolve, an_entry_that_came_meanwhile_needs_no_solicitation)
 	nd_bench_free(b);
 }
 
-Test(ndproxy_resolve, only_the_box_may_send_back_out_of_the_same_port)
+Test(ndproxy_resolve, data_turns_back_but_neither_nd_nor_to_its_sender)
 {
 	struct nd_bench *b = nd_bench_running();
 
+	nd_miss(b, LAN1, HOST_B,
+		pkt_icmp(HOST_A, HOST_B, msg_ns(HOST_B, NOTHING)));
 	nd_miss(b, LAN1, HOST_B, TO_B(100));
-	nd_event(b,
-		 (struct dp_event){
-			 .type = EVENT_MISS, .port = LAN1, .from_box = true },
-		 HOST_B, TO_B(101));
-	nd_wait(b, SECOND);
 	take_search(b, LAN1);
 	nd_learn(b, HOST_B, LAN1, MAC_B, true);
-	nd_take(b, LAN1, MAC_B, TO_B(101), RELEASED);
-	cr_assert_eq(b->counts[DROP_SAME_PORT], 1);
+	nd_take(b, LAN1, MAC_B, TO_B(100), RELEASED);
+	nd_learn(b, HOST_B, LAN1, MAC_A, true);
+	nd_miss(b, LAN1, HOST_B, TO_B(100));
+	cr_assert_eq(b->counts[DROP_SAME_PORT], 2);
+	nd_bench_free(b);
+}
+
+Test(ndproxy_resolve, upstream_is_asked_again_from_a_global_address)
+{
+	struct nd_bench *b = nd_bench_running();
+
+	b->global_address = "2001:db8::100";
+	nd_miss(b, LAN1, HOST_B, NOTHING);
+	nd_wait(b, SECOND);
+	take_search(b, UP);
+	nd_take(b, UP, NULL,
+		pkt_icmp(b->global_address, "ff02::1:ff00:b",
+			 msg_ns(HOST_B, opt_slla(nd_lladdr[UP]))),
+		TAG_OURS);
+	take_search(b, LAN2);
+	take_search(b, LAN2);
+	nd_bench_free(b);
+}
+
+Test(ndproxy_resolve, an_ipvlan_device_gets_its_packets_from_below)
+{
+	struct nd_bench *b = nd_bench_running();
+
+	nd_miss(b, UP, HOST_B, TO_B(100));
+	take_search(b, LAN2);
+	nd_learn(b, HOST_B, LAN2, nd_lladdr[LAN2], true);
+	nd_take(b, LAN2, nd_lladdr[LAN2], TO_B(100), RELEASED | TAG_TO_BOX);
 	nd_bench_free(b);
 }
 
@@ -151,8 +179,9 @@ Test(ndproxy_resolve, a_mute_headerless_peer_is_offered_the_packet_once)
 	nd_take(b, PPP, MAC_NONE, TO_B(100), RELEASED);
 	take_search(b, PPP);
 	take_search(b, PPP);
-	cr_assert_eq(b->sent_count,
-		     nd_count(b, UP, ND_NS) + nd_count(b, LAN2, ND_NS));
+	cr_assert_eq(b->sent_count, nd_count(b, UP, ND_NS) +
+					    nd_count(b, LAN1, ND_NS) +
+					    nd_count(b, LAN2, ND_NS));
 	nd_bench_free(b);
 }
 

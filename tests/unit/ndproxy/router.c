@@ -131,6 +131,7 @@ Test(ndproxy_router, a_flood_of_routers_displaces_none)
 	struct nd_bench *b = nd_bench_running();
 	char router[16];
 
+	nd_learn(b, ROUTER, UP, MAC_A, true);
 	for (uint16_t i = 0; i < 300; i++) {
 		snprintf(router, sizeof(router), "fe80::f:%x", i);
 		nd_advertise(b, router, msg_ra(0, 10, NOTHING));
@@ -174,6 +175,70 @@ Test(ndproxy_router, failed_routers_take_turns_until_one_is_back)
 	nd_bench_free(b);
 }
 
+Test(ndproxy_router, a_new_router_has_the_old_one_probed_at_once)
+{
+	for (int alive = 0; alive < 2; alive++) {
+		struct nd_bench *b = nd_bench_running();
+
+		nd_learn(b, ROUTER, UP, MAC_A, true);
+		nd_wait(b, 2 * SECOND);
+		nd_advertise(b, OTHER, msg_ra(LOW, 1800, NOTHING));
+		nd_wait(b, 10);
+		nd_take_own(b, UP, MAC_A, ROUTER, msg_ns(ROUTER, NOTHING));
+		if (alive)
+			nd_entry(b, ROUTER)->value.confirmed = b->timers.now;
+		nd_wait(b, 3 * SECOND);
+		cr_assert_eq(first_is_preferred(b), alive);
+		nd_bench_free(b);
+	}
+}
+
+static void advertise_stub(struct nd_bench *b, struct frame options)
+{
+	nd_event(b, (struct dp_event){ .type = EVENT_RA, .port = PPP }, OTHER,
+		 pkt_icmp(OTHER, "ff02::1",
+			  msg_ra(RA_MANAGED | LOW, 0, options)));
+}
+
+Test(ndproxy_router, a_stub_router_is_asked_again_and_goes_with_its_port)
+{
+	struct frame route = opt_route("fd00::", 64, LOW, 1800);
+	struct nd_bench *b = nd_bench_running();
+
+	nd_advertise(b, ROUTER,
+		     msg_ra(0, 9000, opt_route("fd00::", 64, HIGH, 1800)));
+	nd_set_up(b, PPP, true);
+	advertise_stub(b, route);
+	cr_assert_eq(b->route_count, 2, "the port is only starting");
+	nd_wait(b, 3 * SECOND);
+	cr_assert_eq(nd_count(b, PPP, ND_RS), 2);
+	cr_assert_eq(nd_count(b, LAN1, ND_RS), 0);
+
+	advertise_stub(b, route);
+	cr_assert_eq(b->routes[2].port, PORT_ID(PPP));
+	cr_assert_lt(ndproxy_route_rank(&b->link, &b->routes[2]),
+		     ndproxy_route_rank(&b->link, &b->routes[1]));
+	cr_assert_eq(b->link.ra_flags, 0);
+	nd_set_up(b, PPP, false);
+	expect_routes(b, "::/0 via fe80::1 1; fd00::/64 via fe80::1 0; ");
+	nd_bench_free(b);
+}
+
+Test(ndproxy_router, a_stub_router_has_a_limit_of_its_own)
+{
+	struct nd_bench *b = nd_bench_running();
+	char prefix[16];
+
+	nd_start(b, PPP);
+	for (uint16_t i = 0; i < 300; i++) {
+		snprintf(prefix, sizeof(prefix), "fd00:%x::", i);
+		advertise_stub(b, opt_route(prefix, 64, 0, 1800));
+	}
+	nd_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
+	cr_assert_eq(b->route_count, 2 + 64);
+	nd_bench_free(b);
+}
+
 /* RFC 7559 2 */
 Test(ndproxy_router, solicitations_back_off_to_an_hour)
 {
@@ -197,11 +262,13 @@ Test(ndproxy_router, asks_again_before_the_first_router_runs_out)
 		nd_advertise(b, ROUTER, msg_ra(0, 30, NOTHING));
 		nd_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
 		nd_wait(b, 20 * SECOND);
+		nd_skip(b, ND_NS);
 		cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 	}
 	/* One that has died is not asked for without end. */
 	nd_advertise(b, OTHER, msg_ra(0, 1800, NOTHING));
 	nd_wait(b, 1200 * SECOND);
+	nd_skip(b, ND_NS);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 	nd_bench_free(b);
 }
@@ -222,6 +289,7 @@ Test(ndproxy_router, a_port_that_starts_gets_an_ra_asked_for)
 	nd_set_up(b, UP, true);
 	nd_advertise(b, ROUTER, msg_ra(0, 1800, NOTHING));
 	nd_wait(b, SECOND);
+	nd_skip(b, ND_NS);
 	cr_assert_eq(TAKE_RS(b, UP), b->timers.now);
 	nd_bench_free(b);
 }

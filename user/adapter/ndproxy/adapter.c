@@ -8,8 +8,10 @@
 #include "adapter/ndproxy/outputs.h"
 #include "adapter/ndproxy/routes.h"
 #include "adapter/ndproxy/show.h"
+#include "adapter/ndproxy/stack.h"
 #include "lib/alloc.h"
 #include "os/device.h"
+#include "os/secret.h"
 #include "port/entry.h"
 #include "port/status.h"
 
@@ -20,6 +22,7 @@ static void *open_adapter(const struct adapter_host *host)
 	a->box = host->box;
 	a->server = host->server;
 	ndproxy_routes_open(a);
+	ndproxy_stack_open(a);
 	return a;
 }
 
@@ -46,6 +49,7 @@ static void configure(void *ctx)
 
 	datapath_neighbors_limit(&a->box->datapath,
 				 a->box->config->global->max_neighbors);
+	ndproxy_stack_review(a);
 	FOR_PORTS(port, a->box)
 		ndproxy_answers_withdraw(a, port, &port->config->own.answer);
 }
@@ -58,13 +62,15 @@ static void port_configure(void *ctx, struct port *port)
 	ndproxy_answers_add(a, port, &port->config->own.answer);
 	if (!config_is_proxied(port->config))
 		return;
-	if (*nd)
+	if (*nd) {
 		ndproxy_hold_review(port, datapath_hold_check(&a->box->datapath,
 							      port->id, 0));
-	else if (port->id == port->link)
-		*nd = start_link(a, port);
-	else
-		*nd = ndproxy_port_add(a->ports[port->link].nd->link, port->id);
+		return;
+	}
+	*nd = port->id == port->link ?
+		      start_link(a, port) :
+		      ndproxy_port_add(a->ports[port->link].nd->link, port->id);
+	secret_make((*nd)->secret, sizeof((*nd)->secret));
 	port->stand_in = &(*nd)->link->stand_in;
 }
 
@@ -99,6 +105,7 @@ static void stop(void *ctx)
 	FOR_PORTS(port, a->box)
 		forget_port(a, port);
 	rib_free(&a->rib);
+	ndproxy_stack_close(a);
 }
 
 static void port_inherit(void *ctx, struct port *port,
@@ -118,17 +125,7 @@ static void inherit(void *ctx, const struct heritage *heritage,
 	struct ndproxy_adapter *a = ctx;
 
 	ndproxy_neighbors_inherit(a, heritage, heirs);
-	FOR_EACH(old, heritage->adverts, heritage->advert_count) {
-		const struct port *port = heirs[old->route.port];
-
-		if (port && nd_of(a, port))
-			ndproxy_route_restore(
-				nd_of(a, port)->link,
-				&(struct ndproxy_route){
-					old->prefix, old->route.gateway,
-					old->route.kind == ROUTE_ON_LINK,
-					old->route.learn, 0 });
-	}
+	ndproxy_routes_inherit(a, heritage, heirs);
 	ndproxy_neighbors_resync(a);
 }
 
@@ -167,6 +164,7 @@ static void port_sync(void *ctx, struct port *port)
 		now = (struct ndproxy_interface){
 			.up = iface_is_up(iface) && !port->blocked,
 			.headerless = iface_is_headerless(iface),
+			.point_to_point = iface_is_point_to_point(iface),
 			.routes = device_routes(port->name),
 			.mtu = iface->link.mtu,
 			.lladdr = iface->link.lladdr,
@@ -180,6 +178,7 @@ static void port_sync(void *ctx, struct port *port)
 	if (readdressed)
 		port_publish(port);
 	ndproxy_set_interface(nd, &now);
+	ndproxy_stack_sync(ctx, port);
 	if (readdressed)
 		announce_box(ctx, port);
 }
@@ -204,15 +203,19 @@ static void port_judge(void *ctx, const struct port *port,
 static void port_describe(void *ctx, const struct port *port,
 			  struct port_entry *entry)
 {
+	const struct iface *iface = port_iface(port);
 	const struct config_proxy *proxy;
 
-	(void)ctx;
+	ndproxy_stack_describe(ctx, port, entry);
 	port_entry_flag(entry, PORT_ANSWER, port->config->own.answer.len);
 	if (!config_is_proxied(port->config))
 		return;
 	proxy = &port->config->link->proxy;
 	entry->dp.hold_down = proxy->hold_down;
 	port_entry_flag(entry, PORT_PROXY, true);
+	port_entry_flag(entry, PORT_NO_ARP,
+			iface && iface->link.flags & IFF_NOARP);
+	port_entry_flag(entry, PORT_STUB_ROUTERS, proxy->stub_routers);
 	port_entry_flag(entry, PORT_RA_GUARD, proxy->ra_guard);
 	port_entry_flag(entry, PORT_BEHIND_PROXY, proxy->behind_proxy);
 }
@@ -227,6 +230,12 @@ static void take_event(void *ctx, struct port *port,
 	else if (nd)
 		ndproxy_event(nd->link, event, packet);
 }
+
+static const struct request requests[] = {
+	{ "clear", .has_argument = true, .needs_root = true,
+	  ndproxy_hold_clear },
+	{ 0 },
+};
 
 const struct adapter_ops ndproxy_adapter_ops = {
 	.open = open_adapter,
@@ -245,4 +254,5 @@ const struct adapter_ops ndproxy_adapter_ops = {
 	.hooks.event = take_event,
 	.hooks.resync = ndproxy_neighbors_resync,
 	.show = &ndproxy_show,
+	.requests = requests,
 };

@@ -21,6 +21,37 @@ void ndproxy_hold_review(const struct port *port, struct dp_hold hold)
 	datapath_hold_write(&box->datapath, port->id, &hold);
 }
 
+void ndproxy_hold_down(void *ctx, const struct ndproxy_port *nd,
+		       const struct ip6 *sender)
+{
+	const struct proxied_link *link = ctx;
+
+	ndproxy_hold_review(&link->adapter->box->ports[nd->id],
+			    (struct dp_hold){ NEVER, *sender,
+					      nd->interface.lladdr,
+					      HOLD_OWN_FRAME });
+}
+
+json_t *ndproxy_hold_clear(void *ctx, const char *name, struct error *error)
+{
+	const struct ndproxy_adapter *a = ctx;
+
+	FOR_PORTS(port, a->box) {
+		if (strcmp(port->name, name) != 0)
+			continue;
+		if (!nd_of(a, port) ||
+		    !datapath_hold_check(&a->box->datapath, port->id, 0).until)
+			return json_false();
+		log_info("%s: the hold-down is cleared", name);
+		datapath_hold_write(&a->box->datapath, port->id,
+				    &(struct dp_hold){ 0 });
+		ndproxy_port_check_hold(nd_of(a, port));
+		return json_true();
+	}
+	fail(error, "%s is no port; \"seam6 show ports\" lists them", name);
+	return NULL;
+}
+
 void ndproxy_hold_explain(const struct port *port,
 			  const struct ndproxy_port *nd, struct error *reason)
 {
@@ -28,7 +59,7 @@ void ndproxy_hold_explain(const struct port *port,
 	struct addr_text sender = ip6_text(&hold->sender);
 	char from[128];
 
-	if (nd->interface.headerless)
+	if (nd->interface.point_to_point)
 		snprintf(from, sizeof(from), "%s", sender.s);
 	else
 		snprintf(from, sizeof(from), "%s (%s)", sender.s,
@@ -38,7 +69,7 @@ void ndproxy_hold_explain(const struct port *port,
 		fail(reason,
 		     "a frame of %s came back: two ports share a segment, so remove that connection",
 		     from);
-	else if (hold->cause == HOLD_ECHO)
+	else if (hold->cause == HOLD_ECHO || hold->cause == HOLD_FOR_PROBE)
 		fail(reason,
 		     "multicast from %s keeps coming back; pausing to look for a loop",
 		     sender.s);

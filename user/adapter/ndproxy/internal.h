@@ -11,13 +11,20 @@ struct proxied_link {
 	struct ndproxy_adapter *adapter;
 	struct ndproxy nd;
 	struct port *upstream;
-	uint32_t advert_ifindex; /* under which the RIB has its RA routes */
+	struct ratelimit
+		clash_limit; /* of the log lines about a shared address */
 };
 
 struct ndproxy_adapter_port {
 	struct ndproxy_port *nd; /* NULL unless it is on a proxied link */
 	struct config_prefixes answers; /* as in the map; the items are lent */
 	struct ratelimit guard_limit; /* of the log lines of ra-guard */
+	uint32_t advert_ifindex; /* under which the RIB has its RA routes */
+
+	/* stack.c */
+	uint32_t overheard; /* the ifindex that has been made promiscuous */
+	bool no_ipv6;
+	bool is_bridge;
 };
 
 struct ndproxy_adapter {
@@ -26,12 +33,23 @@ struct ndproxy_adapter {
 	struct rib rib;
 	uint16_t link_ids[DP_MAX_PORTS]; /* the RIB has their number */
 	struct ndproxy_adapter_port ports[DP_MAX_PORTS];
+
+	/* stack.c */
+	struct mnl_socket *rules;
+	struct watch *rules_watch;
+	struct timer review;
+	bool strict_path;
 };
 
 static inline struct ndproxy_port *nd_of(const struct ndproxy_adapter *a,
 					 const struct port *port)
 {
 	return a->ports[port->id].nd;
+}
+
+static inline bool iface_is_point_to_point(const struct iface *iface)
+{
+	return iface_is_headerless(iface) || iface->link.flags & IFF_NOARP;
 }
 
 /* NULL unless the port is the upstream one of a proxied link. */

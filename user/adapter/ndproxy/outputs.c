@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "adapter/ndproxy/outputs.h"
 
+#include "adapter/ndproxy/hold.h"
 #include "adapter/ndproxy/routes.h"
 #include "adapter/ndproxy/show.h"
 #include "port/send.h"
@@ -87,6 +88,8 @@ const struct ndproxy_ops ndproxy_outputs = {
 	.neighbor_delete = neighbor_delete,
 	.neighbor_changed = ndproxy_show_change,
 	.hold_check = hold_check,
+	.hold_down = ndproxy_hold_down,
 	.port_changed = port_changed,
 	.route_changed = ndproxy_routes_advert,
+	.return_write = ndproxy_routes_return,
 };

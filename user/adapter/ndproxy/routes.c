@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "adapter/ndproxy/routes.h"
 
+#include "datapath/returns.h"
 #include "port/kernel.h"
 
 static void table_is_full(struct box *box, const struct prefix *prefix)
@@ -20,7 +21,8 @@ static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *found)
 	if (!iface || !nd_of(a, port))
 		return false;
 	*found = (struct rib_port){ port->id, port->link,
-				    iface_is_headerless(iface) };
+				    iface_is_point_to_point(iface),
+				    port->id != port->link };
 	return true;
 }
 
@@ -60,24 +62,78 @@ void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link, bool present)
 		rib_free(rib);
 }
 
+void ndproxy_routes_inherit(struct ndproxy_adapter *a,
+			    const struct heritage *heritage,
+			    struct port *const *heirs)
+{
+	FOR_EACH(old, heritage->adverts, heritage->advert_count) {
+		const struct port *port = heirs[old->route.port];
+
+		if (port && nd_of(a, port))
+			ndproxy_route_restore(
+				nd_of(a, port)->link,
+				&(struct ndproxy_route){
+					old->prefix, old->route.gateway,
+					old->route.kind == ROUTE_ON_LINK,
+					old->route.learn, 0, port->id });
+	}
+	FOR_EACH(old, heritage->returns, heritage->return_count) {
+		const struct port *port = heirs[old->route.port];
+		struct dp_return route = old->route;
+
+		if (!port || !nd_of(a, port))
+			continue;
+		route.port = port->id;
+		ndproxy_return_restore(nd_of(a, port)->link, &old->prefix,
+				       &route);
+	}
+}
+
+bool ndproxy_routes_return(void *ctx, const struct prefix *prefix,
+			   const struct dp_return *route)
+{
+	const struct proxied_link *link = ctx;
+
+	return datapath_return_write(&link->adapter->box->datapath,
+				     link->upstream->link, prefix, route);
+}
+
+static void warn_of_clash(struct proxied_link *link, const struct port *via,
+			  const struct ip6 *router)
+{
+	for (const struct port *port = via->next; port != via;
+	     port = port->next)
+		if (iface_has(port_iface(port), router) &&
+		    ratelimit_allows(&link->clash_limit, via->box->timers->now,
+				     60 * MINUTE, 1))
+			log_warning(
+				"%s has the address %s, and so has a router on %s; hosts can reach only one of them, so give %s another",
+				port->name, ip6_text(router).s, via->name,
+				port->name);
+}
+
 void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
 			   bool present)
 {
 	struct proxied_link *link = ctx;
+	const struct port *port = &link->adapter->box->ports[advert->port];
+	uint32_t *ifindex = &link->adapter->ports[port->id].advert_ifindex;
 	struct rib *rib = &link->adapter->rib;
 	struct rib_route route = {
 		.prefix = advert->prefix,
 		.gateway = advert->router,
-		.metric = advert->metric,
+		.metric = ndproxy_route_rank(&link->nd, advert),
 		.origin = RIB_ADVERT,
 		.on_link = advert->on_link,
 		.learn = advert->learn,
 	};
 
 	/* They are withdrawn when the interface has already gone. */
-	if (present)
-		link->advert_ifindex = link->upstream->attachment.ifindex;
-	route.ifindex = link->advert_ifindex;
+	if (present) {
+		*ifindex = port->attachment.ifindex;
+		warn_of_clash(link, port, &advert->router);
+	}
+	route.ifindex = *ifindex;
 	if (present)
 		rib_add(rib, &route);
 	else

@@ -9,7 +9,13 @@ void ndproxy_routes_open(struct ndproxy_adapter *a);
 void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link,
 			 bool present);
 
-/* An output of the protocol. */
+void ndproxy_routes_inherit(struct ndproxy_adapter *a,
+			    const struct heritage *heritage,
+			    struct port *const *heirs);
+
+/* Outputs of the protocol. */
+bool ndproxy_routes_return(void *ctx, const struct prefix *prefix,
+			   const struct dp_return *route);
 void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
 			   bool present);
 

@@ -13,8 +13,8 @@ adapter_of(const struct ndproxy_neighbor *n)
 static json_t *lladdr_of(const struct ndproxy_port *nd,
 			 const struct mac *lladdr)
 {
-	return nd->interface.headerless ? json_null() :
-					  json_string(mac_text(lladdr).s);
+	return nd->interface.point_to_point ? json_null() :
+					      json_string(mac_text(lladdr).s);
 }
 
 void ndproxy_show_change(void *ctx, const struct ndproxy_neighbor *n,
@@ -85,11 +85,16 @@ static void list_neighbors(void *ctx, json_t *rows)
 static void list_tables(void *ctx, json_t *tables)
 {
 	const struct ndproxy_adapter *a = ctx;
+	size_t returns = 0;
 
 	show_table(tables, "neighbors",
 		   datapath_neighbor_count(&a->box->datapath),
 		   a->box->config->global->max_neighbors);
 	show_table(tables, "unicast-routes", a->rib.count, RIB_MAX_ROUTES);
+	FOR_PORTS(port, a->box)
+		if (link_headed_by(a, port))
+			returns += ndproxy_return_count(nd_of(a, port)->link);
+	show_table(tables, "return-routes", returns, DP_MAX_RETURNS);
 }
 
 static const struct topic topics[] = {

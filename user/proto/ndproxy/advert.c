@@ -4,7 +4,6 @@
 #include "lib/packet.h"
 
 enum {
-	PREFIX_OPTION_LEN = 32,
 	PREFIX_ON_LINK = 0x80,
 	PREFIX_AUTONOMOUS = 0x40,
 
@@ -18,6 +17,13 @@ static uint32_t metric_of(uint8_t flags)
 {
 	flags &= PREFERENCE_MASK;
 	return flags == PREFERENCE_HIGH ? 0 : flags == PREFERENCE_LOW ? 2 : 1;
+}
+
+uint8_t ndproxy_ra_preference(uint32_t metric)
+{
+	static const uint8_t flags[] = { PREFERENCE_HIGH, 0, PREFERENCE_LOW };
+
+	return flags[metric % ND_PREFERENCES];
 }
 
 bool ndproxy_ra_parse(const uint8_t *packet, size_t len, struct ndproxy_ra *ra)
@@ -105,4 +111,22 @@ enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 	default:
 		return OPTION_OTHER;
 	}
+}
+
+size_t ndproxy_ra_put_end(uint8_t option[PREFIX_OPTION_LEN],
+			  const struct ndproxy_route *route)
+{
+	bool prefix = route->learn || route->on_link;
+	size_t len = prefix ? PREFIX_OPTION_LEN : ND_UNIT + sizeof(struct ip6);
+
+	memset(option, 0, len);
+	option[0] = prefix ? ND_OPT_PREFIX : ND_OPT_ROUTE;
+	option[1] = len / ND_UNIT;
+	option[2] = route->prefix.len;
+	if (prefix)
+		option[3] = PREFIX_AUTONOMOUS |
+			    (route->on_link ? PREFIX_ON_LINK : 0);
+	memcpy(option + len - sizeof(struct ip6), &route->prefix.address,
+	       sizeof(struct ip6));
+	return len;
 }

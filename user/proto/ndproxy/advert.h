@@ -1,10 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Reading a Router Advertisement (RFC 4861 4.2 and 4.6.2, RFC 4191 2). */
+/* The parts of a Router Advertisement (RFC 4861 4.2 and 4.6.2, RFC 4191 2). */
 #pragma once
 
 #include "proto/ndproxy/ndproxy.h"
 
 #define ND_FOREVER UINT32_MAX
+
+enum {
+	ND_PREFERENCES = 3,
+	PREFIX_OPTION_LEN = 32,
+};
 
 /* One thing that an RA says. Its metric is 0 to 2, from high to low. */
 struct ndproxy_claim {
@@ -26,3 +31,10 @@ enum ndproxy_option { OPTION_END, OPTION_CLAIM, OPTION_OTHER, OPTION_INVALID };
 /* Takes the next option, and fills in `claim` if it is about a prefix. */
 enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 				    struct ndproxy_claim *claim);
+
+/* The flags that give a metric's preference. */
+uint8_t ndproxy_ra_preference(uint32_t metric);
+
+/* Writes the option that gives the route a lifetime of 0. Returns its size. */
+size_t ndproxy_ra_put_end(uint8_t option[PREFIX_OPTION_LEN],
+			  const struct ndproxy_route *route);

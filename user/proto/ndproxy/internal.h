@@ -35,13 +35,26 @@ static inline void ndproxy_count(const struct ndproxy *link, enum reason reason)
 	link->ops->count(link->ctx, reason);
 }
 
-/* message.c */
+static inline bool ndproxy_forwards(const struct ndproxy_port *port)
+{
+	return port->state == NDPROXY_FORWARDING;
+}
+
+/* message.c. `to` may be an ipvlan device on top of the port. */
+void ndproxy_send(const struct ndproxy_port *port, const struct mac *to,
+		  const void *packet, size_t len, unsigned tag);
+void ndproxy_send_probe(struct ndproxy_port *port);
 void ndproxy_send_rs(struct ndproxy_port *port);
 void ndproxy_send_ra(struct ndproxy_port *port);
 
-/* By unicast if `lladdr` is given. */
+/* Tells that the route is no more, in its router's name. */
+void ndproxy_send_withdrawal(struct ndproxy_port *port,
+			     const struct ndproxy_route *route, uint8_t flags,
+			     uint16_t router_lifetime);
+
+/* By unicast if `lladdr` is given. `again`: the last one went unanswered. */
 void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
-		     const struct mac *lladdr);
+		     const struct mac *lladdr, bool again);
 
 /* Where a packet that is not yet on its way came from. */
 struct ndproxy_origin {
@@ -55,9 +68,18 @@ void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
 
 /* port.c */
 void ndproxy_port_init(struct ndproxy_port *port);
-void ndproxy_port_check_hold(struct ndproxy_port *port);
+
+/* loop.c */
+void ndproxy_own_frame(struct ndproxy_port *port, const struct dp_event *event,
+		       const uint8_t *packet);
 
 /* neighbor.c */
+void ndproxy_neighbors_init(struct ndproxy *link);
+struct ndproxy_neighbor *ndproxy_neighbor_find(const struct ndproxy *link,
+					       const struct ip6 *address);
+
+/* Probes a node upstream now, however recently it has answered. */
+void ndproxy_neighbor_doubt(struct ndproxy *link, const struct ip6 *address);
 void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address);
 void ndproxy_neighbors_flush(const struct ndproxy_port *port);
 void ndproxy_neighbors_announce(struct ndproxy_port *port);
@@ -73,9 +95,10 @@ void ndproxy_resolve_free(struct ndproxy *link);
 
 /* router.c */
 void ndproxy_routers_init(struct ndproxy *link);
-void ndproxy_routers_solicit(struct ndproxy *link);
-void ndproxy_routers_flush(struct ndproxy *link);
-void ndproxy_router_advertised(struct ndproxy *link, const uint8_t *packet,
+void ndproxy_routers_free(struct ndproxy *link);
+void ndproxy_routers_port_changed(struct ndproxy_port *port);
+void ndproxy_router_advertised(struct ndproxy_port *port, const uint8_t *packet,
 			       size_t len);
 void ndproxy_router_reachable(struct ndproxy *link, const struct ip6 *address,
 			      bool reachable);
+bool ndproxy_is_router(const struct ndproxy *link, const struct ip6 *address);

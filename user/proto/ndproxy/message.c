@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The messages that the proxy writes itself (RFC 4861 4, RFC 4443 3.2). */
 #include "lib/packet.h"
+#include "proto/ndproxy/advert.h"
 #include "proto/ndproxy/internal.h"
 
 enum { ICMP_LEN = sizeof(struct icmp_header) };
@@ -8,7 +9,7 @@ enum { ICMP_LEN = sizeof(struct icmp_header) };
 struct message {
 	struct ip6 src, dst;
 	size_t len; /* of the ICMPv6 message */
-	uint8_t packet[IP6_LEN + sizeof(struct nd_neighbor_message)];
+	uint8_t packet[IP6_LEN + 2 * ND_UNIT + PREFIX_OPTION_LEN];
 };
 
 static uint8_t *body(struct message *m)
@@ -22,30 +23,65 @@ static void append(struct message *m, const void *data, size_t len)
 	m->len += len;
 }
 
+/* Both the box and the router may have been given fe80::1. */
 static struct ip6 link_local(const struct ndproxy_port *port)
 {
 	const struct ip6 *own = &port->interface.link_local;
 
-	return ip6_is_unspecified(own) ? port->link->stand_in : *own;
+	return ip6_is_unspecified(own) || ndproxy_is_router(port->link, own) ?
+		       port->link->stand_in :
+		       *own;
 }
 
-/* Adds the port's link-layer address. `to` is NULL for multicast. */
+void ndproxy_send(const struct ndproxy_port *port, const struct mac *to,
+		  const void *packet, size_t len, unsigned tag)
+{
+	const struct ndproxy_interface *interface = &port->interface;
+
+	if (interface->point_to_point && !mac_is_multicast(to))
+		to = &interface->lladdr;
+	else if (mac_equal(to, &interface->lladdr))
+		tag |= TAG_TO_BOX;
+	port->link->ops->send(port->link->ctx, port, to, packet, len, tag);
+}
+
+/* `to` is NULL for multicast. */
+static void seal_and_send(const struct ndproxy_port *port, struct message *m,
+			  const struct mac *to, unsigned tag)
+{
+	struct mac group = mac_of_group(&m->dst);
+
+	packet_put_header(m->packet, &m->src, &m->dst, NEXT_ICMP, ND_HOP_LIMIT,
+			  m->len);
+	put16(body(m) + offsetof(struct icmp_header, checksum),
+	      packet_checksum(&m->src, &m->dst, NEXT_ICMP, body(m), m->len));
+	ndproxy_send(port, to ? to : &group, m->packet, IP6_LEN + m->len, tag);
+}
+
+/* Adds the port's link-layer address. */
 static void send_nd(const struct ndproxy_port *port, struct message *m,
 		    const struct mac *to, enum reason reason)
 {
 	struct nd_lladdr_option option = { nd_lladdr_type(*body(m)), 1,
 					   port->interface.lladdr };
-	struct mac group = mac_of_group(&m->dst);
 
 	if (!port->interface.headerless)
 		append(m, &option, sizeof(option));
-	packet_put_header(m->packet, &m->src, &m->dst, NEXT_ICMP, ND_HOP_LIMIT,
-			  m->len);
-	put16(body(m) + offsetof(struct icmp_header, checksum),
-	      packet_checksum(&m->src, &m->dst, NEXT_ICMP, body(m), m->len));
-	port->link->ops->send(port->link->ctx, port, to ? to : &group,
-			      m->packet, IP6_LEN + m->len, TAG_OURS);
+	seal_and_send(port, m, to, TAG_OURS);
 	ndproxy_count(port->link, reason);
+}
+
+/* Every switch carries it, and no host reads it. */
+void ndproxy_send_probe(struct ndproxy_port *port)
+{
+	struct mac to = mac_of_group(&IP6_ALL_NODES);
+	uint8_t packet[DP_PROBE_LEN];
+
+	packet_put_header(packet, &port->link->stand_in, &IP6_ALL_NODES,
+			  NEXT_NONE, 1, sizeof(port->secret));
+	memcpy(packet + IP6_LEN, port->secret, sizeof(port->secret));
+	ndproxy_send(port, &to, packet, sizeof(packet), TAG_OURS);
+	ndproxy_count(port->link, SENT_LOOP_PROBE);
 }
 
 void ndproxy_send_rs(struct ndproxy_port *port)
@@ -73,13 +109,42 @@ void ndproxy_send_ra(struct ndproxy_port *port)
 	send_nd(port, &m, NULL, SENT_RA);
 }
 
-/* Linux joins no solicited-node group on a headerless link. */
-void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
-		     const struct mac *lladdr)
+/* Upstream it is for the box alone, which may have kept the route too. */
+void ndproxy_send_withdrawal(struct ndproxy_port *port,
+			     const struct ndproxy_route *route, uint8_t flags,
+			     uint16_t router_lifetime)
 {
+	const struct ndproxy *link = port->link;
+	struct message m = {
+		.src = ip6_is_link_local(&route->router) ? route->router :
+							   link->stand_in,
+		.dst = IP6_ALL_NODES,
+		.len = nd_fixed_len(ND_RA),
+	};
+
+	*body(&m) = ND_RA;
+	body(&m)[offsetof(struct icmp_header, ra.flags)] =
+		RA_PROXY | link->ra_flags | flags;
+	put16(body(&m) + offsetof(struct icmp_header, ra.lifetime),
+	      router_lifetime);
+	if (route->prefix.len || route->on_link)
+		m.len += ndproxy_ra_put_end(body(&m) + m.len, route);
+	seal_and_send(port, &m, NULL,
+		      TAG_OURS | (ndproxy_is_upstream(port) ? TAG_TO_BOX : 0));
+	ndproxy_count(link, SENT_RA);
+}
+
+void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
+		     const struct mac *lladdr, bool again)
+{
+	const struct ndproxy *link = port->link;
 	struct message m = { .src = link_local(port), .dst = *target };
 
-	if (!lladdr && !port->interface.headerless)
+	/* Some providers drop ND from link-local sources. */
+	if (again && ndproxy_is_upstream(port))
+		link->ops->global_address(link->ctx, &m.src);
+	/* Linux joins no solicited-node group on a link without ARP. */
+	if (!lladdr && !port->interface.point_to_point)
 		m.dst = ip6_solicited_node(target);
 	append(&m, &(struct icmp_header){ .type = ND_NS }, ICMP_LEN);
 	append(&m, target, sizeof(*target));
@@ -131,9 +196,8 @@ void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
 		return;
 	}
 	source = error_source(port, &view.ip);
-	port->link->ops->send(
-		port->link->ctx, port, &origin->lladdr, error,
-		packet_put_too_big(error, &source, mtu, packet, len),
-		TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
+	ndproxy_send(port, &origin->lladdr, error,
+		     packet_put_too_big(error, &source, mtu, packet, len),
+		     TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
 	ndproxy_count(port->link, SENT_TOO_BIG);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* A link as a whole, and the events that reach it. */
 #include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/returns.h"
 
 struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id)
 {
@@ -17,6 +18,7 @@ void ndproxy_port_remove(struct ndproxy_port *port)
 {
 	ndproxy_set_interface(port, &(struct ndproxy_interface){ 0 });
 	ndproxy_resolve_cancel(port);
+	returns_flush(port);
 	port->id = DP_ANY_PORT;
 }
 
@@ -27,6 +29,7 @@ void ndproxy_init(struct ndproxy *link, uint16_t upstream)
 	link->stand_in = (struct ip6){ { 0xfe, 0x80 } };
 	for (size_t i = 8; i < sizeof(link->stand_in.b); i++)
 		link->stand_in.b[i] = rng_next(link->rng) & 0xff;
+	ndproxy_neighbors_init(link);
 	ndproxy_routers_init(link);
 }
 
@@ -41,11 +44,14 @@ void ndproxy_free(struct ndproxy *link)
 		timer_stop(link->timers, &n->timer);
 		free(n);
 	}
+	timer_stop(link->timers, &link->announce);
 	ndproxy_resolve_free(link);
 	link->ops = NULL;
-	ndproxy_routers_flush(link);
-	FOR_EACH(port, link->ports, link->port_count)
+	ndproxy_routers_free(link);
+	FOR_EACH(port, link->ports, link->port_count) {
+		returns_flush(port);
 		timer_stop(link->timers, &port->timer);
+	}
 	free(link->ports);
 }
 
@@ -69,10 +75,20 @@ void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
 		ndproxy_send_too_big(&origin, event->mtu, packet, event->len);
 		break;
 	case EVENT_RA:
-		ndproxy_router_advertised(link, packet, event->len);
+		ndproxy_router_advertised(origin.port, packet, event->len);
 		break;
 	case EVENT_HELD:
 		ndproxy_port_check_hold(origin.port);
+		break;
+	case EVENT_OWN_FRAME:
+		ndproxy_own_frame(origin.port, event, packet);
+		break;
+	case EVENT_STRANGER:
+		returns_hear_stranger(origin.port, &event->lladdr,
+				      &event->address);
+		break;
+	case EVENT_DHCP:
+		returns_hear_dhcp(link, &event->address, packet, event->len);
 		break;
 	default:
 		break;

@@ -5,7 +5,8 @@
  * The data plane forwards, rewrites and learns by itself. What takes time is
  * done here: starting a port (section 6), ending a hold-down (4.1.3.3), ageing
  * and probing neighbours (RFC 4861 7.3), holding packets while a neighbour is
- * solicited (4.1), Packet Too Big (4.1.1), and the routes that RAs give.
+ * solicited (4.1), Packet Too Big (4.1.1), the routes that RAs give and
+ * withdrawing them (RFC 9096), and the routes back to prefixes behind hosts.
  *
  * The maps are the truth. An event only says where to look, so a lost or late
  * one does no lasting harm.
@@ -32,6 +33,7 @@ enum ndproxy_state {
 struct ndproxy_interface {
 	bool up;
 	bool headerless;
+	bool point_to_point; /* its far end has no link-layer address */
 	/* The kernel is a router there, and may send its own RAs. */
 	bool routes;
 	uint32_t mtu;
@@ -53,6 +55,14 @@ struct ndproxy_port {
 	size_t held_bytes; /* of its packets that wait for them */
 	struct ratelimit too_big;
 	struct ratelimit moves;
+
+	bool has_routers; /* a stub router has advertised here */
+	struct ndproxy_return *strangers; /* the longest silent first */
+	size_t stranger_count;
+
+	/* Set by the caller: no other segment may be able to guess it. */
+	uint8_t secret[DP_PROBE_LEN - IP6_LEN];
+	struct ratelimit probes;
 };
 
 enum ndproxy_neighbor_state {
@@ -67,6 +77,8 @@ struct ndproxy_neighbor {
 	struct dp_neighbor entry; /* as last read */
 	enum ndproxy_neighbor_state state;
 	unsigned probes;
+	msec_t doubted; /* no confirmation up to this time counts */
+	uint16_t left; /* the port that is to hear of its move, if any */
 	struct timer timer;
 	struct ndproxy *link;
 	UT_hash_handle hh;
@@ -85,7 +97,8 @@ struct ndproxy_route {
 	struct ip6 router;
 	bool on_link; /* else through the router */
 	bool learn; /* nodes of the link take addresses from it */
-	uint32_t metric; /* the lowest wins */
+	uint32_t metric; /* by the router's preference and failures */
+	uint16_t port;
 };
 
 struct ndproxy_ops {
@@ -107,9 +120,15 @@ struct ndproxy_ops {
 	/* Clears a hold-down that is over, and gives what is left of it. */
 	struct dp_hold (*hold_check)(void *ctx,
 				     const struct ndproxy_port *port);
+	/* The port's probe has come back: hold it down for the full time. */
+	void (*hold_down)(void *ctx, const struct ndproxy_port *port,
+			  const struct ip6 *sender);
 	void (*port_changed)(void *ctx, const struct ndproxy_port *port);
 	void (*route_changed)(void *ctx, const struct ndproxy_route *route,
 			      bool present);
+	/* NULL deletes. False if there is no room. */
+	bool (*return_write)(void *ctx, const struct prefix *prefix,
+			     const struct dp_return *route);
 };
 
 struct ndproxy {
@@ -126,7 +145,12 @@ struct ndproxy {
 	struct ip6 stand_in;
 
 	struct ndproxy_neighbor *neighbors;
+	struct timer announce; /* of those that have moved */
 	struct ndproxy_pending *pending;
+
+	struct ndproxy_return *returns; /* all of them, by prefix */
+	struct ndproxy_return *delegations;
+	size_t delegation_count;
 
 	struct ndproxy_advert *adverts;
 	uint32_t router_failures;
@@ -136,6 +160,11 @@ struct ndproxy {
 	msec_t solicit_interval;
 	msec_t next_rs; /* none may be sent before this */
 	bool rs_owed;
+
+	struct timer verdict; /* on the adverts that are in doubt */
+	bool round; /* an RA has come since they are */
+	struct timer withdrawal; /* of those that are gone */
+	unsigned withdrawals_left;
 };
 
 void ndproxy_init(struct ndproxy *link, uint16_t upstream);
@@ -150,6 +179,18 @@ void ndproxy_port_remove(struct ndproxy_port *port);
  */
 void ndproxy_route_restore(struct ndproxy *link,
 			   const struct ndproxy_route *route);
+
+void ndproxy_return_restore(struct ndproxy *link, const struct prefix *prefix,
+			    const struct dp_return *route);
+
+size_t ndproxy_return_count(const struct ndproxy *link);
+
+/* Among the routes for one prefix, the lowest wins. */
+uint32_t ndproxy_route_rank(const struct ndproxy *link,
+			    const struct ndproxy_route *route);
+
+/* The port's hold-down may have changed without an event. */
+void ndproxy_port_check_hold(struct ndproxy_port *port);
 
 void ndproxy_set_interface(struct ndproxy_port *port,
 			   const struct ndproxy_interface *interface);

@@ -5,9 +5,22 @@
  * step, since the data plane sees confirmations that it does not report.
  */
 #include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/returns.h"
 
 /* An unused entry goes after this. It costs one solicitation to get back. */
 #define IDLE_TIME (5 * MINUTE)
+
+/* A loop looks like a move at first, and is found sooner than this. */
+enum { ANNOUNCE_DELAY = 200 };
+
+struct ndproxy_neighbor *ndproxy_neighbor_find(const struct ndproxy *link,
+					       const struct ip6 *address)
+{
+	struct ndproxy_neighbor *n;
+
+	HASH_FIND(hh, link->neighbors, address, sizeof(*address), n);
+	return n;
+}
 
 static void forget(struct ndproxy_neighbor *n, enum ndproxy_change why)
 {
@@ -35,15 +48,22 @@ static void enter(struct ndproxy_neighbor *n, enum ndproxy_neighbor_state state,
 	timer_set(n->link->timers, &n->timer, until);
 }
 
-/* The far end of a headerless link may work well and never answer. */
+static bool is_doubted(const struct ndproxy_neighbor *n)
+{
+	return n->doubted && n->entry.confirmed <= n->doubted;
+}
+
+/* The far end of a point-to-point link may work well and never answer. */
 static bool wants_probe(const struct ndproxy_neighbor *n)
 {
 	const struct dp_neighbor *entry = &n->entry;
 
+	if (is_doubted(n))
+		return true;
 	if (entry->confirmed)
 		return entry->used >= entry->confirmed + REACHABLE_TIME;
 	return entry->used &&
-	       !ndproxy_port(n->link, entry->port)->interface.headerless;
+	       !ndproxy_port(n->link, entry->port)->interface.point_to_point;
 }
 
 static msec_t last_active(const struct dp_neighbor *entry)
@@ -57,7 +77,7 @@ static void judge(struct ndproxy_neighbor *n)
 {
 	msec_t now = n->link->timers->now;
 
-	if (dp_is_reachable(&n->entry, now)) {
+	if (dp_is_reachable(&n->entry, now) && !is_doubted(n)) {
 		enter(n, NEIGHBOR_REACHABLE,
 		      n->entry.confirmed + REACHABLE_TIME);
 	} else if (!wants_probe(n)) {
@@ -74,13 +94,38 @@ static void follow_siblings(const struct ndproxy_neighbor *n, uint16_t old_port)
 	struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
 	const struct ndproxy_neighbor *other;
 
-	if (port->interface.headerless ||
+	if (port->interface.point_to_point ||
 	    !ratelimit_allows(&port->moves, n->link->timers->now, 100, 10))
 		return;
 	for (other = n->link->neighbors; other; other = other->hh.next)
 		if (other->entry.port == old_port &&
 		    mac_equal(&other->entry.lladdr, &n->entry.lladdr))
 			ndproxy_contest(port, &other->address);
+	returns_follow(ndproxy_port(n->link, old_port), port, &n->entry.lladdr);
+}
+
+/* The nodes that it has left go on sending to its own link-layer address. */
+static void announce_moves(struct timer *timer)
+{
+	struct ndproxy *link = CONTAINER_OF(timer, struct ndproxy, announce);
+
+	for (struct ndproxy_neighbor *n = link->neighbors; n; n = n->hh.next) {
+		struct ndproxy_port *old;
+
+		if (n->left == DP_ANY_PORT)
+			continue;
+		old = ndproxy_port(link, n->left);
+		n->left = DP_ANY_PORT;
+		if (old && old->id != n->entry.port && ndproxy_forwards(old) &&
+		    !old->interface.point_to_point)
+			ndproxy_announce(old, &n->address,
+					 ndproxy_is_router(link, &n->address));
+	}
+}
+
+void ndproxy_neighbors_init(struct ndproxy *link)
+{
+	link->announce.fire = announce_moves;
 }
 
 static void expire(struct timer *timer);
@@ -93,6 +138,7 @@ static struct ndproxy_neighbor *create(struct ndproxy *link,
 
 	n->address = *address;
 	n->entry = *entry;
+	n->left = DP_ANY_PORT;
 	n->link = link;
 	n->timer.fire = expire;
 	HASH_ADD(hh, link->neighbors, address, sizeof(n->address), n);
@@ -108,8 +154,10 @@ static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
 		     !mac_equal(&old.lladdr, &entry->lladdr);
 
 	n->entry = *entry;
-	if (moved)
+	if (moved) {
 		n->state = NEIGHBOR_STALE;
+		n->doubted = 0;
+	}
 	judge(n);
 	ndproxy_resolved(n);
 	if (!is_new && !moved)
@@ -117,8 +165,14 @@ static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
 	link->ops->neighbor_changed(link->ctx, n,
 				    moved ? NEIGHBOR_MOVED : NEIGHBOR_LEARNT);
 	ndproxy_router_reachable(link, &n->address, true);
-	if (old.port != entry->port)
-		follow_siblings(n, old.port);
+	if (old.port == entry->port)
+		return;
+	follow_siblings(n, old.port);
+	if (!mac_equal(&old.lladdr, &entry->lladdr))
+		return;
+	n->left = old.port;
+	if (!timer_is_running(&link->announce))
+		timer_start(link->timers, &link->announce, ANNOUNCE_DELAY);
 }
 
 /* Returns the neighbour, or NULL if the map has none that is of use. */
@@ -126,11 +180,10 @@ static struct ndproxy_neighbor *reread(struct ndproxy *link,
 				       const struct ip6 *address)
 {
 	const struct ndproxy_port *port = NULL;
-	struct ndproxy_neighbor *n;
+	struct ndproxy_neighbor *n = ndproxy_neighbor_find(link, address);
 	struct dp_neighbor entry;
 	bool is_new;
 
-	HASH_FIND(hh, link->neighbors, address, sizeof(*address), n);
 	if (link->ops->neighbor_read(link->ctx, address, &entry)) {
 		port = ndproxy_port(link, entry.port);
 		if (port && port->state != NDPROXY_FORWARDING)
@@ -165,7 +218,7 @@ static void expire(struct timer *timer)
 	} else {
 		enter(n, NEIGHBOR_PROBE, link->timers->now + RETRANS_TIMER);
 		ndproxy_send_ns(ndproxy_port(link, n->entry.port), &n->address,
-				&n->entry.lladdr);
+				&n->entry.lladdr, n->probes > 1);
 	}
 }
 
@@ -176,11 +229,28 @@ void ndproxy_neighbor_sync(struct ndproxy *link, const struct ip6 *address)
 
 void ndproxy_neighbor_discover(struct ndproxy *link, const struct ip6 *address)
 {
-	const struct ndproxy_neighbor *n;
-
-	HASH_FIND(hh, link->neighbors, address, sizeof(*address), n);
-	if (!n)
+	if (!ndproxy_neighbor_find(link, address))
 		reread(link, address);
+}
+
+void ndproxy_neighbor_doubt(struct ndproxy *link, const struct ip6 *address)
+{
+	struct ndproxy_origin origin = { link->ports, .from_box = true };
+	struct ndproxy_neighbor *n;
+
+	if (!ndproxy_forwards(link->ports) ||
+	    link->ports->interface.point_to_point ||
+	    ip6_is_unspecified(address))
+		return;
+	n = reread(link, address);
+	if (!n) {
+		ndproxy_resolve(&origin, address, NULL, 0);
+	} else if (n->state != NEIGHBOR_PROBE &&
+		   link->timers->now >= n->entry.confirmed + RETRANS_TIMER) {
+		n->doubted = n->entry.confirmed + 1;
+		n->probes = 0;
+		enter(n, NEIGHBOR_PROBE, link->timers->now);
+	}
 }
 
 /* Reading drops what is still on the port, and spares what has just moved. */

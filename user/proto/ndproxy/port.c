@@ -32,10 +32,8 @@ static void enter(struct ndproxy_port *port, enum ndproxy_state state)
 	link->ops->port_changed(link->ctx, port);
 	if (stops)
 		ndproxy_neighbors_flush(port);
-	if (stops && ndproxy_is_upstream(port))
-		ndproxy_routers_flush(link);
-	if (state == NDPROXY_FORWARDING)
-		ndproxy_routers_solicit(link);
+	if (stops || ndproxy_forwards(port))
+		ndproxy_routers_port_changed(port);
 }
 
 static void start(struct ndproxy_port *port)

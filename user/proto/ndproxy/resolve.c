@@ -4,6 +4,7 @@
 
 #include "lib/packet.h"
 #include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/returns.h"
 
 enum {
 	MAX_PENDING_PER_PORT = 256,
@@ -14,7 +15,7 @@ enum {
 struct held {
 	struct held *next;
 	struct ndproxy_origin origin;
-	bool offered; /* to the headerless ports */
+	bool offered; /* to those who may have it, and do no ND for it */
 	size_t len;
 	uint8_t packet[];
 };
@@ -34,46 +35,82 @@ struct ndproxy_pending {
 static void send_held(const struct held *held, const struct ndproxy_port *port,
 		      const struct mac *to)
 {
-	const struct ndproxy *link = port->link;
 	unsigned tag = TAG_OURS | TAG_FINISH;
 
-	if (held->origin.port->interface.headerless)
+	if (held->origin.port->interface.point_to_point)
 		tag |= TAG_ADD_LLADDR;
-	link->ops->send(link->ctx, port, to, held->packet, held->len, tag);
+	ndproxy_send(port, to, held->packet, held->len, tag);
 }
 
+/* As in the data plane, data may turn back, but not to its sender. */
 static bool may_leave_by(const struct held *held,
-			 const struct ndproxy_port *port)
+			 const struct ndproxy_port *port, const struct mac *to)
 {
-	return port != held->origin.port || held->origin.from_box;
+	struct packet_view view;
+
+	if (port != held->origin.port || held->origin.from_box)
+		return true;
+	return !mac_equal(to, &held->origin.lladdr) &&
+	       !port->interface.point_to_point &&
+	       packet_parse(held->packet, held->len, &view) &&
+	       !(view.protocol == NEXT_ICMP && view.len &&
+		 icmp_is_nd(*view.payload));
 }
 
 static enum reason release(const struct held *held,
-			   const struct ndproxy_neighbor *n)
+			   const struct ndproxy_port *port,
+			   const struct mac *to)
 {
-	const struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
-
-	if (!may_leave_by(held, port))
+	if (!may_leave_by(held, port, to))
 		return DROP_SAME_PORT;
 	if (held->len > port->interface.mtu) {
 		ndproxy_send_too_big(&held->origin, port->interface.mtu,
 				     held->packet, held->len);
 		return DROP_TOO_BIG;
 	}
-	if (!held->offered || !port->interface.headerless)
-		send_held(held, port, &n->entry.lladdr);
+	if (!held->offered || !port->interface.point_to_point)
+		send_held(held, port, to);
 	return QUEUE_RELEASED;
+}
+
+/* False unless the route is there, is for this packet, and is of use. */
+static bool release_by(const struct held *held, const struct dp_return *route)
+{
+	const struct ndproxy_port *origin = held->origin.port;
+	const struct ndproxy_port *port =
+		route ? ndproxy_port(origin->link, route->port) : NULL;
+
+	if (!port || !ndproxy_forwards(port) || !ndproxy_is_upstream(origin) ||
+	    held->origin.from_box)
+		return false;
+	ndproxy_count(origin->link, release(held, port, &route->lladdr));
+	return true;
+}
+
+static void drop_held(struct ndproxy_pending *pending, struct held *held)
+{
+	LL_DELETE(pending->held, held);
+	pending->held_count--;
+	held->origin.port->held_bytes -= held->len;
+	free_unlinked(held);
+}
+
+static void try_return_route(struct ndproxy_pending *pending,
+			     const struct dp_return *route)
+{
+	struct held *held, *next;
+
+	LL_FOREACH_SAFE(pending->held, held, next)
+		if (release_by(held, route))
+			drop_held(pending, held);
 }
 
 static void discard(struct ndproxy_pending *pending)
 {
 	struct ndproxy *link = pending->asker->link;
-	struct held *held, *next;
 
-	LL_FOREACH_SAFE(pending->held, held, next) {
-		held->origin.port->held_bytes -= held->len;
-		free(held);
-	}
+	while (pending->held)
+		drop_held(pending, pending->held);
 	pending->asker->pending--;
 	timer_stop(link->timers, &pending->timer);
 	HASH_FREE(link->pending, pending);
@@ -83,12 +120,14 @@ static void discard(struct ndproxy_pending *pending)
 static void offer(struct held *held)
 {
 	const struct ndproxy *link = held->origin.port->link;
+	const struct mac none = { 0 };
 
 	FOR_EACH(port, link->ports, link->port_count)
 		if (port->state == NDPROXY_FORWARDING &&
-		    port->interface.headerless && may_leave_by(held, port) &&
+		    port->interface.point_to_point &&
+		    may_leave_by(held, port, &none) &&
 		    held->len <= port->interface.mtu)
-			send_held(held, port, &(struct mac){ 0 });
+			send_held(held, port, &none);
 	held->offered = true;
 }
 
@@ -99,7 +138,8 @@ static void solicit(struct ndproxy_pending *pending)
 	FOR_EACH(port, link->ports, link->port_count)
 		if (port->state == NDPROXY_FORWARDING &&
 		    (port != pending->asker || pending->everywhere))
-			ndproxy_send_ns(port, &pending->target, NULL);
+			ndproxy_send_ns(port, &pending->target, NULL,
+					pending->solicits);
 	pending->solicits++;
 	timer_start(link->timers, &pending->timer, RETRANS_TIMER);
 }
@@ -114,6 +154,8 @@ static void retry(struct timer *timer)
 	if (pending->contest) {
 		discard(pending);
 	} else if (pending->solicits < MAX_MULTICAST_SOLICIT) {
+		try_return_route(pending,
+				 returns_guess(link, &pending->target));
 		LL_FOREACH(pending->held, held)
 			if (!held->offered)
 				offer(held);
@@ -186,9 +228,15 @@ void ndproxy_resolve(const struct ndproxy_origin *origin,
 	if (!pending)
 		return;
 	pending->contest = false;
+	/* Hosts move, and one behind us may have come to the asker's segment.
+	 */
 	pending->everywhere |= origin->from_box ||
-			       origin->port != pending->asker;
+			       origin->port != pending->asker ||
+			       (!ndproxy_is_upstream(origin->port) &&
+				!origin->port->interface.point_to_point);
 
+	/* The reply to a stranger's first packet may outrun its route. */
+	try_return_route(pending, returns_find(link, target));
 	/* The answer to someone else's solicitation may have come meanwhile. */
 	ndproxy_neighbor_sync(link, target);
 	pending = find(link, target);
@@ -219,7 +267,10 @@ void ndproxy_resolved(const struct ndproxy_neighbor *n)
 	if (!pending || pending->contest)
 		return;
 	LL_FOREACH(pending->held, held)
-		ndproxy_count(n->link, release(held, n));
+		ndproxy_count(n->link,
+			      release(held,
+				      ndproxy_port(n->link, n->entry.port),
+				      &n->entry.lladdr));
 	discard(pending);
 }
 

@@ -1,162 +1,113 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The routers upstream: soliciting them, and keeping what they advertise. */
+/* The link's routers: what they advertise, and which of them are alive. */
 #include <utlist.h>
 
-#include "proto/ndproxy/advert.h"
-#include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/routes.h"
 
-enum {
-	MAX_ADVERTS = 256,
-	PREFERENCES = 3,
-	RESTORED_LIFETIME = 60, /* seconds: time for four solicitations */
-	SOLICIT_GAP = 1000, /* ports that start together share one RS */
-	MAX_SOLICIT_INTERVAL = 3600 * 1000, /* RFC 7559 2 */
-};
-
-struct ndproxy_advert {
-	struct ndproxy_advert *next;
-	struct ndproxy *link;
-	struct ndproxy_route route;
-	struct timer expiry;
-	msec_t renew_at; /* when to ask for it again */
-};
-
-static void tell(const struct ndproxy_advert *advert, bool present)
-{
-	const struct ndproxy *link = advert->link;
-
-	if (link->ops)
-		link->ops->route_changed(link->ctx, &advert->route, present);
-}
-
-static void withdraw(struct ndproxy_advert *advert)
-{
-	struct ndproxy *link = advert->link;
-
-	tell(advert, false);
-	timer_stop(link->timers, &advert->expiry);
-	LL_DELETE(link->adverts, advert);
-	free(advert);
-}
-
-static void expire(struct timer *timer)
-{
-	withdraw(CONTAINER_OF(timer, struct ndproxy_advert, expiry));
-}
-
-/* Finds the advert that a claim renews, or adds one if there is room. */
-static struct ndproxy_advert *advert_for(struct ndproxy *link,
-					 const struct ndproxy_claim *claim)
-{
-	const struct ndproxy_route *route = &claim->route;
-	struct ndproxy_advert *advert;
-	size_t count = 0;
-
-	LL_FOREACH(link->adverts, advert) {
-		if (!prefix_compare(&advert->route.prefix, &route->prefix) &&
-		    ip6_equal(&advert->route.router, &route->router) &&
-		    advert->route.learn == route->learn &&
-		    advert->route.on_link == route->on_link)
-			return advert;
-		count++;
-	}
-	if (!claim->lifetime)
-		return NULL;
-	if (count == MAX_ADVERTS) {
-		ndproxy_count(link, ROUTE_TABLE_FULL);
-		return NULL;
-	}
-	advert = xcalloc(1, sizeof(*advert));
-	*advert = (struct ndproxy_advert){ .link = link,
-					   .route = *route,
-					   .expiry.fire = expire };
-	LL_APPEND(link->adverts, advert);
-	return advert;
-}
-
-static void believe(struct ndproxy *link, const struct ndproxy_claim *claim)
-{
-	struct ndproxy_advert *advert = advert_for(link, claim);
-	msec_t renew_in = claim->lifetime * SECOND * 2 / 3;
-
-	if (!advert)
-		return;
-	if (!claim->lifetime) {
-		withdraw(advert);
-		return;
-	}
-	if (renew_in < RTR_SOLICITATION_INTERVAL)
-		renew_in = RTR_SOLICITATION_INTERVAL;
-	advert->renew_at = link->timers->now + renew_in;
-	advert->route.metric = claim->route.metric;
-	tell(advert, true);
-	if (claim->lifetime == ND_FOREVER)
-		timer_stop(link->timers, &advert->expiry);
-	else
-		timer_start(link->timers, &advert->expiry,
-			    claim->lifetime * SECOND);
-}
+enum { RESTORED_LIFETIME = 60 }; /* seconds: time for four solicitations */
 
 void ndproxy_route_restore(struct ndproxy *link,
 			   const struct ndproxy_route *route)
 {
+	struct ndproxy_port *port = ndproxy_port(link, route->port);
 	struct ndproxy_claim claim = { *route, RESTORED_LIFETIME };
 
-	claim.route.metric = PREFERENCES - 1;
-	if (link->ports->state == NDPROXY_FORWARDING)
-		believe(link, &claim);
-}
-
-static bool is_default(const struct ndproxy_route *route)
-{
-	return !route->prefix.len && !route->on_link;
-}
-
-/* Some routers send RAs only when asked, so ask before the first runs out. */
-static void plan_solicitation(struct ndproxy *link)
-{
-	const struct ndproxy_advert *advert;
-	msec_t first = NEVER;
-
-	LL_FOREACH(link->adverts, advert)
-		if (is_default(&advert->route) &&
-		    advert->renew_at > link->timers->now &&
-		    advert->renew_at < first)
-			first = advert->renew_at;
-	if (first == NEVER)
+	claim.route.metric = ND_PREFERENCES - 1;
+	if (!port || !ndproxy_forwards(port))
 		return;
-	link->solicit_interval = RTR_SOLICITATION_INTERVAL;
-	/* A port that has started since the last RS still needs its RA. */
-	if (!link->rs_owed)
-		timer_set(link->timers, &link->solicit, first);
+	port->has_routers = true;
+	advert_believe(link, &claim);
 }
 
-void ndproxy_router_advertised(struct ndproxy *link, const uint8_t *packet,
-			       size_t len)
+/*
+ * A packet comes to us only if its sender has chosen a router on another
+ * segment. For one from upstream that must be a stub router, so those win.
+ */
+uint32_t ndproxy_route_rank(const struct ndproxy *link,
+			    const struct ndproxy_route *route)
+{
+	uint32_t failure = route->metric / ND_PREFERENCES;
+
+	return route->metric +
+	       ND_PREFERENCES * (failure + (route->port == link->ports->id));
+}
+
+static bool has_new_prefix(const struct ndproxy *link, struct ndproxy_ra ra)
 {
 	enum ndproxy_option option;
 	struct ndproxy_claim claim;
-	struct ndproxy_ra ra;
 
-	if (link->ports->state != NDPROXY_FORWARDING ||
-	    !ndproxy_ra_parse(packet, len, &ra))
-		return;
-	link->last_ra = link->timers->now;
-	link->ra_flags = ra.flags & (RA_MANAGED | RA_OTHER);
-	while ((option = ndproxy_ra_next(&ra, &claim)) != OPTION_END) {
+	while ((option = ndproxy_ra_next(&ra, &claim)) != OPTION_END)
+		if (option == OPTION_CLAIM && claim.route.learn &&
+		    claim.lifetime &&
+		    !adverts_number(link, &claim.route.prefix))
+			return true;
+	return false;
+}
+
+/* Leaves the default route in `ra`, for the caller. */
+static void take_options(struct ndproxy *link, struct ndproxy_ra *ra)
+{
+	enum ndproxy_option option;
+	struct ndproxy_claim claim;
+
+	while ((option = ndproxy_ra_next(ra, &claim)) != OPTION_END) {
 		if (option == OPTION_INVALID)
 			ndproxy_count(link, RA_OPTION_IGNORED);
 		if (option != OPTION_CLAIM)
 			continue;
 		/* RFC 4191 3.1: a route for ::/0 overrides the header. */
-		if (is_default(&claim.route))
-			ra.router = claim;
+		if (route_is_default(&claim.route))
+			ra->router = claim;
 		else
-			believe(link, &claim);
+			advert_believe(link, &claim);
 	}
-	believe(link, &ra.router);
-	if (ra.router.lifetime)
-		plan_solicitation(link);
+}
+
+/* A host may know only this router, while we send to one that has died. */
+static void doubt_rivals(struct ndproxy *link,
+			 const struct ndproxy_route *route)
+{
+	const struct ndproxy_advert *advert;
+
+	LL_FOREACH(link->adverts, advert)
+		if (advert->state == ADVERT_LIVE &&
+		    route_is_default(&advert->route) &&
+		    advert->route.metric <= route->metric &&
+		    !ip6_equal(&advert->route.router, &route->router))
+			ndproxy_neighbor_doubt(link, &advert->route.router);
+}
+
+static void take_from_upstream(struct ndproxy *link, struct ndproxy_ra *ra)
+{
+	link->last_ra = link->timers->now;
+	link->ra_flags = ra->flags & (RA_MANAGED | RA_OTHER);
+	if (has_new_prefix(link, *ra))
+		stale_doubt_all(link);
+	take_options(link, ra);
+	advert_believe(link, &ra->router);
+	if (ra->router.lifetime) {
+		solicit_before_expiry(link);
+		doubt_rivals(link, &ra->router.route);
+	}
+	stale_router_spoke(link, &ra->router.route.router);
+}
+
+void ndproxy_router_advertised(struct ndproxy_port *port, const uint8_t *packet,
+			       size_t len)
+{
+	struct ndproxy_ra ra;
+
+	if (!ndproxy_ra_parse(packet, len, &ra))
+		return;
+	port->has_routers = true;
+	if (!ndproxy_forwards(port))
+		return;
+	ra.router.route.port = port->id;
+	if (ndproxy_is_upstream(port))
+		take_from_upstream(port->link, &ra);
+	else
+		take_options(port->link, &ra);
 }
 
 /*
@@ -170,8 +121,8 @@ void ndproxy_router_reachable(struct ndproxy *link, const struct ip6 *address,
 	struct ndproxy_advert *advert;
 
 	LL_FOREACH(link->adverts, advert) {
-		uint32_t metric = advert->route.metric % PREFERENCES +
-				  failure * PREFERENCES;
+		uint32_t metric = advert->route.metric % ND_PREFERENCES +
+				  failure * ND_PREFERENCES;
 
 		if (!ip6_equal(&advert->route.router, address) ||
 		    metric == advert->route.metric)
@@ -179,43 +130,61 @@ void ndproxy_router_reachable(struct ndproxy *link, const struct ip6 *address,
 		if (failure)
 			link->router_failures = failure;
 		advert->route.metric = metric;
-		tell(advert, true);
+		advert_enter(advert, advert->state);
 	}
 }
 
-static void solicit(struct timer *timer)
+bool ndproxy_is_router(const struct ndproxy *link, const struct ip6 *address)
 {
-	struct ndproxy *link = CONTAINER_OF(timer, struct ndproxy, solicit);
+	const struct ndproxy_advert *advert;
 
-	ndproxy_send_rs(link->ports);
-	link->rs_owed = false;
-	link->next_rs = link->timers->now + SOLICIT_GAP;
-	timer_start(link->timers, timer, link->solicit_interval);
-	link->solicit_interval *= 2;
-	if (link->solicit_interval > MAX_SOLICIT_INTERVAL)
-		link->solicit_interval = MAX_SOLICIT_INTERVAL;
+	LL_FOREACH(link->adverts, advert)
+		if (advert->state != ADVERT_GONE &&
+		    ip6_equal(&advert->route.router, address))
+			return true;
+	return false;
+}
+
+static void port_stopped(struct ndproxy_port *port)
+{
+	struct ndproxy *link = port->link;
+	struct ndproxy_advert *advert, *next;
+
+	port->has_routers = false;
+	LL_FOREACH_SAFE(link->adverts, advert, next) {
+		if (advert->route.port != port->id)
+			continue;
+		if (!ndproxy_is_upstream(port))
+			advert_remove(advert);
+		else if (advert->state == ADVERT_LIVE)
+			advert_enter(advert, ADVERT_DORMANT);
+	}
+	if (ndproxy_is_upstream(port))
+		link->last_ra = 0;
+}
+
+/* The port has begun to forward, or has ceased to. */
+void ndproxy_routers_port_changed(struct ndproxy_port *port)
+{
+	if (ndproxy_forwards(port))
+		solicit_soon(port->link);
+	else
+		port_stopped(port);
+	if (ndproxy_is_upstream(port))
+		stale_uplink_changed(port->link);
 }
 
 void ndproxy_routers_init(struct ndproxy *link)
 {
-	link->solicit.fire = solicit;
+	solicit_init(link);
+	stale_init(link);
 }
 
-void ndproxy_routers_solicit(struct ndproxy *link)
+void ndproxy_routers_free(struct ndproxy *link)
 {
-	if (link->ports->state != NDPROXY_FORWARDING)
-		return;
-	link->rs_owed = true;
-	link->solicit_interval = RTR_SOLICITATION_INTERVAL;
-	timer_set(link->timers, &link->solicit, link->next_rs);
-}
-
-void ndproxy_routers_flush(struct ndproxy *link)
-{
-	struct ndproxy_advert *advert, *next;
-
-	LL_FOREACH_SAFE(link->adverts, advert, next)
-		withdraw(advert);
+	while (link->adverts)
+		advert_remove(link->adverts);
 	timer_stop(link->timers, &link->solicit);
-	link->last_ra = 0;
+	timer_stop(link->timers, &link->verdict);
+	timer_stop(link->timers, &link->withdrawal);
 }

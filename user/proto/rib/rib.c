@@ -35,7 +35,7 @@ static struct dp_route translate(const struct rib_route *route,
 	result.learn = advert ? route->learn : route->on_link && subnet;
 	if (!route->on_link)
 		result.gateway = route->gateway;
-	else if (result.learn || !port->headerless)
+	else if (result.learn || !port->point_to_point)
 		result.kind = ROUTE_ON_LINK;
 	return result;
 }
@@ -57,7 +57,7 @@ static bool choose(const struct rib *rib, const struct rib_node *node,
 					 .length = node->prefix.len };
 	const struct rib_route *best = NULL;
 	const struct rib_entry *entry;
-	bool any = false, learn = false;
+	bool any = false, learn = false, shared = false, tunnel = false;
 
 	*result = kernel;
 	LL_FOREACH(node->entries, entry) {
@@ -73,12 +73,17 @@ static bool choose(const struct rib *rib, const struct rib_node *node,
 		    port.link != link)
 			continue;
 		learn |= translate(route, &port).learn;
+		shared |= best && best->ifindex != route->ifindex;
 		if (!best || is_better(route, best)) {
 			best = route;
+			tunnel = port.point_to_point && port.downstream;
 			*result = translate(route, &port);
 		}
 	}
 	result->learn = learn;
+	/* A prefix that only a tunnel has needs no search for its nodes. */
+	if (tunnel && !shared)
+		result->kind = ROUTE_VIA;
 	return any || best;
 }
 

@@ -38,7 +38,8 @@ struct rib_route {
 struct rib_port {
 	uint16_t id;
 	uint16_t link;
-	bool headerless;
+	bool point_to_point;
+	bool downstream;
 };
 
 struct rib_ops {

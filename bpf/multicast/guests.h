@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Multicast for the devices on top of a port. A frame that leaves by the port
+ * does not reach them, although they are nodes of its segment.
+ */
+#pragma once
+
+#include <linux/if_packet.h>
+
+#include "core/packet.h"
+
+static __noinline void guests_copy(ctx_t *ctx, bool solicitation)
+{
+	const struct dp_port *port = port_of_ifindex(ctx->ifindex);
+
+	/* Only ipvlan's can answer, and a solicitation is how we find one. */
+	if (port && (port->has_ipvlan || (port->has_guests && solicitation)) &&
+	    ctx_copy_to(ctx, ctx->ifindex, TAG_OURS | TAG_TO_GUESTS))
+		count(COPY_FAILED);
+}
+
+/* Takes any frame of ours that is ready to leave. */
+static __always_inline void guests_overhear(ctx_t *ctx)
+{
+	const __u8 *dst = (void *)(long)ctx->data;
+
+	if (dst + sizeof(struct mac) <= (__u8 *)(long)ctx->data_end &&
+	    dst[0] == 0x33 && dst[1] == 0x33)
+		guests_copy(ctx, dst[2] == 0xff);
+}
+
+/*
+ * The box drops a frame of this type, and ipvlan does not look at it. From the
+ * port's own address, ipvlan would take a DAD probe for its guest's own.
+ */
+static __always_inline void guests_address(ctx_t *ctx)
+{
+	bpf_skb_change_type(ctx, PACKET_OTHERHOST);
+	ctx_store(ctx, offsetof(struct eth_header, src), &(struct mac){},
+		  sizeof(struct mac));
+}

@@ -1,0 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The kernel's IPv6 settings for an interface, or for "all". */
+#pragma once
+
+/* -1 if there is no such setting. */
+int sysctl_read(const char *interface, const char *name);
