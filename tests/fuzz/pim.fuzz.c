@@ -76,8 +76,8 @@ static uint64_t route_packets(void *ctx, const struct ip6 *source,
 	return row ? row->packets : 0;
 }
 
-static bool find_route(void *ctx, const struct ip6 *address,
-		       struct pim_rpf *rpf)
+static size_t find_route(void *ctx, const struct ip6 *address,
+			 struct pim_rpf *rpf)
 {
 	const struct world *w = ctx;
 

@@ -6,25 +6,31 @@ import collections
 from daemons import Seam6
 from home import silent_address, switch
 from lab import wait_for
-from multicast import QUICK
+from multicast import QUICK, SSM
+from wire import JOIN_SOURCE, Receiver, Stream
 
 RP = "2001:db8:beef:feed::1"
 EMBEDDED = "ff7e:140:2001:db8:beef:feed:0:1234"
 SERVE = "serve-rp = ff7e:140:2001:db8:beef:feed::/96\n"
 # So that no periodic message comes to the rescue.
 RARELY = "hello-interval = 30m\njoin-prune-interval = 30m\n"
+CHAIN = [("sender", "r1"), ("r1", "rp"), ("rp", "r2"), ("r2", "viewer")]
+PIM = 103
 
 
 class Network:
     """Each link is a tuple of names. Those that begin with "r" are routers.
 
     Link number N has the prefix 2001:db8:N::/64, and is ethN on each node.
+    Those in `tunnels` have no link-layer header.
     """
 
-    def __init__(self, lab, *links, rp="rp", pim=RARELY, serve=SERVE):
+    def __init__(self, lab, *links, rp="rp", pim=RARELY, serve=SERVE,
+                 tunnels=()):
         self.lab, self.links = lab, dict(enumerate(links, 1))
         self.rp, self.pim, self.serve = rp, pim, serve
         self.nodes, self.daemons = {}, {}
+        self.more = collections.defaultdict(str)  # lines for [pim], by router
         for name in sorted({name for link in links for name in link}):
             node = self.nodes[name] = lab.node(name)
             node.sysctl("conf/default/accept_dad", 0)
@@ -32,7 +38,9 @@ class Network:
             node.sysctl("conf/all/forwarding", int(self.is_router(name)))
         for number, link in self.links.items():
             plugs = [(self[name], f"eth{number}") for name in link]
-            if len(link) == 2:
+            if number in tunnels:
+                lab.tunnel(*plugs[0], *plugs[1])
+            elif len(link) == 2:
                 lab.cable(*plugs[0], *plugs[1])
             else:
                 switch(lab, f"switch{number}", *plugs)
@@ -78,7 +86,7 @@ class Network:
                       for prefix, hop in reached.items() if hop))
 
     def start_router(self, name):
-        config = QUICK + "[pim]\n" + self.pim
+        config = QUICK + "[pim]\n" + self.pim + self.more[name]
         config += self.serve if name == self.rp else ""
         for number in self.on(name):
             config += f"[interface eth{number}]\nmld = yes\npim = yes\n"
@@ -105,3 +113,40 @@ class Network:
     def forwards(self, name, group=EMBEDDED):
         return any(route["oifs"]
                    for route in self.routes(name, group).values())
+
+
+def stream(net, group=EMBEDDED, sender="sender", **options):
+    return Stream(net[sender], group, source=net.address(sender),
+                  interface=net.interface(sender), **options)
+
+
+def watch(net, group=EMBEDDED, viewer="viewer", root=None, sender="sender"):
+    """Joins, and waits until the tree has reached its root."""
+    receiver, interface = Receiver(net[viewer]), net.interface(viewer)
+    if group == SSM:
+        receiver.filter(JOIN_SOURCE, group, net.address(sender), interface)
+    else:
+        receiver.join(group, interface)
+    wait_for(lambda: net.forwards(root or net.rp, group))
+    return receiver
+
+
+def numbers(receiver):
+    return [int(payload) for payload in receiver.payloads()]
+
+
+def assert_300_of_300(net, receiver, group=EMBEDDED, sender="sender"):
+    stream(net, group, sender, count=300)
+    wait_for(lambda: 299 in numbers(receiver))
+    assert sorted(numbers(receiver)) == list(range(300))
+
+
+def assert_flows(receiver, flow):
+    """Waits for 30 packets in a row, each once, all sent from now on."""
+    first = flow.sent
+
+    def steady():
+        last = numbers(receiver)[-30:]
+        return len(last) == 30 and last[0] >= first and last == list(
+            range(last[0], last[0] + 30))
+    wait_for(steady)

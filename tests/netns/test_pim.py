@@ -12,48 +12,9 @@ from scapy.layers.l2 import Ether
 from daemons import SEAM6
 from lab import wait_for
 from multicast import GROUP, SSM, mld, report
-from routers import EMBEDDED, RP, SERVE, Network
-from wire import JOIN_SOURCE, Receiver, Stream, Tap, send_udp
-
-CHAIN = [("sender", "r1"), ("r1", "rp"), ("rp", "r2"), ("r2", "viewer")]
-PIM = 103
-
-
-def stream(net, group=EMBEDDED, sender="sender", **options):
-    return Stream(net[sender], group, source=net.address(sender),
-                  interface=net.interface(sender), **options)
-
-
-def watch(net, group=EMBEDDED, viewer="viewer", root=None, sender="sender"):
-    """Joins, and waits until the tree has reached its root."""
-    receiver, interface = Receiver(net[viewer]), net.interface(viewer)
-    if group == SSM:
-        receiver.filter(JOIN_SOURCE, group, net.address(sender), interface)
-    else:
-        receiver.join(group, interface)
-    wait_for(lambda: net.forwards(root or net.rp, group))
-    return receiver
-
-
-def numbers(receiver):
-    return [int(payload) for payload in receiver.payloads()]
-
-
-def assert_300_of_300(net, receiver, group=EMBEDDED, sender="sender"):
-    stream(net, group, sender, count=300)
-    wait_for(lambda: 299 in numbers(receiver))
-    assert sorted(numbers(receiver)) == list(range(300))
-
-
-def assert_flows(receiver, flow):
-    """Waits for 30 packets in a row, each once, all sent from now on."""
-    first = flow.sent
-
-    def steady():
-        last = numbers(receiver)[-30:]
-        return len(last) == 30 and last[0] >= first and last == list(
-            range(last[0], last[0] + 30))
-    wait_for(steady)
+from routers import (CHAIN, EMBEDDED, PIM, RP, SERVE, Network, assert_flows,
+                     assert_300_of_300, numbers, stream, watch)
+from wire import Receiver, Tap, send_udp
 
 
 def links_that_carry(net, flow):

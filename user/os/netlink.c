@@ -2,6 +2,7 @@
 #include "os/netlink.h"
 
 #include <errno.h>
+#include <linux/rtnetlink.h>
 #include <string.h>
 
 #include "lib/alloc.h"
@@ -132,4 +133,26 @@ void netlink_copy(void *to, size_t size, const struct nlattr *attr)
 {
 	if (attr && mnl_attr_get_payload_len(attr) == size)
 		memcpy(to, mnl_attr_get_payload(attr), size);
+}
+
+bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop)
+{
+	size_t len = multipath ? mnl_attr_get_payload_len(multipath) : 0;
+	const struct rtnexthop *raw;
+
+	if (hop->next + sizeof(*raw) > len)
+		return false;
+	raw = (const void *)((const char *)mnl_attr_get_payload(multipath) +
+			     hop->next);
+	if (raw->rtnh_len < sizeof(*raw) || hop->next + raw->rtnh_len > len)
+		return false;
+	*hop = (struct netlink_hop){
+		.ifindex = raw->rtnh_ifindex,
+		.dead = raw->rtnh_flags & RTNH_F_DEAD,
+		.next = hop->next + RTNH_ALIGN(raw->rtnh_len),
+	};
+	netlink_copy(&hop->gateway, sizeof(hop->gateway),
+		     netlink_find(raw + 1, raw->rtnh_len - sizeof(*raw),
+				  RTA_GATEWAY, 0));
+	return true;
 }

@@ -5,6 +5,7 @@
 #include <libmnl/libmnl.h>
 #include <stdint.h>
 
+#include "lib/addr.h"
 #include "lib/log.h"
 
 enum { NETLINK_REQUEST_BYTES = 1024, NETLINK_REPLY_BYTES = 64 * 1024 };
@@ -43,3 +44,13 @@ const char *netlink_string(const struct nlattr *attr);
 
 /* Leaves `to` as it is unless there is an attribute of just that size. */
 void netlink_copy(void *to, size_t size, const struct nlattr *attr);
+
+struct netlink_hop {
+	uint32_t ifindex;
+	struct ip6 gateway; /* :: for none */
+	bool dead;
+	size_t next; /* the offset of the one after it */
+};
+
+/* Moves `hop`, which starts zeroed, through an RTA_MULTIPATH or NULL. */
+bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop);

@@ -43,17 +43,34 @@ bool query_groups(void (*each)(void *ctx, uint32_t ifindex,
 			      &(struct group_visitor){ each, ctx });
 }
 
+static bool ask_route(const struct ip6 *destination, unsigned flags,
+		      mnl_cb_t take, void *data)
+{
+	union netlink_request request;
+	struct rtmsg *info = netlink_begin(&request, RTM_GETROUTE, NLM_F_ACK,
+					   sizeof(*info));
+
+	info->rtm_family = AF_INET6;
+	info->rtm_dst_len = 128;
+	info->rtm_flags = flags;
+	mnl_attr_put(&request.header, RTA_DST, sizeof(*destination),
+		     destination);
+	return !netlink_ask(NETLINK_ROUTE, &request, take, data);
+}
+
 static int take_route(const struct nlmsghdr *m, void *data)
 {
 	const struct rtmsg *info = mnl_nlmsg_get_payload(m);
 	const size_t size = sizeof(*info);
 	struct query_route *route = data;
 
-	route->ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0));
+	route->hop.ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0));
 	route->metric = netlink_u32(netlink_attr(m, size, RTA_PRIORITY, 0));
+	route->mtu = netlink_u32(netlink_nested(
+		netlink_attr(m, size, RTA_METRICS, 0), RTAX_MTU, 0));
 	route->protocol = info->rtm_protocol;
 	route->local = info->rtm_type == RTN_LOCAL;
-	netlink_copy(&route->gateway, sizeof(route->gateway),
+	netlink_copy(&route->hop.gateway, sizeof(route->hop.gateway),
 		     netlink_attr(m, size, RTA_GATEWAY, 0));
 	netlink_copy(&route->source, sizeof(route->source),
 		     netlink_attr(m, size, RTA_PREFSRC, 0));
@@ -62,17 +79,36 @@ static int take_route(const struct nlmsghdr *m, void *data)
 
 bool query_route(const struct ip6 *destination, struct query_route *route)
 {
-	union netlink_request request;
-	struct rtmsg *info = netlink_begin(&request, RTM_GETROUTE, NLM_F_ACK,
-					   sizeof(*info));
-
 	*route = (struct query_route){ 0 };
-	info->rtm_family = AF_INET6;
-	info->rtm_dst_len = 128;
-	mnl_attr_put(&request.header, RTA_DST, sizeof(*destination),
-		     destination);
-	return !netlink_ask(NETLINK_ROUTE, &request, take_route, route) &&
-	       route->ifindex;
+	return ask_route(destination, 0, take_route, route) &&
+	       route->hop.ifindex;
+}
+
+struct hop_list {
+	struct query_hop *hops;
+	size_t len;
+};
+
+static int take_next_hops(const struct nlmsghdr *m, void *data)
+{
+	const struct nlattr *multipath = netlink_attr(m, sizeof(struct rtmsg),
+						      RTA_MULTIPATH, 0);
+	struct hop_list *list = data;
+	struct netlink_hop hop = { 0 };
+
+	while (list->len < QUERY_MAX_HOPS && netlink_next_hop(multipath, &hop))
+		if (!hop.dead)
+			list->hops[list->len++] =
+				(struct query_hop){ hop.ifindex, hop.gateway };
+	return MNL_CB_OK;
+}
+
+size_t query_next_hops(const struct ip6 *destination, struct query_hop *hops)
+{
+	struct hop_list list = { hops, 0 };
+
+	ask_route(destination, RTM_F_FIB_MATCH, take_next_hops, &list);
+	return list.len;
 }
 
 static int take_ip4(const struct nlmsghdr *message, void *data)

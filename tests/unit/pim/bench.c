@@ -138,8 +138,8 @@ static uint64_t route_packets(void *ctx, const struct ip6 *source,
 	return ((struct bench *)ctx)->packets;
 }
 
-static bool find_route(void *ctx, const struct ip6 *address,
-		       struct pim_rpf *rpf)
+static size_t find_route(void *ctx, const struct ip6 *address,
+			 struct pim_rpf *rpf)
 {
 	const struct bench *b = ctx;
 	struct addr_text known = name(address);
@@ -148,7 +148,8 @@ static bool find_route(void *ctx, const struct ip6 *address,
 		*rpf = (struct pim_rpf){ .port = HOSTS, .connected = true };
 	else
 		*rpf = strcmp(known.s, "S") ? b->route : b->source_route;
-	return rpf->port;
+	rpf[1] = b->other_route;
+	return !!rpf[0].port + !!rpf[1].port;
 }
 
 static bool is_own(void *ctx, const struct ip6 *address)

@@ -30,6 +30,7 @@ struct bench {
 	struct prefix all_groups;
 	struct ip6 own; /* an address besides MY_GLOBAL */
 	struct pim_rpf route, source_route; /* the second is for S */
+	struct pim_rpf other_route; /* of equal cost, if it has a port */
 	uint64_t packets;
 	bool with_hellos; /* in the text */
 	char sent[1 << 16]; /* a line for each message and forwarded packet */

@@ -111,7 +111,7 @@ struct ip6 sim_address(unsigned link, unsigned host);
 struct ip6 sim_link_local(unsigned router);
 int sim_owner(const struct sim *sim, const struct ip6 *address);
 void sim_compute_routes(struct sim *sim);
-bool sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf);
+size_t sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf);
 struct sim_entry *sim_entry(const struct sim_router *router,
 			    const struct ip6 *source, const struct ip6 *group);
 void sim_send(void *ctx, unsigned port, const struct ip6 *src,

@@ -72,7 +72,7 @@ void sim_compute_routes(struct sim *sim)
 }
 
 /* What is in no link's prefix goes the way of the RP, as by a default route. */
-bool sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf)
+size_t sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf)
 {
 	const struct sim_router *router = ctx;
 	const struct sim *sim = router->sim;

@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "adapter/pim/outputs.h"
 
-#include <linux/rtnetlink.h>
-
 #include "adapter/pim/routes.h"
 #include "adapter/pim/show.h"
+#include "adapter/pim/unicast.h"
 #include "lib/alloc.h"
-#include "os/query.h"
 #include "os/raw.h"
 #include "port/send.h"
 
@@ -77,66 +75,6 @@ static uint64_t route_packets(void *ctx, const struct ip6 *source,
 	return datapath_group_packets(&a->box->datapath, &key);
 }
 
-/* The administrative distances that other routers put into their Asserts. */
-static uint32_t preference_of(const struct query_route *route)
-{
-	switch (route->protocol) {
-	case RTPROT_KERNEL:
-		return 0;
-	case RTPROT_BOOT:
-	case RTPROT_STATIC:
-		return 1;
-	case RTPROT_BGP:
-		return 20;
-	case RTPROT_OSPF:
-		return 110;
-	case RTPROT_ISIS:
-		return 115;
-	case RTPROT_RIP:
-		return 120;
-	default:
-		return 101;
-	}
-}
-
-static uint32_t owner_of(const struct box *box, const struct ip6 *address)
-{
-	FOR_PORTS(port, box)
-		if (iface_has(port_iface(port), address))
-			return port->attachment.ifindex;
-	return 0;
-}
-
-static bool rpf(void *ctx, const struct ip6 *address, struct pim_rpf *result)
-{
-	const struct box *box = ((struct pim_adapter *)ctx)->box;
-	const struct port *port;
-	struct query_route route;
-
-	if (!query_route(address, &route))
-		return false;
-	port = port_of_ifindex(box, route.local ? owner_of(box, address) :
-						  route.ifindex);
-	*result = (struct pim_rpf){
-		.port = port && port->domain == DP_ROUTED_DOMAIN ? port->id :
-								   PIM_NO_PORT,
-		.connected = ip6_is_unspecified(&route.gateway),
-		.next_hop = route.gateway,
-		.preference = preference_of(&route),
-		.metric = route.metric,
-		.source = route.source,
-	};
-	return true;
-}
-
-static bool is_own(void *ctx, const struct ip6 *address)
-{
-	struct query_route route;
-
-	(void)ctx;
-	return query_route(address, &route) && route.local;
-}
-
 static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
 {
 	return rp_of_group(&((struct pim_adapter *)ctx)->policy, group, rp);
@@ -158,8 +96,8 @@ const struct pim_ops pim_outputs = {
 	.route_set = route_set,
 	.route_delete = route_delete,
 	.route_packets = route_packets,
-	.rpf = rpf,
-	.is_own = is_own,
+	.rpf = pim_unicast_rpf,
+	.is_own = pim_unicast_is_own,
 	.rp_of = rp_of,
 	.serves = serves,
 	.count = count,

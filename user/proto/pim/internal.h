@@ -55,6 +55,7 @@ void pim_send_prune_echo(struct pim_port *port, const struct pim_entry *entry);
 struct pim_path *pim_path_get(struct pim *pim, const struct ip6 *address);
 void pim_path_put(struct pim *pim, struct pim_path *path);
 void pim_paths_refresh(struct pim *pim);
+void pim_paths_choose(struct pim *pim);
 enum reason pim_rp_of(const struct pim *pim, const struct ip6 *group,
 		      struct ip6 *rp);
 void pim_group_map(struct pim_group *group, unsigned payer);

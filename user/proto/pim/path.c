@@ -2,19 +2,74 @@
 /* Where the root of a tree is: the group's RP, and the way to an address. */
 #include "proto/pim/internal.h"
 
+/* What is routed into a tunnel is beyond the router at its far end. */
+static struct pim_rpf follow(const struct pim *pim, struct pim_rpf hop)
+{
+	const struct pim_port *port = pim->ports[hop.port];
+
+	if (hop.tunnelled && port && port->neighbors_len == 1 &&
+	    !pim_nbr(port, &hop.next_hop)) {
+		hop.connected = false;
+		hop.next_hop = port->neighbors->address;
+	}
+	return hop;
+}
+
+static bool is_same_hop(const struct pim_rpf *a, const struct pim_rpf *b)
+{
+	return a->port == b->port && ip6_equal(&a->next_hop, &b->next_hop);
+}
+
+/*
+ * Best is a hop that can take a Join, and of those the one in use, so that no
+ * stream moves without need. Then a hash spreads the addresses over the rest.
+ */
+static uint64_t merit(const struct pim *pim, const struct pim_path *path,
+		      const struct pim_rpf *hop)
+{
+	const struct pim_port *port = pim->ports[hop->port];
+	struct {
+		struct ip6 address, next_hop;
+	} key = { path->address, hop->next_hop };
+	uint64_t rank = !!port + !!pim_nbr(port, &hop->next_hop);
+	unsigned hash;
+
+	HASH_VALUE(&key, sizeof(key), hash);
+	return (rank << 1 | is_same_hop(hop, &path->rpf)) << 32 | hash;
+}
+
+static void choose(const struct pim *pim, struct pim_path *path)
+{
+	struct pim_rpf best = { .port = PIM_NO_PORT };
+	uint64_t most = 0;
+
+	FOR_EACH(each, path->hops, path->hops_len) {
+		struct pim_rpf hop = follow(pim, *each);
+		uint64_t value = merit(pim, path, &hop);
+
+		if (value >= most) {
+			most = value;
+			best = hop;
+		}
+	}
+	path->rpf = best;
+}
+
 static void resolve(struct pim *pim, struct pim_path *path)
 {
-	struct pim_rpf *rpf = &path->rpf;
+	struct pim_rpf hops[PIM_MAX_NEXT_HOPS] = { 0 };
 
-	*rpf = (struct pim_rpf){ 0 };
 	path->own = pim->ops->is_own(pim->ctx, &path->address);
-	path->reachable = pim->ops->rpf(pim->ctx, &path->address, rpf);
-	if (!path->reachable)
-		*rpf = (struct pim_rpf){ .port = PIM_NO_PORT };
-	if (rpf->connected)
-		rpf->next_hop = path->address;
-	if (rpf->preference >= PIM_INFINITE_PREFERENCE)
-		rpf->preference = PIM_INFINITE_PREFERENCE - 1;
+	path->hops_len = pim->ops->rpf(pim->ctx, &path->address, hops);
+	FOR_EACH(hop, hops, path->hops_len) {
+		if (hop->connected)
+			hop->next_hop = path->address;
+		if (hop->preference >= PIM_INFINITE_PREFERENCE)
+			hop->preference = PIM_INFINITE_PREFERENCE - 1;
+	}
+	path->hops = xreallocarray(path->hops, path->hops_len, sizeof(*hops));
+	memcpy(path->hops, hops, path->hops_len * sizeof(*hops));
+	choose(pim, path);
 }
 
 static struct pim_path *path_find(const struct pim *pim,
@@ -45,6 +100,7 @@ void pim_path_put(struct pim *pim, struct pim_path *path)
 	if (--path->users)
 		return;
 	HASH_DEL(pim->paths, path);
+	free(path->hops);
 	free(path);
 }
 
@@ -52,6 +108,13 @@ void pim_paths_refresh(struct pim *pim)
 {
 	for (struct pim_path *path = pim->paths; path; path = path->hh.next)
 		resolve(pim, path);
+}
+
+/* Neighbours have come or gone. */
+void pim_paths_choose(struct pim *pim)
+{
+	for (struct pim_path *path = pim->paths; path; path = path->hh.next)
+		choose(pim, path);
 }
 
 void pim_group_unmap(struct pim_group *group)

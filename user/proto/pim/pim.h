@@ -24,6 +24,7 @@ enum {
 	PIM_NO_PORT = DP_MAX_PORTS,
 	PIM_MAX_NEIGHBORS = 64, /* on each port */
 	PIM_MAX_ADDRESSES = 64, /* secondary ones, of a port or a neighbour */
+	PIM_MAX_NEXT_HOPS = 32, /* of one route */
 	PIM_DEFAULT_DR_PRIORITY = 1,
 };
 
@@ -65,10 +66,12 @@ struct pim_port_config {
 	size_t secondary_len;
 };
 
-/* The unicast route to an address. */
+/* The unicast route to an address, by one of its next hops. */
 struct pim_rpf {
 	unsigned port; /* PIM_NO_PORT if it leaves by some other interface */
 	bool connected; /* on-link: there is no next hop */
+	/* Or so it seems: the route names a tunnel, and not its far end. */
+	bool tunnelled;
 	struct ip6 next_hop; /* link-local or global */
 	uint32_t preference; /* lower wins an Assert, then the lower metric */
 	uint32_t metric;
@@ -134,11 +137,13 @@ struct pim_ops {
 				  const struct ip6 *group);
 
 	/*
-	 * False if there is no route. For an address of our own, the route is
-	 * that of its subnet, if it has one. `rpf` comes zeroed. Answers of
+	 * Fills in the next hops of equal cost, and returns their number. For
+	 * an address of our own, the route is that of its subnet, if it has
+	 * one. `hops` comes zeroed, with room for PIM_MAX_NEXT_HOPS. Answers of
 	 * these four are kept until pim_refresh().
 	 */
-	bool (*rpf)(void *ctx, const struct ip6 *address, struct pim_rpf *rpf);
+	size_t (*rpf)(void *ctx, const struct ip6 *address,
+		      struct pim_rpf *hops);
 	bool (*is_own)(void *ctx, const struct ip6 *address);
 	/* As rp_of_group() and rp_serves(). This module counts the refusal. */
 	enum reason (*rp_of)(void *ctx, const struct ip6 *group,

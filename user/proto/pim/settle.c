@@ -113,6 +113,7 @@ void pim_settle_tree(struct pim_tree *tree)
 void pim_sweep(struct pim *pim)
 {
 	timer_stop(pim->timers, &pim->sweep);
+	pim_paths_choose(pim);
 	for (struct pim_group *g = pim->groups; g; g = g->hh.next)
 		pim_touch(&g->star);
 	pim_settle(pim);

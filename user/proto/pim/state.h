@@ -65,8 +65,9 @@ struct pim_path {
 	unsigned groups; /* the users whose RP it is */
 	unsigned payer; /* the port whose share of max_rps it takes */
 	bool own;
-	bool reachable;
-	struct pim_rpf rpf;
+	struct pim_rpf *hops; /* none if the address is out of reach */
+	size_t hops_len;
+	struct pim_rpf rpf; /* the chosen one */
 };
 
 /* 4.5.1 to 4.5.3. For (S,G,rpt), what is held is a Prune and not a Join. */

@@ -38,7 +38,7 @@ static void transmit(struct pim_source *source, uint8_t *message, size_t len,
 	const struct pim_path *rp = group->star.path;
 	struct pim *pim = source->tree.pim;
 
-	if (!rp->reachable || !pim_is_global(&rp->rpf.source)) {
+	if (!rp->hops_len || !pim_is_global(&rp->rpf.source)) {
 		pim_refuse(pim, PIM_RP_UNREACHABLE, source->tree.rpf.port,
 			   &group->address);
 		return;
