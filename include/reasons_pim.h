@@ -16,6 +16,7 @@
 	X(RP_NOT_ALLOWED,	"rp-not-allowed") \
 	X(RP_DENIED,		"rp-denied") \
 	X(RP_UNKNOWN,		"rp-unknown") \
+	X(RP_BIDIRECTIONAL,	"rp-bidirectional") \
 	/* Requests that PIM understood and refused: pim_explain(). */ \
 	X(PIM_NOT_SERVED,	"pim-not-served") \
 	X(PIM_NOT_RP,		"pim-not-rp") \
@@ -26,6 +27,8 @@
 	X(PIM_ROUTE_LIMIT,	"pim-route-limit") \
 	X(PIM_NEIGHBOR_LIMIT,	"pim-neighbor-limit") \
 	X(PIM_ADDRESS_LIMIT,	"pim-address-limit") \
+	X(PIM_MAPPING_LIMIT,	"pim-mapping-limit") \
+	X(PIM_NOT_MEMBER,	"pim-not-member") \
 	/* Input that was dropped. */ \
 	X(PIM_MALFORMED,	"pim-malformed") \
 	X(PIM_BAD_VERSION,	"pim-bad-version") \
@@ -38,6 +41,10 @@
 	X(PIM_NOT_NEIGHBOR,	"pim-not-neighbor") \
 	X(PIM_UNKNOWN_TYPE,	"pim-unknown-type") \
 	X(PIM_BOOTSTRAP,	"pim-bootstrap-ignored") \
+	X(PIM_BSM_WRONG_WAY,	"pim-bootstrap-wrong-way") \
+	X(PIM_BSM_OUTRANKED,	"pim-bootstrap-outranked") \
+	X(PIM_BSM_LATE,		"pim-bootstrap-late") \
+	X(PIM_BSM_TOO_FAST,	"pim-bootstrap-too-fast") \
 	X(PIM_HOP_LIMIT,	"pim-hop-limit") \
 	X(PIM_TOO_BIG,		"pim-register-too-big") \
 	/* Messages taken in, sent, and kept back by a rate limit. */ \
@@ -47,12 +54,15 @@
 	X(PIM_GOT_REGISTER,	"pim-received-register") \
 	X(PIM_GOT_NULL,		"pim-received-null-register") \
 	X(PIM_GOT_STOP,		"pim-received-register-stop") \
+	X(PIM_GOT_BOOTSTRAP,	"pim-received-bootstrap") \
 	X(PIM_SENT_HELLO,	"pim-sent-hello") \
 	X(PIM_SENT_JOIN_PRUNE,	"pim-sent-join-prune") \
 	X(PIM_SENT_ASSERT,	"pim-sent-assert") \
 	X(PIM_SENT_REGISTER,	"pim-sent-register") \
 	X(PIM_SENT_NULL,	"pim-sent-null-register") \
 	X(PIM_SENT_STOP,	"pim-sent-register-stop") \
+	X(PIM_SENT_COPY,	"pim-sent-anycast-register") \
+	X(PIM_SENT_BOOTSTRAP,	"pim-sent-bootstrap") \
 	X(PIM_LIMITED_ASSERT,	"pim-limited-assert") \
 	X(PIM_LIMITED_REGISTER,	"pim-limited-register") \
 	X(PIM_LIMITED_STOP,	"pim-limited-register-stop") \

@@ -20,7 +20,7 @@ _seam6() {
 	*,check,*) words+=" --config --print" ;;
 	*,show,switches) words+=" --json --dot" ;;
 	*,show,show | 3,show,--*)
-		words+=" --json summary ports neighbors groups queriers routes pim switches counters"
+		words+=" --json summary ports neighbors groups queriers routes pim rps switches counters"
 		;;
 	*,show,* | *,monitor,*) words+=" --json" ;;
 	*,rp,*) words+=" --groups --scope" ;;

@@ -25,17 +25,20 @@ struct world {
 	struct table entries;
 };
 
-static void send_message(void *ctx, unsigned port, const struct ip6 *src,
-			 const struct ip6 *dst, const uint8_t *data, size_t len)
+static void send_message(void *ctx, unsigned port,
+			 const struct pim_envelope *envelope,
+			 const uint8_t *data, size_t len)
 {
 	struct pim_message message;
 
 	(void)ctx;
-	REQUIRE(pim_decode(src, dst, data, len, &message) == REASON_NONE);
+	REQUIRE(pim_decode(&envelope->src, &envelope->dst, data, len,
+			   &message) == REASON_NONE);
 	if (port == PIM_NO_PORT)
-		REQUIRE(!ip6_is_multicast(dst));
+		REQUIRE(!ip6_is_multicast(&envelope->dst));
 	else
-		REQUIRE(port < PORTS && IP6_LEN + len <= MTU);
+		REQUIRE(port < PORTS && (IP6_LEN + len <= MTU ||
+					 message.type == PIM_BSR_BOOTSTRAP));
 }
 
 static void forward(void *ctx, const uint8_t *packet, size_t len,
@@ -100,16 +103,6 @@ static bool is_own(void *ctx, const struct ip6 *address)
 	       (w->is_rp && ip6_equal(address, &w->rp));
 }
 
-static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
-{
-	return rp_of_group(&((struct world *)ctx)->policy, group, rp);
-}
-
-static bool serves(void *ctx, const struct ip6 *group)
-{
-	return rp_serves(&((struct world *)ctx)->policy, group);
-}
-
 static void event(void *ctx, const struct pim_event *what)
 {
 	(void)ctx;
@@ -145,7 +138,9 @@ static void hear(struct world *w, const struct step *step,
 		pim_seal(&ip->src, &ip->dst, message, len);
 	pim_receive(w->pim,
 		    step->argument & 1 ? PIM_NO_PORT : step->port % PORTS,
-		    &ip->src, &ip->dst, packet_traffic_class(step->data),
+		    &(struct pim_envelope){ ip->src, ip->dst,
+					    packet_traffic_class(step->data),
+					    ip->hop_limit },
 		    message, len);
 }
 
@@ -223,9 +218,9 @@ static void drain(struct world *w)
 int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 {
 	static const struct pim_ops ops = {
-		send_message,  forward,	     route_set, route_delete,
-		route_packets, find_route,   is_own,	rp_of,
-		serves,	       script_count, event,
+		send_message, forward,	     route_set,
+		route_delete, route_packets, find_route,
+		is_own,	      script_count,  event,
 	};
 	struct script script = script_open(input, len);
 	struct pim_params params = PIM_DEFAULT_PARAMS;
@@ -245,7 +240,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 	params.max_routes = MAX_ROUTES;
 	params.max_rps = MAX_RPS;
 	params.spt_switch = !(script.settings & 2);
-	w.pim = pim_new(&params, &ops, &w, &w.timers, &w.rng);
+	w.pim = pim_new(&params, &w.policy, &ops, &w, &w.timers, &w.rng);
 	for (unsigned port = 0; port < PORTS; port++)
 		set_port(&w, port, 0);
 	while (script_next(&script)) {

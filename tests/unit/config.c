@@ -144,6 +144,18 @@ Test(config, order_and_repeats_do_not_matter)
 		text, strlen(text));
 }
 
+Test(config, each_anycast_set_keeps_a_line_of_its_own)
+{
+	const char *text = "[pim]\nanycast-rp = fd00::2 fd00::b, fd00::a\n"
+			   "anycast-rp = fd00::1 fd00::c\n";
+	char *printed = print(parse(text, strlen(text)));
+
+	cr_expect(strstr(printed, "anycast-rp = fd00::1 fd00::c\n"
+				  "anycast-rp = fd00::2 fd00::a fd00::b\n"));
+	expect_same(text, printed, strlen(printed));
+	free(printed);
+}
+
 Test(config, utf16_in_both_orders_with_and_without_a_mark)
 {
 	char16_t text[] = u"\ufeff" HOME "# \U0001f600\r\n";
@@ -184,6 +196,11 @@ Test(config, a_bad_value_is_named_with_its_line_and_the_cure)
 		{ "interface i", "answer = 10.0.0.0/8", "unicast prefix" },
 		{ "interface i", "answer = ff02::/16", "unicast prefix" },
 		{ "interface i", "answer = 2001:db8::1/64", "2001:db8::/64?" },
+		{ "pim", "anycast-rp = fd00::1", "every member's own" },
+		{ "pim", "anycast-rp = fd00::1 fe80::2", "global addresses" },
+		{ "pim", "anycast-rp = fd00::1 fd00::2 fd00::1", "twice" },
+		{ "pim", "anycast-rp = 1:: 2:: 3:: 4:: 5:: 6:: 7:: 8:: 9:: a::",
+		  "at most 8" },
 	};
 	char text[128], start[128];
 

@@ -99,6 +99,7 @@ static const struct topic topics[] = {
 	{ "routes", COLUMNS("source", "group", "rp", "iif", "packets", "oifs"),
 	  NULL },
 	{ "pim", COLUMNS("interface", "address", "dr", "neighbors"), NULL },
+	{ "rps", COLUMNS("groups", "rp", "bsr", "priority", "expires"), NULL },
 	{ "switches", COLUMNS("interface", "state", "blocked", "neighbors"),
 	  NULL },
 	{ "counters", NULL, print_counters },
@@ -168,6 +169,7 @@ const struct command command_show = {
 	"  queriers   each port's MLD querier\n"
 	"  routes     the multicast routes\n"
 	"  pim        PIM neighbours and designated routers\n"
+	"  rps        the static RPs, and those from a Bootstrap Router\n"
 	"  switches   VlanHello ports and neighbours; --dot writes them for Graphviz\n"
 	"  counters   packets, by what became of them\n",
 	run,

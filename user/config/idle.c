@@ -23,7 +23,8 @@ static const char *need_of(const struct config_port *port, const char *key)
 {
 	if (!port)
 		return "has no job";
-	if (!strcmp(key, "dr-priority") && !port->own.pim)
+	if ((!strcmp(key, "dr-priority") || !strcmp(key, "bsr-border")) &&
+	    !port->own.pim)
 		return "runs no PIM";
 	if (!strcmp(key, "scope-boundary") && !port->own.pim &&
 	    !config_runs_mld(port))

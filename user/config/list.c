@@ -197,6 +197,89 @@ static void static_rps_free(void *field)
 	free(((struct config_static_rps *)field)->items);
 }
 
+static int address_order(const void *a, const void *b)
+{
+	return ip6_compare(a, b);
+}
+
+static bool anycast_read(const struct config_input *input, char *rest,
+			 struct rp_anycast *set)
+{
+	struct ip6 address;
+
+	for (const char *word; (word = config_next_item(&rest));) {
+		if (!ip6_parse(word, &address) ||
+		    !rp_address_is_valid(&address))
+			return fail(input->why, "write global addresses only");
+		if (ip6_equal(&address, &set->shared) ||
+		    rp_is_member(set, &address))
+			return fail(input->why, "it has %s twice", word);
+		if (set->len == RP_MAX_MEMBERS)
+			return fail(input->why, "a set has at most %d members",
+				    RP_MAX_MEMBERS);
+		if (ip6_is_unspecified(&set->shared))
+			set->shared = address;
+		else
+			set->members[set->len++] = address;
+	}
+	qsort(set->members, set->len, sizeof(address), address_order);
+	return set->len || ip6_is_unspecified(&set->shared) ||
+	       fail(input->why,
+		    "write the shared address, and then every member's own");
+}
+
+static int anycast_order(const void *left, const void *right)
+{
+	const struct rp_anycast *a = left, *b = right;
+
+	return ip6_compare(&a->shared, &b->shared);
+}
+
+static bool anycast_rps_parse(const struct config_input *input, void *field)
+{
+	struct config_anycast_rps *list = field;
+	char *copy = xstrdup(input->text);
+	struct rp_anycast set = { 0 };
+	bool good = anycast_read(input, copy, &set);
+
+	free(copy);
+	if (!good || !set.len)
+		return good;
+	FOR_EACH(other, list->items, list->len)
+		if (!anycast_order(other, &set))
+			return fail(
+				input->why,
+				"%s has members already; write all on one line",
+				ip6_text(&set.shared).s);
+	if (!has_room(input, list->len))
+		return false;
+	list->items = insert(list->items, &list->len, &set, sizeof(set),
+			     anycast_order);
+	return true;
+}
+
+static void anycast_rps_print(const struct config_key *key, const void *field,
+			      FILE *out)
+{
+	const struct config_anycast_rps *list = field;
+
+	FOR_EACH(set, list->items, list->len) {
+		if (set != list->items)
+			fprintf(out, "\n%s =", key->name);
+		fprintf(out, " %s", ip6_text(&set->shared).s);
+		FOR_EACH(member, set->members, set->len)
+			fprintf(out, " %s", ip6_text(member).s);
+	}
+}
+
+static void anycast_rps_free(void *field)
+{
+	free(((struct config_anycast_rps *)field)->items);
+}
+
+const struct config_type config_anycast_rps = { anycast_rps_parse,
+						anycast_rps_print,
+						anycast_rps_free, false };
 const struct config_type config_names = { names_parse, names_print, names_free,
 					  true };
 const struct config_type config_prefixes = { prefixes_parse, prefixes_print,

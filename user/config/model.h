@@ -19,7 +19,7 @@ enum {
 	CONFIG_MAX_LINE = 1 << 16,
 	CONFIG_MAX_ITEMS = 4096, /* of a list, and sections of a file */
 	CONFIG_MAX_NAME = 32,
-	CONFIG_MAX_KEYS = 24,
+	CONFIG_MAX_KEYS = 32,
 };
 
 struct config_name {
@@ -40,6 +40,11 @@ struct config_prefixes {
 
 struct config_static_rps {
 	struct rp_static *items;
+	size_t len;
+};
+
+struct config_anycast_rps {
+	struct rp_anycast *items;
 	size_t len;
 };
 
@@ -80,12 +85,14 @@ struct config_interface {
 	struct config_prefixes answer;
 	unsigned dr_priority;
 	unsigned scope_boundary;
+	bool bsr_border;
 	struct mld_params mld_params; /* those of [mld], unless set here */
 };
 
 struct config_pim {
 	struct config_prefixes serve_rp;
 	struct config_static_rps static_rp;
+	struct config_anycast_rps anycast_rp;
 	bool embedded_rp;
 	struct config_prefixes allow;
 	struct config_prefixes deny;

@@ -98,6 +98,7 @@ static const struct config_key interface_keys[] = {
 	  RANGE(0, UINT32_MAX) },
 	{ "scope-boundary", &config_number, AT(interface.scope_boundary),
 	  RANGE(IP6_SCOPE_LINK, 14) },
+	{ "bsr-border", &config_bool, AT(interface.bsr_border) },
 	MLD_KEYS(interface.mld_params),
 	{ 0 },
 };
@@ -121,6 +122,8 @@ static void mld_defaults(struct config_section *section)
 static const struct config_key pim_keys[] = {
 	{ "serve-rp", &config_groups, AT(pim.serve_rp) },
 	{ "static-rp", &config_static_rps, AT(pim.static_rp) },
+	{ "anycast-rp", &config_anycast_rps, AT(pim.anycast_rp) },
+	{ "bsr", &config_bool, AT(pim.params.bsr) },
 	{ "embedded-rp", &config_bool, AT(pim.embedded_rp) },
 	{ "embedded-rp-allow", &config_groups, AT(pim.allow) },
 	{ "embedded-rp-deny", &config_groups, AT(pim.deny) },
@@ -134,6 +137,8 @@ static const struct config_key pim_keys[] = {
 	  RANGE(SECOND, DAY) },
 	{ "register-suppression-time", &config_duration,
 	  AT(pim.params.register_suppression_time), RANGE(SECOND, DAY) },
+	{ "null-register-interval", &config_duration,
+	  AT(pim.params.null_register_interval), RANGE(100, DAY) },
 	{ "spt-switch", &config_bool, AT(pim.params.spt_switch) },
 	{ "max-rps", &config_number, AT(pim.params.max_rps),
 	  RANGE(1, 1 << 20) },

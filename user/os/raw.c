@@ -4,17 +4,18 @@
 #include <errno.h>
 #include <netinet/in.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
-enum { BUFFER_BYTES = 4 << 20 };
+#include <linux/errqueue.h> /* needs time.h */
+
+enum { BUFFER_BYTES = 4 << 20, ERRORS_PER_TURN = 256, CONTROL_BYTES = 256 };
 
 struct envelope {
 	struct msghdr header;
 	struct iovec data;
 	struct sockaddr_in6 peer;
-	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(
-						      struct in6_pktinfo)) +
-					      CMSG_SPACE(sizeof(int))];
+	_Alignas(struct cmsghdr) char control[CONTROL_BYTES];
 };
 
 static void envelope_init(struct envelope *e, void *message, size_t len)
@@ -63,6 +64,9 @@ int raw_open(int protocol, struct error *error)
 
 	if (fd >= 0 && set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
 	    set(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1) &&
+	    set(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
+	    /* Without it the kernel ignores Packet Too Big. */
+	    set(fd, IPPROTO_IPV6, IPV6_RECVERR, 1) &&
 	    set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
 	    set(fd, IPPROTO_IPV6, IPV6_FREEBIND,
 		1) && /* to say goodbye from an address */
@@ -90,6 +94,7 @@ bool raw_send(int fd, const struct raw_path *path, const void *message,
 {
 	struct in6_pktinfo info = { .ipi6_ifindex = path->ifindex };
 	int traffic_class = path->traffic_class;
+	int hop_limit = path->hop_limit;
 	struct envelope e;
 	char *next;
 
@@ -97,14 +102,23 @@ bool raw_send(int fd, const struct raw_path *path, const void *message,
 	memcpy(&e.peer.sin6_addr, &path->dst, sizeof(path->dst));
 	memcpy(&info.ipi6_addr, &path->src, sizeof(path->src));
 	next = put_control(e.control, IPV6_PKTINFO, &info, sizeof(info));
-	put_control(next, IPV6_TCLASS, &traffic_class, sizeof(traffic_class));
-	return sendmsg(fd, &e.header, 0) >= 0;
+	next = put_control(next, IPV6_TCLASS, &traffic_class,
+			   sizeof(traffic_class));
+	if (hop_limit)
+		next = put_control(next, IPV6_HOPLIMIT, &hop_limit,
+				   sizeof(hop_limit));
+	e.header.msg_controllen = next - e.control;
+	/* The first try may only bring the news of an earlier ICMP error. */
+	for (int tries = 0; tries < 2; tries++)
+		if (sendmsg(fd, &e.header, 0) >= 0)
+			return true;
+	return false;
 }
 
 ssize_t raw_receive(int fd, struct raw_path *path, void *message, size_t size)
 {
 	struct in6_pktinfo info = { 0 };
-	int traffic_class = 0;
+	int traffic_class = 0, hop_limit = 0;
 	struct envelope e;
 	ssize_t len;
 
@@ -114,9 +128,28 @@ ssize_t raw_receive(int fd, struct raw_path *path, void *message, size_t size)
 		return -1;
 	get_control(&e, IPV6_PKTINFO, &info, sizeof(info));
 	get_control(&e, IPV6_TCLASS, &traffic_class, sizeof(traffic_class));
+	get_control(&e, IPV6_HOPLIMIT, &hop_limit, sizeof(hop_limit));
 	memcpy(&path->src, &e.peer.sin6_addr, sizeof(path->src));
 	memcpy(&path->dst, &info.ipi6_addr, sizeof(path->dst));
 	path->ifindex = info.ipi6_ifindex;
 	path->traffic_class = traffic_class;
+	path->hop_limit = hop_limit;
 	return len;
+}
+
+bool raw_take_errors(int fd)
+{
+	bool too_big = false;
+
+	for (int i = 0; i < ERRORS_PER_TURN; i++) {
+		struct sock_extended_err error = { 0 };
+		struct envelope e;
+
+		envelope_init(&e, NULL, 0);
+		if (recvmsg(fd, &e.header, MSG_ERRQUEUE) < 0)
+			break;
+		get_control(&e, IPV6_RECVERR, &error, sizeof(error));
+		too_big |= error.ee_errno == EMSGSIZE;
+	}
+	return too_big;
 }

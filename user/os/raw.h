@@ -14,6 +14,7 @@ struct raw_path {
 	struct ip6 dst;
 	uint32_t ifindex; /* 0 to send by the routes */
 	uint8_t traffic_class;
+	uint8_t hop_limit; /* 0 to send with the usual one */
 };
 
 /* Returns the socket, or -1. Multicast leaves with a hop limit of 1. */
@@ -24,3 +25,9 @@ bool raw_send(int fd, const struct raw_path *path, const void *message,
 
 /* Returns the length of the message, or -1 if none waits. */
 ssize_t raw_receive(int fd, struct raw_path *path, void *message, size_t size);
+
+/*
+ * Takes ICMP errors off the socket, which is readable while there are any.
+ * Returns whether one has taught the kernel the MTU of a path.
+ */
+bool raw_take_errors(int fd);

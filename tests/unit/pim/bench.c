@@ -66,6 +66,9 @@ static void say_message(struct pim_message *m)
 		say_join_prune(&m->join_prune);
 	else if (m->type == PIM_ASSERT)
 		say_assert(&m->about);
+	else if (m->type == PIM_BSR_BOOTSTRAP)
+		say("%s %u", m->bootstrap.no_forward ? "greeting" : "bootstrap",
+		    m->bootstrap.tag);
 	else if (m->type == PIM_REGISTER)
 		say("%sregister (%s,%s)", m->reg.null ? "null-" : "",
 		    name(&m->reg.source).s, name(&m->reg.group).s);
@@ -74,20 +77,25 @@ static void say_message(struct pim_message *m)
 		    name(&m->about.group).s);
 }
 
-static void send_message(void *ctx, unsigned port, const struct ip6 *src,
-			 const struct ip6 *dst, const uint8_t *data, size_t len)
+static void send_message(void *ctx, unsigned port,
+			 const struct pim_envelope *envelope,
+			 const uint8_t *data, size_t len)
 {
 	struct bench *b = ctx;
 	struct pim_message message;
 
-	cr_assert_eq(pim_decode(src, dst, data, len, &message), REASON_NONE);
-	cr_assert_leq(IP6_LEN + len, sizeof(b->last));
+	cr_assert_eq(
+		pim_decode(&envelope->src, &envelope->dst, data, len, &message),
+		REASON_NONE);
+	cr_assert_leq(port == PIM_NO_PORT ? len : IP6_LEN + len,
+		      sizeof(b->last));
 	if (message.type == PIM_HELLO && !b->with_hellos)
 		return;
 	memcpy(b->last, data, len);
 	b->last_len = len;
+	b->last_envelope = *envelope;
 	if (port == PIM_NO_PORT)
-		say("%s: ", name(dst).s);
+		say("%s: ", name(&envelope->dst).s);
 	else
 		say("%u: ", port);
 	say_message(&message);
@@ -158,16 +166,6 @@ static bool is_own(void *ctx, const struct ip6 *address)
 	       !strcmp(ip6_text(address).s, MY_GLOBAL);
 }
 
-static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
-{
-	return rp_of_group(&((struct bench *)ctx)->policy, group, rp);
-}
-
-static bool serves(void *ctx, const struct ip6 *group)
-{
-	return rp_serves(&((struct bench *)ctx)->policy, group);
-}
-
 static void count(void *ctx, enum reason reason)
 {
 	((struct bench *)ctx)->counts[reason]++;
@@ -181,9 +179,8 @@ static void event(void *ctx, const struct pim_event *what)
 void bench_start_alone(void)
 {
 	static const struct pim_ops ops = {
-		send_message,  forward,	   route_set, route_delete,
-		route_packets, find_route, is_own,    rp_of,
-		serves,	       count,	   event,
+		send_message, forward, route_set, route_delete, route_packets,
+		find_route,   is_own,  count,	  event,
 	};
 
 	bench.all_groups = prefix_from("ff00::/8");
@@ -196,8 +193,8 @@ void bench_start_alone(void)
 		.metric = 20,
 		.source = ip6_from(MY_GLOBAL),
 	};
-	bench.pim = pim_new(&PIM_DEFAULT_PARAMS, &ops, &bench, &bench.timers,
-			    &bench.rng);
+	bench.pim = pim_new(&PIM_DEFAULT_PARAMS, &bench.policy, &ops, &bench,
+			    &bench.timers, &bench.rng);
 	for (unsigned port = UP; port <= HOSTS; port++)
 		bench_port(port, &(struct pim_port_config){ .enabled = port !=
 								       HOSTS });

@@ -21,6 +21,7 @@
 #define MY_GLOBAL "2001:db8:1::5"
 
 enum { UP = 1, DOWN, LAN, HOSTS };
+enum { BENCH_HOP_LIMIT = 61 }; /* of the messages that come */
 
 struct bench {
 	struct pim *pim;
@@ -37,6 +38,7 @@ struct bench {
 	char entry[64]; /* the last one that was set */
 	uint8_t last[1500]; /* the last message */
 	size_t last_len;
+	struct pim_envelope last_envelope;
 	unsigned counts[REASON_COUNT];
 	unsigned events[PIM_EVENT_REFUSED + 1];
 };
@@ -66,6 +68,8 @@ void bench_assert(unsigned port, const char *src, const char *source,
 void bench_data(enum pim_data why, unsigned port, const char *source,
 		uint8_t number);
 void bench_register(const char *dst, uint8_t number);
+void bench_register_from(const char *src, const char *dst, uint8_t number);
+void bench_register_stop(const char *from, const char *source);
 void bench_listen(unsigned port, const char *source,
 		  enum pim_listener listener);
 

@@ -38,11 +38,12 @@ void bench_wait(msec_t duration)
 void bench_receive(unsigned port, const char *src, const char *dst,
 		   uint8_t *message, size_t len)
 {
-	struct ip6 from = ip6_from(src),
-		   to = dst ? ip6_from(dst) : PIM_ALL_ROUTERS;
+	struct pim_envelope envelope = { ip6_from(src),
+					 dst ? ip6_from(dst) : PIM_ALL_ROUTERS,
+					 0, BENCH_HOP_LIMIT };
 
-	pim_seal(&from, &to, message, len);
-	pim_receive(bench.pim, port, &from, &to, 0, message, len);
+	pim_seal(&envelope.src, &envelope.dst, message, len);
+	pim_receive(bench.pim, port, &envelope, message, len);
 }
 
 void bench_hello(unsigned port, const char *src, const struct pim_hello *hello)
@@ -98,8 +99,8 @@ void bench_data(enum pim_data why, unsigned port, const char *source,
 	pim_receive_data(bench.pim, why, port, packet, sizeof(packet));
 }
 
-/* From 2001:db8:9::1 for S. Number 0 makes a Null-Register. */
-void bench_register(const char *dst, uint8_t number)
+/* For S. Number 0 makes a Null-Register. */
+void bench_register_from(const char *src, const char *dst, uint8_t number)
 {
 	uint8_t packet[PACKET_LEN], message[PIM_NULL_REGISTER_LEN];
 	size_t len;
@@ -107,11 +108,26 @@ void bench_register(const char *dst, uint8_t number)
 	make_packet(packet, S, number);
 	len = number ? pim_encode_register(message, packet, sizeof(packet)) :
 		       pim_encode_null_register(message, IP6(S), IP6(G));
-	bench_receive(PIM_NO_PORT, "2001:db8:9::1", dst, message, len);
+	bench_receive(PIM_NO_PORT, src, dst, message, len);
+}
+
+void bench_register(const char *dst, uint8_t number)
+{
+	bench_register_from("2001:db8:9::1", dst, number);
 }
 
 void bench_listen(unsigned port, const char *source, enum pim_listener listener)
 {
 	cr_assert(pim_set_listener(bench.pim, port, IP6(G),
 				   source ? IP6(source) : NULL, listener));
+}
+
+void bench_register_stop(const char *from, const char *source)
+{
+	struct pim_about about = { .group = ip6_from(G),
+				   .source = ip6_from(source) };
+	uint8_t message[PIM_REGISTER_STOP_LEN];
+
+	bench_receive(UP, from, MY_GLOBAL, message,
+		      pim_encode_register_stop(message, &about));
 }

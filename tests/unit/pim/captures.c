@@ -287,7 +287,8 @@ static void replay(struct capture *capture, unsigned number, unsigned port)
 
 	while (capture->number < number)
 		cr_assert(capture_next(capture));
-	pim_receive(bench.pim, port, &view->ip.src, &view->ip.dst, 0,
+	pim_receive(bench.pim, port,
+		    &(struct pim_envelope){ view->ip.src, view->ip.dst, 0, 0 },
 		    view->payload, view->len);
 }
 

@@ -165,7 +165,7 @@ Test(pim_message, each_fault_has_its_reason)
 		enum reason reason;
 	} rows[] = {
 		{ HELLO, 0, 0x10, PIM_BAD_VERSION },
-		{ HELLO, 0, 0x24, PIM_BOOTSTRAP },
+		{ HELLO, 0, 0x24, PIM_MALFORMED },
 		{ HELLO, 0, 0x28, PIM_BOOTSTRAP },
 		{ HELLO, 0, 0x26, PIM_UNKNOWN_TYPE },
 		{ HELLO, 5, PIM_OPTION_DR_PRIORITY, PIM_MALFORMED },

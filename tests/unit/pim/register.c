@@ -1,22 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* RFC 7761 4.4, and the hand-over to the source tree. */
+#include "lib/macros.h"
 #include "unit/pim/bench.h"
 
 #define REGISTER "RP: register (LOCAL,G)\n"
 #define NULL_REGISTER "RP: null-register (LOCAL,G)\n"
 #define STOP "2001:db8:9::1: stop (S,G)\n"
 
-TestSuite(pim_register, .init = bench_start, .fini = bench_stop);
-
-static void stop(const char *from, const char *source)
+/* Without reminders, so that the RFC's own probes stand out. */
+static void start(void)
 {
-	struct pim_about about = { .group = ip6_from(G),
-				   .source = ip6_from(source) };
-	uint8_t message[PIM_REGISTER_STOP_LEN];
+	struct pim_params params = PIM_DEFAULT_PARAMS;
 
-	bench_receive(UP, from, MY_GLOBAL, message,
-		      pim_encode_register_stop(message, &about));
+	bench_start();
+	params.null_register_interval = 60 * MINUTE;
+	pim_configure(bench.pim, &params);
 }
+
+TestSuite(pim_register, .init = start, .fini = bench_stop);
 
 static void start_registering(void)
 {
@@ -27,24 +28,24 @@ static void start_registering(void)
 
 static void wait_for_probe(void)
 {
-	msec_t start = bench.timers.now;
+	msec_t began = bench.timers.now;
 
-	while (!*bench.sent && bench.timers.now < start + 2 * MINUTE) {
+	while (!*bench.sent && bench.timers.now < began + 2 * MINUTE) {
 		bench.packets++;
 		bench_wait(100);
 	}
-	cr_assert(bench.timers.now >= start + 25 * SECOND &&
-		  bench.timers.now <= start + 85 * SECOND);
+	cr_assert(bench.timers.now >= began + 25 * SECOND &&
+		  bench.timers.now <= began + 85 * SECOND);
 	EXPECT_SENT(NULL_REGISTER);
 }
 
 Test(pim_register, the_dr_is_stopped_probes_and_starts_again)
 {
 	start_registering();
-	stop(RP, LOCAL);
+	bench_register_stop(RP, LOCAL);
 	bench_data(PIM_DATA_COPY, HOSTS, LOCAL, 2);
 	wait_for_probe();
-	stop(RP, LOCAL);
+	bench_register_stop(RP, LOCAL);
 	wait_for_probe();
 	EXPECT_ENTRY("4>");
 	bench_wait(5 * SECOND);
@@ -52,12 +53,52 @@ Test(pim_register, the_dr_is_stopped_probes_and_starts_again)
 	EXPECT_SENT(REGISTER);
 }
 
+Test(pim_register, reminders_need_no_answer_and_put_off_no_probe)
+{
+	pim_configure(bench.pim, &PIM_DEFAULT_PARAMS);
+	start_registering();
+	bench_register_stop(RP, LOCAL);
+	for (unsigned i = 0; i < 4; i++) {
+		bench_wait(5 * SECOND);
+		cr_assert(strstr(bench_sent(), NULL_REGISTER));
+		EXPECT_ENTRY("4>");
+	}
+	bench_wait(70 * SECOND);
+	EXPECT_ENTRY("4> copy");
+}
+
+Test(pim_register, a_sender_is_told_what_fits_the_tunnel)
+{
+	static const struct {
+		unsigned path, len, told;
+	} rows[] = { { 1500, 1452, 0 },
+		     { 1500, 1453, 1452 },
+		     { 1300, 1280, 0 },
+		     { 1300, 1281, 1280 } };
+	uint8_t packet[1453] = { 0 };
+
+	FOR_EACH(row, rows, ARRAY_LEN(rows)) {
+		bench.route.mtu = row->path;
+		pim_refresh(bench.pim);
+		packet_put_header(packet, IP6(LOCAL), IP6(G), NEXT_NONE, 9,
+				  row->len - IP6_LEN);
+		cr_assert_eq(pim_receive_data(bench.pim, PIM_DATA_NO_ROUTE,
+					      HOSTS, packet, row->len),
+			     row->told);
+		EXPECT_SENT(REGISTER);
+	}
+	bench_register_stop(RP, LOCAL);
+	cr_assert_eq(pim_receive_data(bench.pim, PIM_DATA_COPY, HOSTS, packet,
+				      sizeof(packet)),
+		     0);
+}
+
 Test(pim_register, only_the_rp_can_stop_and_it_may_name_all_sources)
 {
 	start_registering();
-	stop("2001:db8::bad", LOCAL);
+	bench_register_stop("2001:db8::bad", LOCAL);
 	EXPECT_ENTRY("4> copy");
-	stop(RP, "::");
+	bench_register_stop(RP, "::");
 	EXPECT_ENTRY("4>");
 }
 
@@ -66,7 +107,7 @@ Test(pim_register, a_new_rp_starts_it_again)
 	struct rp_static other = { ip6_from("2001:db8::7"), bench.all_groups };
 
 	start_registering();
-	stop(RP, LOCAL);
+	bench_register_stop(RP, LOCAL);
 	bench.policy = (struct rp_policy){ .statics = &other,
 					   .statics_len = 1 };
 	pim_refresh(bench.pim);
@@ -77,7 +118,7 @@ Test(pim_register, a_new_rp_starts_it_again)
 Test(pim_register, a_restart_on_the_way_to_the_rp_draws_a_probe)
 {
 	start_registering();
-	stop(RP, LOCAL);
+	bench_register_stop(RP, LOCAL);
 	bench_hello(UP, "fe80::1",
 		    &(struct pim_hello){ .holdtime = 105, .generation_id = 1 });
 	EXPECT_SENT(NULL_REGISTER);

@@ -47,16 +47,6 @@ static bool is_own(void *ctx, const struct ip6 *address)
 	return sim_owner(router->sim, address) == (int)router->id;
 }
 
-static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
-{
-	return rp_of_group(&((struct sim_router *)ctx)->policy, group, rp);
-}
-
-static bool serves(void *ctx, const struct ip6 *group)
-{
-	return rp_serves(&((struct sim_router *)ctx)->policy, group);
-}
-
 static void count(void *ctx, enum reason reason)
 {
 	((struct sim_router *)ctx)->counts[reason]++;
@@ -71,8 +61,8 @@ static void event(void *ctx, const struct pim_event *what)
 }
 
 static const struct pim_ops ops = {
-	sim_send, sim_forward, route_set, route_delete, route_packets, sim_rpf,
-	is_own,	  rp_of,       serves,	  count,	event,
+	sim_send, sim_forward, route_set, route_delete, route_packets,
+	sim_rpf,  is_own,      count,	  event,
 };
 
 static void wire_up(struct sim *sim, const char *layout)
@@ -129,7 +119,8 @@ static void tell_listener(struct sim *sim, struct pim *pim, unsigned link)
 					 PIM_LISTENER_INCLUDE :
 					 PIM_LISTENER_NONE;
 	struct ip6 rp;
-	bool ssm = rp_of(sim->routers, &sim->group, &rp) == RP_SOURCE_SPECIFIC;
+	bool ssm = rp_of_group(&sim->routers->policy, &(struct rp_set){ 0 },
+			       &sim->group, &rp) == RP_SOURCE_SPECIFIC;
 
 	for (unsigned flow = 0; pim && flow < sim->flows; flow++) {
 		struct ip6 source = sim_address(sim->sources[flow],
@@ -188,8 +179,8 @@ void sim_start_router(struct sim *sim, unsigned id)
 {
 	struct sim_router *router = &sim->routers[id];
 
-	router->pim = pim_new(&sim->params, &ops, router, &sim->timers,
-			      &sim->rng);
+	router->pim = pim_new(&sim->params, &router->policy, &ops, router,
+			      &sim->timers, &sim->rng);
 	for (unsigned link = 0; link < sim->links_len; link++)
 		if (sim->links[link].up >> id & 1)
 			port_up(sim, id, link);

@@ -114,8 +114,8 @@ void sim_compute_routes(struct sim *sim);
 size_t sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf);
 struct sim_entry *sim_entry(const struct sim_router *router,
 			    const struct ip6 *source, const struct ip6 *group);
-void sim_send(void *ctx, unsigned port, const struct ip6 *src,
-	      const struct ip6 *dst, const uint8_t *message, size_t len);
+void sim_send(void *ctx, unsigned port, const struct pim_envelope *envelope,
+	      const uint8_t *message, size_t len);
 void sim_forward(void *ctx, const uint8_t *packet, size_t len,
 		 const struct port_set *oifs);
 void sim_drop_queue(struct sim *sim);

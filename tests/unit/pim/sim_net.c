@@ -24,7 +24,7 @@ struct sim_event {
 	struct sim_router *router;
 	unsigned port;
 	enum pim_data why;
-	struct ip6 src, dst;
+	struct pim_envelope envelope;
 	size_t len;
 	uint8_t data[];
 };
@@ -54,12 +54,13 @@ static bool is_lost(struct sim *sim)
 	return rng_up_to(&sim->rng, 99) < sim->loss;
 }
 
-void sim_send(void *ctx, unsigned port, const struct ip6 *src,
-	      const struct ip6 *dst, const uint8_t *message, size_t len)
+void sim_send(void *ctx, unsigned port, const struct pim_envelope *envelope,
+	      const uint8_t *message, size_t len)
 {
-	struct sim_event event = {
-		.port = port, .src = *src, .dst = *dst, .len = len
-	};
+	struct sim_event event = { .port = port,
+				   .envelope = *envelope,
+				   .len = len };
+	const struct ip6 *dst = &envelope->dst;
 	struct sim_router *from = ctx;
 	struct sim *sim = from->sim;
 	struct pim_rpf rpf = { 0 };
@@ -166,8 +167,8 @@ static void deliver(const struct sim_event *event)
 	if (event->kind == FRAME)
 		data_plane(event);
 	else if (pim && event->kind == MESSAGE)
-		pim_receive(pim, event->port, &event->src, &event->dst, 0,
-			    event->data, event->len);
+		pim_receive(pim, event->port, &event->envelope, event->data,
+			    event->len);
 	else if (pim)
 		pim_receive_data(pim, event->why, event->port, event->data,
 				 event->len);

@@ -94,7 +94,10 @@ static void expect_all(const struct rp_policy *policy, const struct row *rows,
 	struct ip6 rp;
 
 	FOR_EACH(row, rows, len)
-		expect(row, rp_of_group(policy, IP6(row->group), &rp), &rp);
+		expect(row,
+		       rp_of_group(policy, &(struct rp_set){ 0 },
+				   IP6(row->group), &rp),
+		       &rp);
 }
 
 Test(rp, embedded_outranks_static_and_deny_outranks_allow)
@@ -138,6 +141,58 @@ Test(rp, with_embedded_off_only_static_is_left)
 	struct rp_policy policy = { .statics = &entry, .statics_len = 1 };
 
 	expect_all(&policy, rows, ARRAY_LEN(rows));
+}
+
+Test(rp, learnt_rps_go_by_length_then_priority_then_hash)
+{
+	static const struct row rows[] = {
+		{ "ff0e::0", "2001:db8::a", 0 },
+		{ "ff0e::3", "2001:db8::a", 0 },
+		{ "ff0e::4", "2001:db8::b", 0 },
+		{ "ff0e::8", "2001:db8::b", 0 },
+		{ "ff0e::c", "2001:db8::a", 0 },
+		{ "ff0e::10", "2001:db8::b", 0 },
+		{ "ff0e::14", "2001:db8:7::c", 0 },
+		{ "ff05::1", "2001:db8::d", 0 },
+		{ "ff05::1:1", "2001:db8::5", 0 },
+		{ "ff08::1", NULL, RP_BIDIRECTIONAL },
+		{ "ff3e::1", NULL, RP_SOURCE_SPECIFIC },
+		{ "ff7e:140:2001:db8:1::1", "2001:db8:1::1", 0 },
+	};
+	static const struct {
+		const char *groups, *rp;
+		uint8_t priority;
+		bool bidirectional;
+	} learnt[] = {
+		{ "ff00::/8", "2001:db8::d", 0, false },
+		{ "ff0e::/16", "2001:db8::a", 9, false },
+		{ "ff0e::/16", "2001:db8::b", 9, false },
+		{ "ff0e::/16", "2001:db8:7::c", 9, false },
+		{ "ff0e::/16", "2001:db8::e", 10, false },
+		{ "ff08::/16", "2001:db8::f", 0, true },
+	};
+	struct rp_static statics[] = {
+		{ ip6_from("2001:db8::5"), prefix_from("ff00::/8") },
+		{ ip6_from("2001:db8::5"), prefix_from("ff05::1:0/112") },
+	};
+	struct rp_policy policy = { .embedded = true,
+				    .statics = statics,
+				    .statics_len = ARRAY_LEN(statics) };
+	struct rp_mapping mappings[ARRAY_LEN(learnt)];
+	struct rp_set set = { .items = mappings };
+	struct ip6 rp;
+
+	FOR_EACH(entry, learnt, ARRAY_LEN(learnt))
+		mappings[set.len++] = (struct rp_mapping){
+			.groups = prefix_from(entry->groups),
+			.rp = ip6_from(entry->rp),
+			.priority = entry->priority,
+			.hash_len = 126,
+			.bidirectional = entry->bidirectional,
+		};
+	FOR_EACH(row, rows, ARRAY_LEN(rows))
+		expect(row, rp_of_group(&policy, &set, IP6(row->group), &rp),
+		       &rp);
 }
 
 Test(rp, serves_only_what_is_listed)

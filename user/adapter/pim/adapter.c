@@ -13,6 +13,7 @@
 #include "os/raw.h"
 #include "port/entry.h"
 #include "port/events.h"
+#include "port/send.h"
 
 enum {
 	MESSAGES_PER_TURN = 256,
@@ -20,20 +21,36 @@ enum {
 	RETELL_DELAY = 10 * 1000,
 };
 
+static void refresh(struct timer *timer)
+{
+	pim_refresh(CONTAINER_OF(timer, struct pim_adapter, refresh)->pim);
+}
+
+static void plan_refresh(struct pim_adapter *a)
+{
+	if (a->pim && !timer_is_running(&a->refresh))
+		timer_start(a->box->timers, &a->refresh, REFRESH_DELAY);
+}
+
 static void on_readable(void *ctx)
 {
-	const struct pim_adapter *a = ctx;
+	struct pim_adapter *a = ctx;
 	unsigned events = EVENTS_PER_TURN;
 	uint8_t message[UINT16_MAX];
 	struct raw_path path;
 	ssize_t len;
 
+	if (raw_take_errors(a->socket))
+		plan_refresh(a);
 	for (int i = 0; i < MESSAGES_PER_TURN &&
 			(len = raw_receive(a->socket, &path, message,
 					   sizeof(message))) >= 0;
 	     i++) {
 		const struct port *port = port_of_ifindex(a->box, path.ifindex);
 		bool known = port && port->domain == DP_ROUTED_DOMAIN;
+		struct pim_envelope envelope = { path.src, path.dst,
+						 path.traffic_class,
+						 path.hop_limit };
 
 		/*
 		 * A Register's packet may have come by the source tree before
@@ -41,8 +58,8 @@ static void on_readable(void *ctx)
 		 */
 		if (!ip6_is_multicast(&path.dst))
 			events_take(a->box, &events);
-		pim_receive(a->pim, known ? port->id : PIM_NO_PORT, &path.src,
-			    &path.dst, path.traffic_class, message, len);
+		pim_receive(a->pim, known ? port->id : PIM_NO_PORT, &envelope,
+			    message, len);
 	}
 }
 
@@ -51,6 +68,7 @@ static void take_event(void *ctx, struct port *port,
 {
 	const struct pim_adapter *a = ctx;
 	uint8_t copy[DP_PACKET_MAX];
+	struct dp_event too_big = *event;
 	enum pim_data why;
 
 	if (event->type == EVENT_NO_ROUTE)
@@ -65,7 +83,9 @@ static void take_event(void *ctx, struct port *port,
 		return;
 	memcpy(copy, packet, event->len);
 	packet_finish_checksum(copy, event->len);
-	pim_receive_data(a->pim, why, port->id, copy, event->len);
+	too_big.mtu = pim_receive_data(a->pim, why, port->id, copy, event->len);
+	if (too_big.mtu)
+		port_too_big(port, &too_big, copy);
 }
 
 static void take_listener(void *ctx, const struct listener *listener)
@@ -94,17 +114,6 @@ static void retell(struct timer *timer)
 	host->retell_listeners(host);
 }
 
-static void refresh(struct timer *timer)
-{
-	pim_refresh(CONTAINER_OF(timer, struct pim_adapter, refresh)->pim);
-}
-
-static void plan_refresh(struct pim_adapter *a)
-{
-	if (a->pim && !timer_is_running(&a->refresh))
-		timer_start(a->box->timers, &a->refresh, REFRESH_DELAY);
-}
-
 static void take_route(void *ctx, const struct rtnl_route *route, bool present)
 {
 	(void)route;
@@ -128,6 +137,7 @@ static void gather_facts(const struct port *port,
 	facts->mtu = iface->link.mtu;
 	facts->dr_priority = port->config->own.dr_priority;
 	facts->scope_boundary = port->config->own.scope_boundary;
+	facts->bsr_border = port->config->own.bsr_border;
 	if (!source || !port->config->own.pim)
 		return;
 	facts->enabled = true;
@@ -181,17 +191,21 @@ static void port_published(void *ctx, struct port *port)
 		pim_port_up(a->pim, port->id,
 			    &(struct pim_port_config){
 				    now.enabled, now.dr_priority,
-				    now.scope_boundary, now.mtu, now.address,
-				    now.secondary, now.secondary_len });
+				    now.scope_boundary, now.bsr_border, now.mtu,
+				    now.address, now.secondary,
+				    now.secondary_len });
 	plan_refresh(a);
 }
 
 static struct rp_policy policy_of(const struct config_pim *pim)
 {
 	return (struct rp_policy){
-		pim->embedded_rp,   pim->allow.items,	 pim->allow.len,
-		pim->deny.items,    pim->deny.len,	 pim->static_rp.items,
-		pim->static_rp.len, pim->serve_rp.items, pim->serve_rp.len,
+		pim->embedded_rp,    pim->allow.items,
+		pim->allow.len,	     pim->deny.items,
+		pim->deny.len,	     pim->static_rp.items,
+		pim->static_rp.len,  pim->serve_rp.items,
+		pim->serve_rp.len,   pim->anycast_rp.items,
+		pim->anycast_rp.len,
 	};
 }
 
@@ -215,8 +229,8 @@ static bool prepare(void *ctx, const struct config *config, struct error *error)
 	a->socket = raw_open(PIM_PROTOCOL, error);
 	if (a->socket < 0)
 		return false;
-	a->pim = pim_new(&config->pim->params, &pim_outputs, a, a->box->timers,
-			 &a->box->rng);
+	a->pim = pim_new(&config->pim->params, &a->policy, &pim_outputs, a,
+			 a->box->timers, &a->box->rng);
 	a->readable = loop_watch(a->box->loop, a->socket, on_readable, a);
 	return true;
 }

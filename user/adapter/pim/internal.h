@@ -10,6 +10,7 @@
 struct pim_adapter_port {
 	uint32_t ifindex; /* 0 while it is down */
 	bool enabled;
+	bool bsr_border;
 	unsigned mtu;
 	unsigned dr_priority;
 	unsigned scope_boundary;

@@ -8,12 +8,13 @@
 #include "os/raw.h"
 #include "port/send.h"
 
-static void send_message(void *ctx, unsigned port, const struct ip6 *src,
-			 const struct ip6 *dst, const uint8_t *message,
-			 size_t len)
+static void send_message(void *ctx, unsigned port,
+			 const struct pim_envelope *envelope,
+			 const uint8_t *message, size_t len)
 {
 	const struct pim_adapter *a = ctx;
-	struct raw_path path = { *src, *dst, 0, pim_traffic_class(message) };
+	struct raw_path path = { envelope->src, envelope->dst, 0,
+				 envelope->traffic_class, envelope->hop_limit };
 
 	if (port != PIM_NO_PORT)
 		path.ifindex = a->ports[port]->ifindex;
@@ -75,16 +76,6 @@ static uint64_t route_packets(void *ctx, const struct ip6 *source,
 	return datapath_group_packets(&a->box->datapath, &key);
 }
 
-static enum reason rp_of(void *ctx, const struct ip6 *group, struct ip6 *rp)
-{
-	return rp_of_group(&((struct pim_adapter *)ctx)->policy, group, rp);
-}
-
-static bool serves(void *ctx, const struct ip6 *group)
-{
-	return rp_serves(&((struct pim_adapter *)ctx)->policy, group);
-}
-
 static void count(void *ctx, enum reason reason)
 {
 	((struct pim_adapter *)ctx)->box->counts[reason]++;
@@ -98,8 +89,6 @@ const struct pim_ops pim_outputs = {
 	.route_packets = route_packets,
 	.rpf = pim_unicast_rpf,
 	.is_own = pim_unicast_is_own,
-	.rp_of = rp_of,
-	.serves = serves,
 	.count = count,
 	.event = pim_show_event,
 };

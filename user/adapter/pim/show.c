@@ -37,6 +37,7 @@ void pim_show_event(void *ctx, const struct pim_event *event)
 		[PIM_EVENT_NEIGHBOR_UP] = "pim-neighbor-up",
 		[PIM_EVENT_NEIGHBOR_RESTART] = "pim-neighbor-restarted",
 		[PIM_EVENT_NEIGHBOR_DOWN] = "pim-neighbor-down",
+		[PIM_EVENT_BSR] = "pim-bsr",
 		[PIM_EVENT_DR] = "pim-dr",
 		[PIM_EVENT_ASSERT_WON] = "pim-assert-won",
 		[PIM_EVENT_ASSERT_LOST] = "pim-assert-lost",
@@ -118,6 +119,37 @@ static void list_routes(void *ctx, json_t *rows)
 				&(struct listing){ a->box, rows });
 }
 
+static json_t *show_mapping(const struct box *box, const struct rp_mapping *m)
+{
+	return json_pack("{ss so so si sb so}", "groups",
+			 prefix_text(&m->groups).s, "rp", json_ip6(&m->rp),
+			 "bsr", json_ip6(&m->bsr), "priority", m->priority,
+			 "bidirectional", m->bidirectional, "expires",
+			 json_seconds(m->expires - box->timers->now));
+}
+
+static json_t *show_static(const struct rp_static *entry)
+{
+	return json_pack("{ss so sn sn sb sn}", "groups",
+			 prefix_text(&entry->groups).s, "rp",
+			 json_ip6(&entry->rp), "bsr", "priority",
+			 "bidirectional", false, "expires");
+}
+
+static void list_rps(void *ctx, json_t *rows)
+{
+	const struct pim_adapter *a = ctx;
+	const struct rp_set *learnt;
+
+	if (!a->pim)
+		return;
+	FOR_EACH(entry, a->policy.statics, a->policy.statics_len)
+		json_array_append_new(rows, show_static(entry));
+	learnt = pim_show_rp_set(a->pim);
+	FOR_EACH(mapping, learnt->items, learnt->len)
+		json_array_append_new(rows, show_mapping(a->box, mapping));
+}
+
 static void list_tables(void *ctx, json_t *tables)
 {
 	const struct pim_adapter *a = ctx;
@@ -128,11 +160,15 @@ static void list_tables(void *ctx, json_t *tables)
 		usage = pim_show_usage(a->pim);
 	show_table(tables, "pim-routes", usage.routes, params->max_routes);
 	show_table(tables, "pim-rps", usage.rps, params->max_rps);
+	if (a->pim && params->bsr)
+		show_table(tables, "pim-rp-set", pim_show_rp_set(a->pim)->len,
+			   RP_MAX_MAPPINGS);
 }
 
 static const struct topic topics[] = {
 	{ "pim", list_ports },
 	{ "routes", list_routes },
+	{ "rps", list_rps },
 	{ 0 },
 };
 

@@ -53,6 +53,7 @@ static struct pim_rpf rpf_by(const struct box *box,
 			     const struct query_hop *hop)
 {
 	const struct port *port = port_of_ifindex(box, hop->ifindex);
+	const struct iface *out = iface_find(&box->ifaces, route->hop.ifindex);
 
 	return (struct pim_rpf){
 		.port = port && port->domain == DP_ROUTED_DOMAIN ? port->id :
@@ -63,6 +64,7 @@ static struct pim_rpf rpf_by(const struct box *box,
 		.preference = preference_of(route),
 		.metric = route->metric,
 		.source = route->source,
+		.mtu = route->mtu || !out ? route->mtu : out->link.mtu,
 	};
 }
 

@@ -154,18 +154,19 @@ static enum reason check(const struct pim *pim, const struct datum *in,
 								   PIM_BAD_DATA;
 }
 
-void pim_receive_data(struct pim *pim, enum pim_data why, unsigned port,
-		      const uint8_t *packet, size_t len)
+unsigned pim_receive_data(struct pim *pim, enum pim_data why, unsigned port,
+			  const uint8_t *packet, size_t len)
 {
 	struct datum in = { packet, pim_packet_len(packet, len), port,
 			    why == PIM_DATA_COPY };
 	struct pim_source *source;
 	struct ip6_header ip;
 	enum reason reason = check(pim, &in, &ip);
+	unsigned mtu = 0;
 
 	if (reason) {
 		pim_count(pim, reason);
-		return;
+		return 0;
 	}
 	if (why == PIM_DATA_NO_ROUTE)
 		source = admit(pim, port, &ip);
@@ -173,5 +174,8 @@ void pim_receive_data(struct pim *pim, enum pim_data why, unsigned port,
 		source = pim_source_find(pim_group_find(pim, &ip.dst), &ip.src);
 	if (source)
 		on_packet(source, &in);
+	if (source && port == source->tree.rpf.port)
+		mtu = pim_tunnel_mtu(source);
 	pim_settle(pim);
+	return in.len > mtu ? mtu : 0;
 }

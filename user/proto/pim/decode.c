@@ -207,6 +207,93 @@ bool pim_next_entry(struct pim_join_prune *message, struct pim_entry *entry)
 	return true;
 }
 
+/* The length of the range at `range` with its RPs, or 0 if it is broken. */
+static size_t range_len(const uint8_t *range, size_t room)
+{
+	size_t len = PIM_RANGE_LEN;
+
+	if (room < len || !is_ip6(range) || range[3] > 128 ||
+	    range[PIM_MASKED_LEN + 1] > range[PIM_MASKED_LEN])
+		return 0;
+	for (unsigned i = 0; i < range[PIM_MASKED_LEN + 1];
+	     i++, len += PIM_CANDIDATE_LEN)
+		if (room < len + PIM_CANDIDATE_LEN || !is_ip6(range + len))
+			return 0;
+	return len;
+}
+
+/* RFC 5059 3.1: the first range tells the zone. */
+static enum reason decode_zone(const uint8_t *first,
+			       struct pim_bootstrap *message)
+{
+	struct ip6 group = get_ip6(first + 4);
+
+	if (!(first[2] & PIM_ZONE_BIT))
+		return REASON_NONE;
+	message->zone = ip6_multicast_scope(&group);
+	return first[3] >= 16 && ip6_is_multicast(&group) && message->zone ?
+		       REASON_NONE :
+		       PIM_MALFORMED;
+}
+
+static enum reason decode_bootstrap(const uint8_t *data, size_t len,
+				    struct pim_bootstrap *message)
+{
+	const uint8_t *head = data + PIM_HEADER_LEN;
+
+	if (len < PIM_BOOTSTRAP_LEN || head[2] > 128 || !is_ip6(head + 4))
+		return PIM_MALFORMED;
+	*message = (struct pim_bootstrap){
+		.no_forward = data[1] & PIM_NO_FORWARD_BIT,
+		.tag = get16(head),
+		.hash_len = head[2],
+		.priority = head[3],
+		.bsr = get_ip6(head + 6),
+		.data = data,
+		.len = len,
+	};
+	for (size_t at = PIM_BOOTSTRAP_LEN, step; at < len; at += step) {
+		step = range_len(data + at, len - at);
+		if (!step)
+			return PIM_MALFORMED;
+	}
+	return len == PIM_BOOTSTRAP_LEN ?
+		       REASON_NONE :
+		       decode_zone(data + PIM_BOOTSTRAP_LEN, message);
+}
+
+bool pim_next_range(const struct pim_bootstrap *message,
+		    struct pim_range *range)
+{
+	const uint8_t *at = message->data + PIM_BOOTSTRAP_LEN;
+	struct ip6 group;
+
+	if (range->candidates)
+		at = range->candidates +
+		     (size_t)range->count * PIM_CANDIDATE_LEN;
+	if (at == message->data + message->len)
+		return false;
+	group = get_ip6(at + 4);
+	*range = (struct pim_range){
+		.groups = prefix_of(&group, at[3]),
+		.bidirectional = at[2] & PIM_BIDIR_BIT,
+		.total = at[PIM_MASKED_LEN],
+		.count = at[PIM_MASKED_LEN + 1],
+		.candidates = at + PIM_RANGE_LEN,
+	};
+	return true;
+}
+
+struct pim_candidate pim_candidate_at(const struct pim_range *range,
+				      size_t index)
+{
+	const uint8_t *at = range->candidates + index * PIM_CANDIDATE_LEN;
+
+	return (struct pim_candidate){ get_ip6(at + 2),
+				       get16(at + PIM_UNICAST_LEN),
+				       at[PIM_UNICAST_LEN + 2] };
+}
+
 size_t pim_packet_len(const uint8_t *packet, size_t room)
 {
 	size_t len;
@@ -251,6 +338,7 @@ enum reason pim_decode(const struct ip6 *src, const struct ip6 *dst,
 	case PIM_ASSERT:
 		return decode_assert(data, len, &message->about);
 	case PIM_BSR_BOOTSTRAP:
+		return decode_bootstrap(data, len, &message->bootstrap);
 	case PIM_BSR_CANDIDATE:
 		return PIM_BOOTSTRAP;
 	default:

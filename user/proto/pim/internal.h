@@ -21,6 +21,9 @@ msec_t pim_hold_until(const struct pim *pim, uint16_t holdtime);
 /* port.c */
 void pim_port_free(struct pim_port *port);
 void pim_port_send(struct pim_port *port, uint8_t *message, size_t len);
+void pim_send_in(struct pim *pim, unsigned port,
+		 const struct pim_envelope *envelope, uint8_t *message,
+		 size_t len);
 void pim_send_unicast(struct pim *pim, const struct ip6 *src,
 		      const struct ip6 *dst, uint8_t *message, size_t len);
 void pim_say_goodbye(struct pim_port *port);
@@ -41,6 +44,7 @@ void pim_neighbor_free(struct pim_neighbor *neighbor);
 
 /* lan.c */
 void pim_elect_dr(struct pim_port *port);
+bool pim_is_dr_without(const struct pim_neighbor *neighbor);
 msec_t pim_jp_override_interval(const struct pim_port *port);
 msec_t pim_t_override(const struct pim_port *port);
 msec_t pim_t_suppressed(const struct pim_port *port);
@@ -59,6 +63,7 @@ void pim_paths_choose(struct pim *pim);
 enum reason pim_rp_of(const struct pim *pim, const struct ip6 *group,
 		      struct ip6 *rp);
 void pim_group_map(struct pim_group *group, unsigned payer);
+void pim_groups_map(struct pim *pim);
 void pim_group_unmap(struct pim_group *group);
 void pim_tree_locate(struct pim_tree *tree);
 
@@ -139,14 +144,33 @@ void pim_assert_forget_loss(struct pim_leg *leg);
 void pim_tunnel_update(struct pim_source *source);
 void pim_tunnel_send(struct pim_source *source, const uint8_t *packet,
 		     size_t len);
+unsigned pim_tunnel_mtu(const struct pim_source *source);
 enum reason pim_receive_register_stop(struct pim *pim, const struct ip6 *src,
 				      const struct pim_about *about);
 
 /* rendezvous.c */
 enum reason pim_receive_register(struct pim *pim, unsigned port,
-				 const struct ip6 *src, const struct ip6 *dst,
-				 uint8_t traffic_class,
+				 const struct pim_envelope *outer,
 				 const struct pim_register *reg);
+
+/* anycast.c */
+void pim_peers_resolve(struct pim *pim, struct pim_path *path);
+void pim_peers_send(struct pim_source *source, const struct pim_envelope *outer,
+		    uint8_t *message, size_t len);
+bool pim_peers_take_stop(struct pim_source *source, const struct ip6 *src);
+bool pim_peers_want_data(struct pim_source *source);
+
+/* bootstrap.c */
+enum reason pim_receive_bootstrap(struct pim_port *port,
+				  const struct pim_envelope *envelope,
+				  const struct pim_bootstrap *message);
+void pim_bootstrap_greet(struct pim_port *port);
+void pim_bootstrap_forget(struct pim *pim);
+
+/* rp_set.c */
+void pim_zone_store(struct pim_zone *zone, const struct pim_bootstrap *message);
+void pim_zone_refresh(struct pim_zone *zone);
+void pim_zone_drop_fragments(struct pim_zone *zone);
 
 /* route.c */
 bool pim_spt_is_ready(const struct pim_source *source,

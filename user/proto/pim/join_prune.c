@@ -27,8 +27,12 @@ static struct pim_leg *get_leg(struct pim_port *port,
 	enum reason reason = entry->kind == PIM_KIND_SOURCE ? REASON_NONE :
 							      group->no_rp;
 
-	if (!reason && entry->kind == PIM_KIND_STAR &&
-	    !ip6_equal(&entry->address, &group->star.path->address))
+	/* 4.5.1: a Join may outrun the Bootstrap message that names its RP. */
+	if (port->pim->params.bsr &&
+	    (reason == RP_UNKNOWN || reason == RP_EMBEDDED_OFF))
+		reason = REASON_NONE;
+	else if (!reason && entry->kind == PIM_KIND_STAR &&
+		 !ip6_equal(&entry->address, &group->star.path->address))
 		reason = PIM_RP_MISMATCH;
 	if (!reason)
 		return pim_leg_get(

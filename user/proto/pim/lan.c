@@ -2,19 +2,21 @@
 /* What the routers on a link agree on: the DR (4.3.2) and delays (4.3.3). */
 #include "proto/pim/internal.h"
 
-static bool all_have_priority(const struct pim_port *port)
+static bool all_have_priority(const struct pim_port *port,
+			      const struct pim_neighbor *except)
 {
 	const struct pim_neighbor *neighbor;
 
 	LL_FOREACH(port->neighbors, neighbor)
-		if (!neighbor->hello.has_dr_priority)
+		if (neighbor != except && !neighbor->hello.has_dr_priority)
 			return false;
 	return true;
 }
 
-static const struct ip6 *best_router(const struct pim_port *port)
+static const struct ip6 *best_router(const struct pim_port *port,
+				     const struct pim_neighbor *except)
 {
-	bool by_priority = all_have_priority(port);
+	bool by_priority = all_have_priority(port, except);
 	uint32_t priority = port->hello.dr_priority;
 	const struct ip6 *best = &port->address;
 	const struct pim_neighbor *neighbor;
@@ -23,6 +25,8 @@ static const struct ip6 *best_router(const struct pim_port *port)
 		uint32_t other = by_priority ? neighbor->hello.dr_priority :
 					       priority;
 
+		if (neighbor == except)
+			continue;
 		if (other > priority ||
 		    (other == priority &&
 		     ip6_compare(&neighbor->address, best) > 0)) {
@@ -35,7 +39,7 @@ static const struct ip6 *best_router(const struct pim_port *port)
 
 void pim_elect_dr(struct pim_port *port)
 {
-	const struct ip6 *dr = best_router(port);
+	const struct ip6 *dr = best_router(port, NULL);
 	struct pim_event event = { .type = PIM_EVENT_DR,
 				   .port = port->id,
 				   .address = dr };
@@ -46,6 +50,12 @@ void pim_elect_dr(struct pim_port *port)
 		pim_sweep_soon(port->pim);
 	port->dr = *dr;
 	port->is_dr = dr == &port->address;
+}
+
+bool pim_is_dr_without(const struct pim_neighbor *neighbor)
+{
+	return best_router(neighbor->port, neighbor) ==
+	       &neighbor->port->address;
 }
 
 struct lan_delay {

@@ -34,7 +34,9 @@ enum {
 
 	PIM_TRACKING_BIT = 0x8000,
 	PIM_NULL_REGISTER_BIT = 0x40,
+	PIM_NO_FORWARD_BIT = 0x80,
 	PIM_BIDIR_BIT = 0x80,
+	PIM_ZONE_BIT = 1,
 	PIM_SPARSE_BIT = 4,
 	PIM_WC_BIT = 2,
 	PIM_RPT_BIT = 1,
@@ -51,6 +53,9 @@ enum {
 	PIM_REGISTER_STOP_LEN = PIM_HEADER_LEN + PIM_MASKED_LEN +
 				PIM_UNICAST_LEN,
 	PIM_ASSERT_LEN = PIM_REGISTER_STOP_LEN + 8,
+	PIM_BOOTSTRAP_LEN = PIM_HEADER_LEN + 4 + PIM_UNICAST_LEN,
+	PIM_RANGE_LEN = PIM_MASKED_LEN + 4,
+	PIM_CANDIDATE_LEN = PIM_UNICAST_LEN + 4,
 	PIM_MAX_HELLO_LEN = 38 + PIM_MAX_ADDRESSES * PIM_UNICAST_LEN,
 	PIM_MAX_LEN = 0xffff,
 };
@@ -120,6 +125,33 @@ struct pim_join_prune {
 	const uint8_t *next;
 };
 
+/* One fragment of a Bootstrap message (RFC 5059 4.1). */
+struct pim_bootstrap {
+	bool no_forward;
+	uint16_t tag;
+	uint8_t hash_len;
+	uint8_t priority; /* higher wins */
+	struct ip6 bsr;
+	uint8_t zone; /* a scope, or 0 for the whole domain */
+	const uint8_t *data; /* all of it */
+	size_t len;
+};
+
+/* A range of groups in it, and the cursor for pim_next_range(). */
+struct pim_range {
+	struct prefix groups;
+	bool bidirectional;
+	unsigned total; /* of its RPs, in all fragments */
+	unsigned count; /* in this one */
+	const uint8_t *candidates;
+};
+
+struct pim_candidate {
+	struct ip6 rp;
+	uint16_t holdtime;
+	uint8_t priority;
+};
+
 struct pim_message {
 	enum pim_type type;
 	union {
@@ -127,6 +159,7 @@ struct pim_message {
 		struct pim_register reg;
 		struct pim_about about;
 		struct pim_join_prune join_prune;
+		struct pim_bootstrap bootstrap;
 	};
 };
 
@@ -135,6 +168,12 @@ enum reason pim_decode(const struct ip6 *src, const struct ip6 *dst,
 		       const uint8_t *data, size_t len,
 		       struct pim_message *message);
 bool pim_next_entry(struct pim_join_prune *message, struct pim_entry *entry);
+
+/* `range` starts zeroed. */
+bool pim_next_range(const struct pim_bootstrap *message,
+		    struct pim_range *range);
+struct pim_candidate pim_candidate_at(const struct pim_range *range,
+				      size_t index);
 
 /* The length of an IPv6 packet that is whole within `room`, or else 0. */
 size_t pim_packet_len(const uint8_t *packet, size_t room);
@@ -161,6 +200,9 @@ void pim_writer_start(struct pim_writer *writer, const struct ip6 *upstream,
 size_t pim_writer_room(const struct pim_writer *writer);
 /* False if it does not fit, or must not share a message with what is there. */
 bool pim_writer_add(struct pim_writer *writer, const struct pim_entry *entry);
+
+/* For the IPv6 header around a message of ours. */
+uint8_t pim_traffic_class(const uint8_t *message);
 
 void pim_seal(const struct ip6 *src, const struct ip6 *dst, uint8_t *message,
 	      size_t len);

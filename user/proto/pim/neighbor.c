@@ -96,6 +96,8 @@ static void begin_life(struct pim_neighbor *neighbor)
 					  PIM_EVENT_NEIGHBOR_UP);
 	neighbor->life = ++pim->serial;
 	neighbor->since = pim->timers->now;
+	/* RFC 5059 3.5 */
+	neighbor->port->bootstrap_owed |= pim_is_dr_without(neighbor);
 	pim_trigger_hello(neighbor->port);
 	pim_sweep_soon(pim);
 }

@@ -70,6 +70,7 @@ static void resolve(struct pim *pim, struct pim_path *path)
 	path->hops = xreallocarray(path->hops, path->hops_len, sizeof(*hops));
 	memcpy(path->hops, hops, path->hops_len * sizeof(*hops));
 	choose(pim, path);
+	pim_peers_resolve(pim, path);
 }
 
 static struct pim_path *path_find(const struct pim *pim,
@@ -101,6 +102,7 @@ void pim_path_put(struct pim *pim, struct pim_path *path)
 		return;
 	HASH_DEL(pim->paths, path);
 	free(path->hops);
+	free(path->peers);
 	free(path);
 }
 
@@ -150,10 +152,10 @@ static enum reason attach(struct pim_group *group, const struct ip6 *rp,
 enum reason pim_rp_of(const struct pim *pim, const struct ip6 *group,
 		      struct ip6 *rp)
 {
-	enum reason reason = pim->ops->rp_of(pim->ctx, group, rp);
+	enum reason reason = rp_of_group(pim->policy, &pim->rp_set, group, rp);
 
 	if (!reason && pim->ops->is_own(pim->ctx, rp) &&
-	    !pim->ops->serves(pim->ctx, group))
+	    !rp_serves(pim->policy, group))
 		return PIM_NOT_SERVED;
 	return reason;
 }
@@ -169,10 +171,18 @@ void pim_group_map(struct pim_group *group, unsigned payer)
 	    (group->no_rp || !ip6_equal(&rp, &star->path->address))) {
 		pim_upstream_update(star, false);
 		pim_group_unmap(group);
+		star->up.new_rp = star->pim->params.bsr;
 	}
 	if (!group->no_rp && !star->path)
 		group->no_rp = attach(group, &rp, payer);
 	group->i_am_rp = star->path && star->path->own;
+}
+
+void pim_groups_map(struct pim *pim)
+{
+	pim->rp_set.changed = false;
+	for (struct pim_group *g = pim->groups; g; g = g->hh.next)
+		pim_group_map(g, g->star.payer);
 }
 
 static struct pim_rpf usable_rpf(const struct pim_tree *tree)

@@ -2,12 +2,14 @@
 /* The life of the whole, and the inputs that have no file of their own. */
 #include "proto/pim/internal.h"
 
-struct pim *pim_new(const struct pim_params *params, const struct pim_ops *ops,
+struct pim *pim_new(const struct pim_params *params,
+		    const struct rp_policy *policy, const struct pim_ops *ops,
 		    void *ctx, struct timers *timers, struct rng *rng)
 {
 	struct pim *pim = xcalloc(1, sizeof(*pim));
 
 	pim->params = *params;
+	pim->policy = policy;
 	pim->ops = ops;
 	pim->ctx = ctx;
 	pim->timers = timers;
@@ -24,6 +26,7 @@ static void forget_all(struct pim *pim)
 	for (unsigned id = 0; id < DP_MAX_PORTS; id++)
 		if (pim->ports[id])
 			pim_port_free(pim->ports[id]);
+	pim_bootstrap_forget(pim);
 	timer_stop(pim->timers, &pim->sweep);
 }
 
@@ -49,14 +52,15 @@ void pim_free(struct pim *pim)
 void pim_configure(struct pim *pim, const struct pim_params *params)
 {
 	pim->params = *params;
+	if (!params->bsr)
+		pim_bootstrap_forget(pim);
 	pim_refresh(pim);
 }
 
 void pim_refresh(struct pim *pim)
 {
 	pim_paths_refresh(pim);
-	for (struct pim_group *g = pim->groups; g; g = g->hh.next)
-		pim_group_map(g, g->star.payer);
+	pim_groups_map(pim);
 	pim_sweep(pim);
 }
 
@@ -109,18 +113,17 @@ bool pim_set_listener(struct pim *pim, unsigned port, const struct ip6 *group,
 
 /* Each of these returns the reason under which the message is counted. */
 static enum reason receive_unicast(struct pim *pim, unsigned port,
-				   const struct ip6 *src, const struct ip6 *dst,
-				   uint8_t traffic_class,
+				   const struct pim_envelope *envelope,
 				   const struct pim_message *message)
 {
-	if (!pim_is_global(src))
+	if (!pim_is_global(&envelope->src))
 		return PIM_BAD_SOURCE;
-	if (!pim_is_global(dst) || !pim->ops->is_own(pim->ctx, dst))
+	if (!pim_is_global(&envelope->dst) ||
+	    !pim->ops->is_own(pim->ctx, &envelope->dst))
 		return PIM_BAD_DESTINATION;
 	if (message->type == PIM_REGISTER)
-		return pim_receive_register(pim, port, src, dst, traffic_class,
-					    &message->reg);
-	return pim_receive_register_stop(pim, src, &message->about);
+		return pim_receive_register(pim, port, envelope, &message->reg);
+	return pim_receive_register_stop(pim, &envelope->src, &message->about);
 }
 
 static enum reason receive_from(struct pim_neighbor *neighbor,
@@ -140,17 +143,21 @@ static enum reason receive_from(struct pim_neighbor *neighbor,
 	return PIM_GOT_ASSERT;
 }
 
-static enum reason receive_on_link(struct pim_port *port, const struct ip6 *src,
-				   const struct ip6 *dst,
+static enum reason receive_on_link(struct pim_port *port,
+				   const struct pim_envelope *envelope,
 				   const struct pim_message *message)
 {
+	const struct ip6 *src = &envelope->src;
 	struct pim_neighbor *neighbor = pim_neighbor_find(port, src);
 
 	if (!port || !port->enabled)
 		return PIM_NOT_ENABLED;
 	if (!ip6_is_link_local(src) || ip6_equal(src, &port->address))
 		return PIM_BAD_SOURCE;
-	if (!ip6_equal(dst, &PIM_ALL_ROUTERS))
+	if (message->type == PIM_BSR_BOOTSTRAP)
+		return pim_receive_bootstrap(port, envelope,
+					     &message->bootstrap);
+	if (!ip6_equal(&envelope->dst, &PIM_ALL_ROUTERS))
 		return PIM_BAD_DESTINATION;
 	if (message->type != PIM_HELLO)
 		return neighbor ? receive_from(neighbor, message) :
@@ -159,19 +166,27 @@ static enum reason receive_on_link(struct pim_port *port, const struct ip6 *src,
 	return PIM_GOT_HELLO;
 }
 
-void pim_receive(struct pim *pim, unsigned port, const struct ip6 *src,
-		 const struct ip6 *dst, uint8_t traffic_class,
-		 const uint8_t *data, size_t len)
+static enum reason receive(struct pim *pim, unsigned port,
+			   const struct pim_envelope *envelope,
+			   const uint8_t *data, size_t len)
 {
 	struct pim_message message;
-	enum reason reason = pim_decode(src, dst, data, len, &message);
+	enum reason reason = pim_decode(&envelope->src, &envelope->dst, data,
+					len, &message);
 
-	if (!reason &&
-	    (message.type == PIM_REGISTER || message.type == PIM_REGISTER_STOP))
-		reason = receive_unicast(pim, port, src, dst, traffic_class,
-					 &message);
-	else if (!reason)
-		reason = receive_on_link(pim->ports[port], src, dst, &message);
-	pim_count(pim, reason);
+	if (reason)
+		return reason;
+	if (message.type == PIM_BSR_BOOTSTRAP && !pim->params.bsr)
+		return PIM_BOOTSTRAP;
+	if (message.type == PIM_REGISTER || message.type == PIM_REGISTER_STOP)
+		return receive_unicast(pim, port, envelope, &message);
+	return receive_on_link(pim->ports[port], envelope, &message);
+}
+
+void pim_receive(struct pim *pim, unsigned port,
+		 const struct pim_envelope *envelope, const uint8_t *data,
+		 size_t len)
+{
+	pim_count(pim, receive(pim, port, envelope, data, len));
 	pim_settle(pim);
 }

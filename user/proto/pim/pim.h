@@ -15,6 +15,7 @@
 #include "lib/port_set.h"
 #include "lib/rng.h"
 #include "lib/timer.h"
+#include "proto/rp/rp.h"
 #include "reasons.h"
 
 #define PIM_ALL_ROUTERS ((struct ip6){ { 0xff, 0x02, [15] = 0x0d } })
@@ -35,6 +36,7 @@ struct pim_params {
 	msec_t join_prune_interval;
 	msec_t keepalive_period;
 	msec_t register_suppression_time;
+	msec_t null_register_interval; /* while Registers are suppressed */
 	/*
 	 * A port may add to a table only while it holds less of it than is
 	 * free, so one port alone gets half. Registers count as one port.
@@ -42,6 +44,7 @@ struct pim_params {
 	unsigned max_rps;
 	unsigned max_routes; /* (*,G) and (S,G) together */
 	bool spt_switch; /* as last hop; an RP always joins the source */
+	bool bsr; /* heed Bootstrap messages */
 };
 
 #define PIM_DEFAULT_PARAMS                                \
@@ -51,6 +54,7 @@ struct pim_params {
 		.join_prune_interval = 60 * SECOND,       \
 		.keepalive_period = 210 * SECOND,         \
 		.register_suppression_time = 60 * SECOND, \
+		.null_register_interval = 5 * SECOND,     \
 		.max_rps = 1024,                          \
 		.max_routes = 16384,                      \
 		.spt_switch = true,                       \
@@ -60,10 +64,19 @@ struct pim_port_config {
 	bool enabled; /* if not: only hosts are here, and we are their DR */
 	uint32_t dr_priority;
 	uint8_t scope_boundary; /* groups of this scope or less do not cross */
+	bool bsr_border; /* no Bootstrap message does */
 	unsigned mtu;
 	struct ip6 address; /* link-local; needed only if `enabled` */
 	const struct ip6 *secondary; /* copied */
 	size_t secondary_len;
+};
+
+/* The IPv6 header around a message. */
+struct pim_envelope {
+	struct ip6 src;
+	struct ip6 dst;
+	uint8_t traffic_class;
+	uint8_t hop_limit; /* to send: 0 for the usual one */
 };
 
 /* The unicast route to an address, by one of its next hops. */
@@ -76,6 +89,7 @@ struct pim_rpf {
 	uint32_t preference; /* lower wins an Assert, then the lower metric */
 	uint32_t metric;
 	struct ip6 source; /* a global address of ours, for Registers */
+	unsigned mtu; /* of the whole way, as far as it is known; or 0 */
 };
 
 enum pim_route_flag {
@@ -95,6 +109,7 @@ enum pim_event_type {
 	PIM_EVENT_NEIGHBOR_UP, /* port, address */
 	PIM_EVENT_NEIGHBOR_RESTART, /* port, address */
 	PIM_EVENT_NEIGHBOR_DOWN, /* port, address */
+	PIM_EVENT_BSR, /* port, address of a new Bootstrap Router */
 	PIM_EVENT_DR, /* port, address of the new DR */
 	PIM_EVENT_ASSERT_WON, /* port, group, source */
 	PIM_EVENT_ASSERT_LOST, /* port, group, source, address of the winner */
@@ -115,10 +130,11 @@ struct pim_ops {
 	/*
 	 * A whole PIM message, whose checksum must be left as it is. On a port
 	 * it goes to ff02::d with a hop limit of 1. With PIM_NO_PORT it goes by
-	 * unicast routing, and may need fragmenting.
+	 * unicast routing. Registers and Bootstraps may need fragmenting.
 	 */
-	void (*send)(void *ctx, unsigned port, const struct ip6 *src,
-		     const struct ip6 *dst, const uint8_t *message, size_t len);
+	void (*send)(void *ctx, unsigned port,
+		     const struct pim_envelope *envelope,
+		     const uint8_t *message, size_t len);
 	/* Lowers the hop limit, which is at least 2, and sends on `oifs`. */
 	void (*forward)(void *ctx, const uint8_t *packet, size_t len,
 			const struct port_set *oifs);
@@ -140,15 +156,11 @@ struct pim_ops {
 	 * Fills in the next hops of equal cost, and returns their number. For
 	 * an address of our own, the route is that of its subnet, if it has
 	 * one. `hops` comes zeroed, with room for PIM_MAX_NEXT_HOPS. Answers of
-	 * these four are kept until pim_refresh().
+	 * these two are kept until pim_refresh().
 	 */
 	size_t (*rpf)(void *ctx, const struct ip6 *address,
 		      struct pim_rpf *hops);
 	bool (*is_own)(void *ctx, const struct ip6 *address);
-	/* As rp_of_group() and rp_serves(). This module counts the refusal. */
-	enum reason (*rp_of)(void *ctx, const struct ip6 *group,
-			     struct ip6 *rp);
-	bool (*serves)(void *ctx, const struct ip6 *group);
 
 	void (*count)(void *ctx, enum reason reason);
 	/* Rate-limited, so fit for a log. */
@@ -157,8 +169,12 @@ struct pim_ops {
 
 struct pim;
 
-/* `rng` gives the generation IDs, so each run needs another seed. */
-struct pim *pim_new(const struct pim_params *params, const struct pim_ops *ops,
+/*
+ * `policy` stays the caller's. `rng` gives the generation IDs, so each run
+ * needs another seed.
+ */
+struct pim *pim_new(const struct pim_params *params,
+		    const struct rp_policy *policy, const struct pim_ops *ops,
 		    void *ctx, struct timers *timers, struct rng *rng);
 
 /* Says goodbye on every port and deletes the data plane's entries. */
@@ -198,20 +214,18 @@ bool pim_set_listener(struct pim *pim, unsigned port, const struct ip6 *group,
 		      const struct ip6 *source, enum pim_listener listener);
 
 /* A PIM message, reassembled. Unicast ones may come with PIM_NO_PORT. */
-void pim_receive(struct pim *pim, unsigned port, const struct ip6 *src,
-		 const struct ip6 *dst, uint8_t traffic_class,
-		 const uint8_t *message, size_t len);
-
-/* For the IPv6 header around a message that the `send` op was handed. */
-uint8_t pim_traffic_class(const uint8_t *message);
+void pim_receive(struct pim *pim, unsigned port,
+		 const struct pim_envelope *envelope, const uint8_t *message,
+		 size_t len);
 
 /*
  * One whole IPv6 packet with the hop limit that it came with and a finished
  * checksum. `why` is what the data plane did at the time, whatever its entry is
  * by now. For a source on this box, `port` is the one that it was sent on.
+ * Returns 0, or the MTU for a Packet Too Big that the sender is owed.
  */
-void pim_receive_data(struct pim *pim, enum pim_data why, unsigned port,
-		      const uint8_t *packet, size_t len);
+unsigned pim_receive_data(struct pim *pim, enum pim_data why, unsigned port,
+			  const uint8_t *packet, size_t len);
 
 /* A clause for the PIM_* reason of a PIM_EVENT_REFUSED, else NULL. */
 const char *pim_explain(enum reason reason);
@@ -263,3 +277,5 @@ struct pim_usage {
 };
 
 struct pim_usage pim_show_usage(const struct pim *pim);
+
+const struct rp_set *pim_show_rp_set(const struct pim *pim);

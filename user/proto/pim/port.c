@@ -4,11 +4,21 @@
 
 enum { HELLO_RATE = 1, HELLO_BURST = 5 };
 
+void pim_send_in(struct pim *pim, unsigned port,
+		 const struct pim_envelope *envelope, uint8_t *message,
+		 size_t len)
+{
+	pim_seal(&envelope->src, &envelope->dst, message, len);
+	pim->ops->send(pim->ctx, port, envelope, message, len);
+}
+
 static void transmit(struct pim *pim, unsigned port, const struct ip6 *src,
 		     const struct ip6 *dst, uint8_t *message, size_t len)
 {
-	pim_seal(src, dst, message, len);
-	pim->ops->send(pim->ctx, port, src, dst, message, len);
+	struct pim_envelope envelope = { *src, *dst, pim_traffic_class(message),
+					 0 };
+
+	pim_send_in(pim, port, &envelope, message, len);
 }
 
 static void send_hello(struct pim_port *port, uint16_t holdtime)
@@ -30,6 +40,8 @@ static void hello_due(struct timer *timer)
 
 	send_hello(port, pim_holdtime(interval));
 	timer_start(port->pim->timers, timer, interval);
+	if (port->bootstrap_owed)
+		pim_bootstrap_greet(port);
 }
 
 void pim_say_goodbye(struct pim_port *port)
@@ -170,9 +182,12 @@ void pim_port_up(struct pim *pim, unsigned id,
 	port->enabled = config->enabled;
 	port->address = config->address;
 	port->scope_boundary = config->scope_boundary;
+	port->bsr_border = config->bsr_border;
 	port->mtu = config->mtu > IP6_MIN_MTU ? config->mtu : IP6_MIN_MTU;
-	if (starts)
+	if (starts) {
 		port->hello.generation_id = rng_next(pim->rng);
+		port->since = pim->timers->now;
+	}
 	if (port->enabled && (set_hello(port, config) || starts))
 		pim_trigger_hello(port);
 	pim_elect_dr(port);

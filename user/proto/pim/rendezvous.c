@@ -7,10 +7,8 @@ enum { SOURCE_RATE = 10, SOURCE_BURST = 3, BOX_RATE = 1000, BOX_BURST = 1000 };
 /* A Register with what its outer header says. */
 struct arrival {
 	const struct pim_register *reg;
-	const struct ip6 *dr;
-	const struct ip6 *rp;
+	const struct pim_envelope *outer;
 	unsigned port;
-	bool congested;
 };
 
 /* Answers to refused Registers have their own rate, and starve no source. */
@@ -29,8 +27,14 @@ static void send_stop(struct pim *pim, const struct arrival *in,
 		return;
 	}
 	pim_count(pim, PIM_SENT_STOP);
-	pim_send_unicast(pim, in->rp, in->dr, message,
+	pim_send_unicast(pim, &in->outer->dst, &in->outer->src, message,
 			 pim_encode_register_stop(message, &about));
+}
+
+static bool is_between_members(const struct rp_anycast *set,
+			       const struct pim_envelope *outer)
+{
+	return rp_is_member(set, &outer->src) && rp_is_member(set, &outer->dst);
 }
 
 /* I_am_RP(G) AND outer.dst == RP(G), given that outer.dst is ours. */
@@ -41,7 +45,8 @@ static enum reason check_rp(const struct pim *pim, const struct arrival *in)
 
 	if (reason)
 		return reason;
-	if (!ip6_equal(&rp, in->rp))
+	if (!ip6_equal(&rp, &in->outer->dst) &&
+	    !is_between_members(rp_anycast_of(pim->policy, &rp), in->outer))
 		return PIM_NOT_RP;
 	return pim_is_boundary(pim->ports[in->port], &in->reg->group) ?
 		       PIM_SCOPE :
@@ -61,7 +66,10 @@ static struct pim_source *admit(struct pim *pim, const struct arrival *in)
 					      PIM_NO_PORT);
 		reason = group->no_rp ? group->no_rp : PIM_NOT_RP;
 	}
-	pim_refuse(pim, reason, in->port, &in->reg->group);
+	if (in->reg->null) /* it only repeats what has been refused */
+		pim_count(pim, reason);
+	else
+		pim_refuse(pim, reason, in->port, &in->reg->group);
 	return NULL;
 }
 
@@ -73,12 +81,29 @@ static void decapsulate(struct pim_source *source, const struct arrival *in,
 	size_t len = in->reg->len;
 	uint8_t *packet = memcpy(pim->scratch, in->reg->packet, len);
 
-	if (in->congested)
+	if ((in->outer->traffic_class & ECN_MASK) == ECN_CONGESTED)
 		packet_mark_congested(packet);
 	source->decapsulating = true;
 	pim_handover_begin(source, PIM_NO_PORT);
 	if (pim_handover_old(source, packet, len, false))
 		pim_forward(pim, packet, len, oifs);
+}
+
+/*
+ * RFC 4610 3: what comes to the shared address goes on to the other members.
+ * Returns whether they need more of it.
+ */
+static bool share(struct pim_source *source, const struct arrival *in)
+{
+	const struct pim_path *rp = source->tree.group->star.path;
+	uint8_t *copy = source->tree.pim->scratch;
+	size_t len = PIM_REGISTER_LEN + in->reg->len;
+
+	if (!rp->peers || !ip6_equal(&in->outer->dst, &rp->address))
+		return false;
+	memcpy(copy, in->reg->packet - PIM_REGISTER_LEN, len);
+	pim_peers_send(source, in->outer, copy, len);
+	return !in->reg->null && pim_peers_want_data(source);
 }
 
 /* A source on a link of ours is heard without the help of its DR. */
@@ -87,6 +112,7 @@ static void take(struct pim_source *source, const struct arrival *in)
 	struct pim *pim = source->tree.pim;
 	struct pim_olists olists = pim_olists(&source->tree);
 	bool native = source->spt || source->tree.rpf.connected;
+	bool shared = share(source, in);
 
 	pim_keep_alive(source, pim->params.keepalive_period);
 	if (!native && !in->reg->null && !port_set_is_empty(&olists.rpt))
@@ -96,18 +122,17 @@ static void take(struct pim_source *source, const struct arrival *in)
 		pim_keep_alive(source,
 			       3 * pim->params.register_suppression_time +
 				       REGISTER_PROBE_TIME);
-		send_stop(pim, in, source);
+		if (!shared)
+			send_stop(pim, in, source);
 	}
 	pim_touch(&source->tree);
 }
 
 enum reason pim_receive_register(struct pim *pim, unsigned port,
-				 const struct ip6 *src, const struct ip6 *dst,
-				 uint8_t traffic_class,
+				 const struct pim_envelope *outer,
 				 const struct pim_register *reg)
 {
-	struct arrival in = { reg, src, dst, port,
-			      (traffic_class & ECN_MASK) == ECN_CONGESTED };
+	struct arrival in = { reg, outer, port };
 	struct pim_source *source;
 
 	if (!pim_is_group(&reg->group) || !pim_is_global(&reg->source))

@@ -57,6 +57,10 @@ const char *pim_explain(enum reason reason)
 			"the interface has too many PIM neighbours",
 		[PIM_ADDRESS_LIMIT] =
 			"the router has too many addresses, and only the first are used",
+		[PIM_MAPPING_LIMIT] =
+			"the Bootstrap Router names more RPs than can be kept",
+		[PIM_NOT_MEMBER] =
+			"the RP address is ours, but no member of its anycast-rp is",
 	};
 
 	return words[reason];

@@ -114,6 +114,8 @@ void pim_sweep(struct pim *pim)
 {
 	timer_stop(pim->timers, &pim->sweep);
 	pim_paths_choose(pim);
+	if (pim->rp_set.changed)
+		pim_groups_map(pim);
 	for (struct pim_group *g = pim->groups; g; g = g->hh.next)
 		pim_touch(&g->star);
 	pim_settle(pim);
@@ -124,7 +126,7 @@ static void sweep_due(struct timer *timer)
 	pim_sweep(CONTAINER_OF(timer, struct pim, sweep));
 }
 
-/* A change of neighbours bears on any tree, so Hellos share their sweeps. */
+/* A change of neighbours or RPs bears on any tree, so they share sweeps. */
 void pim_sweep_soon(struct pim *pim)
 {
 	bool now;

@@ -112,3 +112,8 @@ struct pim_usage pim_show_usage(const struct pim *pim)
 {
 	return (struct pim_usage){ pim->routes.used, pim->rps.used };
 }
+
+const struct rp_set *pim_show_rp_set(const struct pim *pim)
+{
+	return &pim->rp_set;
+}

@@ -27,6 +27,13 @@
 #define ASSERT_OVERRIDE_INTERVAL (3 * SECOND)
 #define REGISTER_PROBE_TIME (5 * SECOND)
 
+/* RFC 5059 5 */
+#define BS_PERIOD (60 * SECOND)
+#define BS_TIMEOUT (130 * SECOND)
+#define BS_MIN_INTERVAL (10 * SECOND)
+
+enum { PIM_ZONES = 16 }; /* the whole domain, and one for each scope */
+
 struct pim_neighbor {
 	struct pim_neighbor *next;
 	struct pim_port *port;
@@ -45,16 +52,26 @@ struct pim_port {
 	unsigned id;
 	bool enabled;
 	uint8_t scope_boundary;
+	bool bsr_border;
+	msec_t since; /* it has been enabled */
 	unsigned mtu;
 	struct ip6 address;
 	struct pim_hello hello;
 	struct timer hello_timer;
 	bool hello_owed; /* some neighbour may not know us yet */
-	struct ratelimit hellos, asserts;
+	bool bootstrap_owed; /* nor the RP-Set, which follows the Hello */
+	struct ratelimit hellos, asserts, bootstraps;
 	struct pim_neighbor *neighbors;
 	unsigned neighbors_len;
 	struct ip6 dr;
 	bool is_dr;
+};
+
+/* The other routers that share an RP address with us (RFC 4610). */
+struct pim_peers {
+	struct ip6 own; /* by which they know us; :: if no member is ours */
+	struct ip6 addresses[RP_MAX_MEMBERS];
+	size_t len;
 };
 
 /* The unicast route to an RP or a source, shared by the trees that need it. */
@@ -65,6 +82,7 @@ struct pim_path {
 	unsigned groups; /* the users whose RP it is */
 	unsigned payer; /* the port whose share of max_rps it takes */
 	bool own;
+	struct pim_peers *peers; /* or NULL */
 	struct pim_rpf *hops; /* none if the address is out of reach */
 	size_t hops_len;
 	struct pim_rpf rpf; /* the chosen one */
@@ -106,6 +124,7 @@ struct pim_leg {
 struct pim_upstream {
 	bool joined;
 	bool by_assert;
+	bool new_rp; /* which the neighbour may not have heard of yet */
 	unsigned port;
 	struct ip6 address;
 	uint64_t life; /* 0 if there is no neighbour */
@@ -133,6 +152,7 @@ struct pim_tunnel {
 		PIM_TUNNEL_PRUNE,
 	} state;
 	struct timer stop_timer;
+	struct timer reminder;
 	struct ip6 rp;
 	uint64_t next_hop_life;
 };
@@ -170,6 +190,8 @@ struct pim_source {
 	struct timer override;
 
 	struct pim_tunnel tunnel;
+	unsigned peers_stopped; /* a bit for each that has had enough */
+	msec_t peers_until; /* the wait for that ends; 0 until it begins */
 	struct ratelimit limit; /* Registers as DR, Register-Stops as RP */
 };
 
@@ -183,6 +205,24 @@ struct pim_group {
 	uint64_t joined_at; /* by pim.serial, while a Join(*,G) is being read */
 };
 
+struct pim_fragment {
+	struct pim_fragment *next;
+	struct pim_bootstrap message;
+	uint8_t data[];
+};
+
+/* RFC 5059 3.1.2. With a Bootstrap Router it is in Accept Preferred. */
+struct pim_zone {
+	struct pim *pim;
+	struct pim_path *bsr; /* or NULL */
+	uint8_t priority;
+	struct timer bootstrap_timer;
+	bool informed; /* by a message that passed the RPF check */
+
+	struct pim_fragment *fragments; /* of the last message */
+	msec_t stored_at;
+};
+
 struct pim_quota {
 	unsigned used;
 	unsigned by_port[PIM_NO_PORT + 1];
@@ -190,6 +230,7 @@ struct pim_quota {
 
 struct pim {
 	struct pim_params params;
+	const struct rp_policy *policy;
 	const struct pim_ops *ops;
 	void *ctx;
 	struct timers *timers;
@@ -203,11 +244,14 @@ struct pim {
 	struct pim_tree *touched;
 	struct pim_quota routes, rps, legs;
 
+	struct pim_zone zones[PIM_ZONES];
+	struct rp_set rp_set;
+	struct timer rp_set_expiry;
+
 	struct timer sweep;
-	struct ratelimit sweeps, events, refusals, registers, stops,
+	struct ratelimit sweeps, events, refusals, registers, reminders, stops,
 		stray_stops;
-	uint8_t scratch[PIM_MAX_LEN]; /* for the Register being sent or opened
-				       */
+	uint8_t scratch[PIM_MAX_LEN]; /* for one long message at a time */
 };
 
 /* 4.1.5 and 4.6. For (*,G), `rpt` and `inherited` stay empty. */

@@ -141,6 +141,7 @@ void pim_source_free(struct pim_source *source)
 	timer_stop(pim->timers, &source->poll);
 	timer_stop(pim->timers, &source->override);
 	timer_stop(pim->timers, &source->tunnel.stop_timer);
+	timer_stop(pim->timers, &source->tunnel.reminder);
 	tree_clear(&source->tree);
 	pim_path_put(pim, source->tree.path);
 	HASH_DEL(source->tree.group->sources, source);

@@ -2,6 +2,9 @@
 /* Our own Joins and Prunes of (*,G) and (S,G) (4.5.4 and 4.5.5). */
 #include "proto/pim/internal.h"
 
+/* Ample for a Bootstrap message to have crossed the domain. */
+#define NEW_RP_REPEAT (2 * SECOND)
+
 enum { TICKS_PER_PERIOD = 32 };
 
 struct pim_entry pim_entry_of(const struct pim_tree *tree, bool join)
@@ -41,6 +44,9 @@ static void join_due(struct timer *timer)
 	/* Timers that fall due on the same tick share their messages. */
 	due -= due % (t_periodic / TICKS_PER_PERIOD + 1);
 	timer_set(tree->pim->timers, timer, due);
+	if (tree->up.new_rp)
+		pim_timer_lower(tree->pim, timer, NEW_RP_REPEAT);
+	tree->up.new_rp = false;
 }
 
 static void leave(struct pim_tree *tree)

@@ -29,39 +29,63 @@ static enum reason check_lists(const struct rp_policy *policy,
 	return REASON_NONE;
 }
 
-static bool find_static(const struct rp_policy *policy, const struct ip6 *group,
-			struct ip6 *rp)
+static enum reason look_up(const struct rp_policy *policy,
+			   const struct rp_set *learnt, const struct ip6 *group,
+			   struct ip6 *rp)
 {
+	const struct rp_mapping *mapping = rp_set_match(learnt, group);
 	const struct rp_static *statics = policy->statics, *best = NULL;
 
 	FOR_EACH(entry, statics, policy->statics_len)
 		if (prefix_contains(&entry->groups, group) &&
 		    (!best || entry->groups.len > best->groups.len))
 			best = entry;
-	if (best)
+	if (best && (!mapping || best->groups.len > mapping->groups.len))
 		*rp = best->rp;
-	return best;
+	else if (mapping && !mapping->bidirectional)
+		*rp = mapping->rp;
+	else
+		return mapping ? RP_BIDIRECTIONAL : RP_UNKNOWN;
+	return REASON_NONE;
 }
 
-enum reason rp_of_group(const struct rp_policy *policy, const struct ip6 *group,
+enum reason rp_of_group(const struct rp_policy *policy,
+			const struct rp_set *learnt, const struct ip6 *group,
 			struct ip6 *rp)
 {
 	enum reason reason = rp_embedded(group, rp);
+	bool embeds = reason != RP_NOT_EMBEDDED;
 
 	if (reason == RP_NOT_MULTICAST)
 		return reason;
 	if (is_source_specific(group))
 		return RP_SOURCE_SPECIFIC;
-	if (reason != RP_NOT_EMBEDDED && policy->embedded)
+	if (embeds && policy->embedded)
 		return reason ? reason : check_lists(policy, group);
-	if (find_static(policy, group, rp))
-		return REASON_NONE;
-	return reason == RP_NOT_EMBEDDED ? RP_UNKNOWN : RP_EMBEDDED_OFF;
+	reason = look_up(policy, learnt, group, rp);
+	return embeds && reason == RP_UNKNOWN ? RP_EMBEDDED_OFF : reason;
 }
 
 bool rp_serves(const struct rp_policy *policy, const struct ip6 *group)
 {
 	return is_listed(policy->serve, policy->serve_len, group);
+}
+
+const struct rp_anycast *rp_anycast_of(const struct rp_policy *policy,
+				       const struct ip6 *shared)
+{
+	FOR_EACH(set, policy->anycast, policy->anycast_len)
+		if (ip6_equal(&set->shared, shared))
+			return set;
+	return NULL;
+}
+
+bool rp_is_member(const struct rp_anycast *set, const struct ip6 *address)
+{
+	for (size_t i = 0; set && i < set->len; i++)
+		if (ip6_equal(&set->members[i], address))
+			return true;
+	return false;
 }
 
 const char *rp_explain(enum reason reason)
@@ -83,7 +107,9 @@ const char *rp_explain(enum reason reason)
 		[RP_NOT_ALLOWED] = "the group is not in embedded-rp-allow",
 		[RP_DENIED] = "the group is in embedded-rp-deny",
 		[RP_UNKNOWN] =
-			"the group embeds no RP and no static-rp covers it",
+			"the group embeds no RP, and no static-rp or Bootstrap Router covers it",
+		[RP_BIDIRECTIONAL] =
+			"the Bootstrap Router gives the group to bidirectional PIM",
 	};
 
 	return words[reason];
