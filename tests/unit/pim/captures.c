@@ -145,7 +145,8 @@ static void add_number(struct field *field, unsigned number)
 	"-e pim.dr_priority -e pim.generation_id -e pim.address_list_ip6 " \
 	"-e pim.upstream_neighbor_ip6 -e pim.join_ip6 -e pim.prune_ip6 "   \
 	"-e pim.metric_pref -e pim.metric -e ipv6.src -e ipv6.dst "        \
-	"-e pim.group_ip6 -e pim.source_ip6"
+	"-e pim.group_ip6 -e pim.source_ip6 -e pim.bsr_ip6 "               \
+	"-e pim.bsr_priority -e pim.hash_mask_len -e pim.rp_ip6 -e pim.priority"
 
 enum {
 	NUMBER,
@@ -165,6 +166,11 @@ enum {
 	DST,
 	GROUPS,
 	SOURCES,
+	BSR,
+	BSR_PRIORITY,
+	HASH_LEN,
+	RPS,
+	RP_PRIORITY,
 	FIELDS,
 };
 
@@ -202,6 +208,26 @@ static void add_join_prune(struct field *fields, struct pim_join_prune *message)
 	}
 }
 
+static void add_bootstrap(struct field *fields,
+			  const struct pim_bootstrap *message)
+{
+	struct pim_range range = { 0 };
+
+	add_address(&fields[BSR], &message->bsr);
+	add_number(&fields[BSR_PRIORITY], message->priority);
+	add_number(&fields[HASH_LEN], message->hash_len);
+	while (pim_next_range(message, &range)) {
+		add_group(fields, &range.groups.address);
+		for (size_t i = 0; i < range.count; i++) {
+			struct pim_candidate rp = pim_candidate_at(&range, i);
+
+			add_address(&fields[RPS], &rp.rp);
+			add_number(&fields[HOLDTIME], rp.holdtime);
+			add_number(&fields[RP_PRIORITY], rp.priority);
+		}
+	}
+}
+
 static void add_message(struct field *fields, struct pim_message *message)
 {
 	add_number(&fields[TYPE], message->type);
@@ -209,6 +235,8 @@ static void add_message(struct field *fields, struct pim_message *message)
 		add_hello(fields, &message->hello);
 	} else if (message->type == PIM_JOIN_PRUNE) {
 		add_join_prune(fields, &message->join_prune);
+	} else if (message->type == PIM_BSR_BOOTSTRAP) {
+		add_bootstrap(fields, &message->bootstrap);
 	} else if (message->type == PIM_REGISTER) {
 		add_address(&fields[SRC], &message->reg.source);
 		add_address(&fields[DST], &message->reg.group);
@@ -273,7 +301,7 @@ Test(pim_captures, captured_frames_decode_as_in_tshark)
 {
 	char path[PATH_MAX];
 
-	cr_expect_eq(compare_with_tshark(assortment(path)), 70);
+	cr_expect_eq(compare_with_tshark(assortment(path)), 81);
 }
 
 Test(pim_captures, decode_as_tshark_does)

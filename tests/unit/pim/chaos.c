@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
  * Random networks through storms of loss, cuts, restarts and fickle listeners.
+ * Every third has more: hosts that speak MLD, up to three RPs on one address,
+ * and perhaps a Bootstrap Router.
  * PIM_SEED=N runs one seed, and PIM_SEEDS=N runs that many.
  */
 #include <stdio.h>
@@ -34,6 +36,17 @@ static void make_layout(char *text, unsigned routers, struct rng *rng)
 	}
 }
 
+static void furnish(struct sim *sim, struct rng *rng)
+{
+	sim->with_mld = true;
+	for (unsigned more = pick(rng, 3); more; more--)
+		sim_add_rp(sim, pick(rng, sim->routers_len));
+	if (pick(rng, 3))
+		return;
+	sim->group = ip6_from(SIM_LEARNT);
+	sim_add_bsr(sim, pick(rng, sim->routers_len));
+}
+
 static struct sim *make_network(unsigned seed, char *layout)
 {
 	static const char *const groups[] = { SIM_EMBEDDED, SIM_STATIC,
@@ -54,6 +67,8 @@ static struct sim *make_network(unsigned seed, char *layout)
 		link->delay = pick(&rng, 3);
 		link->listens = !pick(&rng, 3);
 	}
+	if (seed % 3 == 0)
+		furnish(sim, &rng);
 	return sim;
 }
 
@@ -174,4 +189,6 @@ Test(pim_chaos, hard_cases)
 	run(188); /* strays on one port hide those on another */
 	run(2557); /* the RP's source tree crosses the listeners' LAN */
 	run(10412); /* the same, and the loser has another way to the source */
+	run(1064); /* only the loser of an Assert keeps its winner joined */
+	run(4828);
 }

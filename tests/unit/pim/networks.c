@@ -281,3 +281,85 @@ Test(pim_network, ten_thousand_made_up_rps_disturb_no_stream)
 		pim_set_listener(last, 5, &group, NULL, PIM_LISTENER_INCLUDE));
 	sim_free(sim);
 }
+
+/* The source is nearest to the RP b, and the listener to the RP c. */
+static struct sim *two_rps(unsigned seed)
+{
+	struct sim *sim = sim_new("a ab bc d cd", 'b', SIM_EMBEDDED, seed);
+
+	sim->params.spt_switch = seed % 2;
+	sim->with_mld = true;
+	sim_add_rp(sim, 2);
+	return sim;
+}
+
+Test(pim_network, every_packet_arrives_once_by_way_of_two_rps)
+{
+	for (unsigned seed = 0; seed < SEEDS; seed++) {
+		struct sim *sim = two_rps(seed);
+
+		if (seed % 4 > 1)
+			sim_add_rp(sim, 0); /* the first hop */
+		start_listening(sim, SINK);
+		sim_stream(sim, 300, 2);
+		expect_at_most(sim, SINK, 0);
+		expect_steady(sim, SINK, 500);
+		sim_free(sim);
+	}
+}
+
+Test(pim_network, an_rp_takes_over_as_soon_as_the_route_moves)
+{
+	for (unsigned seed = 0; seed < SEEDS; seed++) {
+		struct sim *sim = sim_new("a ab ac d bd cd", 'b', SIM_EMBEDDED,
+					  seed);
+
+		sim->params.spt_switch = seed % 2;
+		sim_add_rp(sim, 2);
+		start_listening(sim, SINK);
+		sim_stream(sim, 30 * seed, SECOND);
+		sim_stop_router(sim, 1, false);
+		sim->rps &= ~(1U << 1);
+		sim_plug(sim, 1, 1, false);
+		sim_plug(sim, 1, 4, false);
+		sim_stream(sim, 10, 20);
+		sim_forget_copies(sim);
+		sim_stream(sim, 50, 20);
+		expect_at_most(sim, SINK, 0);
+		/* Registers go on while the dead member is waited for. */
+		expect_steady(sim, SINK, 2 * SECOND);
+		sim_free(sim);
+	}
+}
+
+Test(pim_network, a_distant_rp_that_restarts_hears_of_a_source_in_5_s)
+{
+	for (unsigned seed = 0; seed < SEEDS; seed++) {
+		struct sim *sim = sim_new("a ab bc c", 'c', SIM_EMBEDDED, seed);
+
+		sim_start(sim);
+		sim_stream(sim, 2 + seed, SECOND);
+		sim_stop_router(sim, 2, seed % 2);
+		sim_start_router(sim, 2);
+		sim_listen(sim, SINK, true);
+		expect_steady(sim, SINK, 5 * SECOND);
+		sim_free(sim);
+	}
+}
+
+Test(pim_network, a_router_that_restarts_has_the_rp_set_at_once)
+{
+	for (unsigned seed = 0; seed < SEEDS; seed++) {
+		struct sim *sim = sim_new("a ab bc d cd", 'a', SIM_LEARNT,
+					  seed);
+
+		sim->params.spt_switch = false;
+		sim_add_bsr(sim, 0);
+		start_listening(sim, SINK);
+		expect_steady(sim, SINK, SECOND);
+		sim_stop_router(sim, 2 + seed % 2, false);
+		sim_start_router(sim, 2 + seed % 2);
+		expect_steady(sim, SINK, SECOND);
+		sim_free(sim);
+	}
+}

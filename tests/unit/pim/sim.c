@@ -3,6 +3,7 @@
 #include "unit/pim/sim.h"
 
 #include "lib/alloc.h"
+#include "unit/pim/bsm.h"
 
 static void route_set(void *ctx, const struct ip6 *source,
 		      const struct ip6 *group, unsigned iif,
@@ -44,7 +45,7 @@ static bool is_own(void *ctx, const struct ip6 *address)
 {
 	struct sim_router *router = ctx;
 
-	return sim_owner(router->sim, address) == (int)router->id;
+	return sim_owner(router, address) == (int)router->id;
 }
 
 static void count(void *ctx, enum reason reason)
@@ -91,9 +92,11 @@ struct sim *sim_new(const char *layout, char rp, const char *group,
 
 	sim->rng = (struct rng){ { 1, seed >> 16, seed & 0xffff } };
 	sim->params = PIM_DEFAULT_PARAMS;
-	sim->rp = rp - 'a';
-	sim->static_rp = (struct rp_static){ ip6_from(SIM_RP),
-					     prefix_from("ff0e::/16") };
+	sim->anycast.shared = ip6_from(SIM_RP);
+	sim->statics[0] = (struct rp_static){ ip6_from(SIM_RP),
+					      prefix_from("ff0e::/16") };
+	sim->statics[1] = (struct rp_static){ ip6_from(SIM_RP),
+					      prefix_from("ff08::/16") };
 	sim->all_groups = prefix_from("ff00::/8");
 	sim->group = ip6_from(group);
 	sim->flows = 1;
@@ -104,13 +107,52 @@ struct sim *sim_new(const char *layout, char rp, const char *group,
 		sim->routers[r].id = r;
 		sim->routers[r].policy = (struct rp_policy){
 			.embedded = true,
-			.statics = &sim->static_rp,
+			.statics = sim->statics,
 			.statics_len = 1,
 			.serve = &sim->all_groups,
-			.serve_len = r == sim->rp,
+			.anycast = &sim->anycast,
 		};
 	}
+	sim_add_rp(sim, rp - 'a');
 	return sim;
+}
+
+void sim_add_rp(struct sim *sim, unsigned router)
+{
+	if (sim->rps >> router & 1)
+		return;
+	sim->rps |= 1U << router;
+	sim->routers[router].policy.serve_len = 1;
+	sim->anycast.members[sim->anycast.len++] = sim_own_address(sim, router);
+	FOR_EACH(each, sim->routers, sim->routers_len)
+		each->policy.anycast_len = sim->anycast.len > 1;
+}
+
+static void originate(struct timer *timer)
+{
+	struct sim *sim = CONTAINER_OF(timer, struct sim, bootstrap);
+	struct ip6 own = sim_own_address(sim, sim->bsr->id);
+	struct pim_envelope envelope = { .src = sim_link_local(sim->bsr->id),
+					 .dst = PIM_ALL_ROUTERS };
+	struct bsm bsm = bsm_start(&own, 64, rng_next(&sim->rng));
+
+	bsm_range(&bsm, "ff08::/16", 0, 1, 1);
+	bsm_rp(&bsm, SIM_RP, 150, 192);
+	pim_seal(&envelope.src, &envelope.dst, bsm.data, bsm.len);
+	for (unsigned link = 0; link < sim->links_len; link++)
+		if (sim->bsr->pim && sim->links[link].up >> sim->bsr->id & 1)
+			sim_send(sim->bsr, link, &envelope, bsm.data, bsm.len);
+	timer_start(&sim->timers, timer, MINUTE);
+}
+
+/* It stands for another implementation, and knows the RP by itself. */
+void sim_add_bsr(struct sim *sim, unsigned router)
+{
+	sim->params.bsr = true;
+	sim->bsr = &sim->routers[router];
+	sim->bsr->policy.statics_len = 2;
+	sim->bootstrap.fire = originate;
+	timer_start(&sim->timers, &sim->bootstrap, SECOND / 2);
 }
 
 static void tell_listener(struct sim *sim, struct pim *pim, unsigned link)
@@ -118,9 +160,7 @@ static void tell_listener(struct sim *sim, struct pim *pim, unsigned link)
 	enum pim_listener wish = sim->links[link].listens ?
 					 PIM_LISTENER_INCLUDE :
 					 PIM_LISTENER_NONE;
-	struct ip6 rp;
-	bool ssm = rp_of_group(&sim->routers->policy, &(struct rp_set){ 0 },
-			       &sim->group, &rp) == RP_SOURCE_SPECIFIC;
+	bool ssm = mld_is_source_specific(&sim->group);
 
 	for (unsigned flow = 0; pim && flow < sim->flows; flow++) {
 		struct ip6 source = sim_address(sim->sources[flow],
@@ -134,8 +174,11 @@ static void tell_listener(struct sim *sim, struct pim *pim, unsigned link)
 void sim_listen(struct sim *sim, unsigned link, bool listens)
 {
 	sim->links[link].listens = listens;
-	FOR_EACH(router, sim->routers, sim->routers_len)
-		tell_listener(sim, router->pim, link);
+	if (sim->with_mld)
+		sim_mld_listen(sim, link);
+	else
+		FOR_EACH(router, sim->routers, sim->routers_len)
+			tell_listener(sim, router->pim, link);
 }
 
 static void port_up(struct sim *sim, unsigned router, unsigned link)
@@ -151,7 +194,17 @@ static void port_up(struct sim *sim, unsigned router, unsigned link)
 	};
 
 	pim_port_up(sim->routers[router].pim, link, &config);
-	tell_listener(sim, sim->routers[router].pim, link);
+	if (sim->with_mld)
+		sim_mld_plug(&sim->routers[router], link, true);
+	else
+		tell_listener(sim, sim->routers[router].pim, link);
+}
+
+static void port_down(struct sim *sim, unsigned router, unsigned link)
+{
+	pim_port_down(sim->routers[router].pim, link, false);
+	if (sim->with_mld)
+		sim_mld_plug(&sim->routers[router], link, false);
 }
 
 void sim_reroute(struct sim *sim)
@@ -171,7 +224,7 @@ void sim_plug(struct sim *sim, unsigned router, unsigned link, bool up)
 	if (pim && up)
 		port_up(sim, router, link);
 	else if (pim)
-		pim_port_down(pim, link, false);
+		port_down(sim, router, link);
 	sim_reroute(sim);
 }
 
@@ -197,6 +250,7 @@ void sim_stop_router(struct sim *sim, unsigned id, bool gracefully)
 	}
 	pim_free(router->pim);
 	router->pim = NULL;
+	sim_mld_stop_router(router);
 	entry = router->entries;
 	HASH_CLEAR(hh, router->entries);
 	for (; entry; entry = next) {
@@ -208,6 +262,8 @@ void sim_stop_router(struct sim *sim, unsigned id, bool gracefully)
 void sim_start(struct sim *sim)
 {
 	sim_compute_routes(sim);
+	if (sim->with_mld)
+		sim_mld_start(sim);
 	for (unsigned r = 0; r < sim->routers_len; r++)
 		sim_start_router(sim, r);
 	sim_run(sim, SECOND);
@@ -217,6 +273,9 @@ void sim_free(struct sim *sim)
 {
 	for (unsigned r = 0; r < sim->routers_len; r++)
 		sim_stop_router(sim, r, false);
+	if (sim->with_mld)
+		sim_mld_stop(sim);
+	timer_stop(&sim->timers, &sim->bootstrap);
 	cr_assert_eq(timers_next(&sim->timers), NEVER);
 	sim_drop_queue(sim);
 	timers_free(&sim->timers);

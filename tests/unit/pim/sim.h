@@ -6,12 +6,14 @@
  *
  * Routers and links are numbered from 0, and a port has the number of its link.
  * Router R on link L is 2001:db8:L::R+1 and fe80::R+1. The host on link L is
- * 2001:db8:L::100. The RP also has SIM_RP, on its loopback.
+ * 2001:db8:L::100. Each RP also has SIM_RP, on its loopback.
  */
 #pragma once
 
 #include <uthash.h>
 
+#include "proto/mld/domain.h"
+#include "proto/mld/listener.h"
 #include "proto/pim/pim.h"
 #include "proto/rp/rp.h"
 #include "unit/support.h"
@@ -19,6 +21,7 @@
 #define SIM_RP "2001:db8:beef:feed::1"
 #define SIM_EMBEDDED "ff7e:140:2001:db8:beef:feed::1234"
 #define SIM_STATIC "ff0e::1234"
+#define SIM_LEARNT "ff08::1234" /* needs a Bootstrap Router */
 #define SIM_SSM "ff3e::1234"
 
 enum { SIM_ROUTERS = 8, SIM_LINKS = 16, SIM_PACKETS = 1024, SIM_FLOWS = 2 };
@@ -37,6 +40,9 @@ struct sim_router {
 	unsigned id;
 	struct pim *pim; /* NULL while it is stopped */
 	struct rp_policy policy;
+	struct mld_env env;
+	struct mld_domain *mld;
+	struct mld_router *queriers[SIM_LINKS];
 	struct sim_entry *entries;
 	msec_t queue_end[2];
 	unsigned counts[REASON_COUNT];
@@ -48,6 +54,8 @@ struct sim_link {
 	unsigned cost;
 	msec_t delay;
 	bool listens;
+	struct mld_output out; /* of the host */
+	struct mld_listener *host;
 	uint8_t copies[SIM_FLOWS][SIM_PACKETS]; /* how often each was on it */
 };
 
@@ -58,8 +66,13 @@ struct sim {
 	struct sim_router routers[SIM_ROUTERS];
 	struct sim_link links[SIM_LINKS];
 	unsigned routers_len, links_len;
-	unsigned rp;
-	struct rp_static static_rp;
+	unsigned rps; /* a bit for each router that has SIM_RP */
+	struct rp_anycast anycast;
+	struct rp_static statics[2]; /* the second is for the BSR alone */
+	struct sim_router *bsr; /* or NULL */
+	struct timer bootstrap;
+	bool with_mld; /* or else PIM is simply told of the listeners */
+	struct mld_env hosts;
 	struct prefix all_groups;
 	unsigned distance[SIM_LINKS + 1]
 			 [SIM_ROUTERS]; /* the last row: to the RP */
@@ -81,6 +94,8 @@ struct sim {
  */
 struct sim *sim_new(const char *layout, char rp, const char *group,
 		    unsigned seed);
+void sim_add_rp(struct sim *sim, unsigned router);
+void sim_add_bsr(struct sim *sim, unsigned router);
 void sim_start(struct sim *sim);
 void sim_free(struct sim *sim);
 void sim_run(struct sim *sim, msec_t duration);
@@ -109,7 +124,8 @@ enum { SIM_FAR = 1 << 20 };
 
 struct ip6 sim_address(unsigned link, unsigned host);
 struct ip6 sim_link_local(unsigned router);
-int sim_owner(const struct sim *sim, const struct ip6 *address);
+struct ip6 sim_own_address(const struct sim *sim, unsigned router);
+int sim_owner(const struct sim_router *asker, const struct ip6 *address);
 void sim_compute_routes(struct sim *sim);
 size_t sim_rpf(void *ctx, const struct ip6 *address, struct pim_rpf *rpf);
 struct sim_entry *sim_entry(const struct sim_router *router,
@@ -119,3 +135,14 @@ void sim_send(void *ctx, unsigned port, const struct pim_envelope *envelope,
 void sim_forward(void *ctx, const uint8_t *packet, size_t len,
 		 const struct port_set *oifs);
 void sim_drop_queue(struct sim *sim);
+
+/* From a router, or with NULL from the link's host. */
+void sim_send_mld(struct sim *sim, const struct sim_router *from, unsigned link,
+		  const uint8_t *packet, size_t len);
+void sim_mld_start(struct sim *sim);
+void sim_mld_stop(struct sim *sim);
+void sim_mld_listen(struct sim *sim, unsigned link);
+void sim_mld_to_host(struct sim *sim, unsigned link, const uint8_t *packet,
+		     size_t len);
+void sim_mld_plug(struct sim_router *router, unsigned link, bool up);
+void sim_mld_stop_router(struct sim_router *router);

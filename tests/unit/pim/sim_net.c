@@ -15,7 +15,7 @@ enum {
 	WRONG_PORT_GAP = 100,
 };
 
-enum kind { MESSAGE, HANDED_OVER, FRAME };
+enum kind { MESSAGE, HANDED_OVER, FRAME, MLD, MLD_FOR_HOST };
 
 struct sim_event {
 	struct sim_event *prev, *next;
@@ -35,7 +35,7 @@ static void post(struct sim_event head, const uint8_t *data, msec_t delay)
 	struct sim *sim = head.router->sim;
 
 	head.due = sim->timers.now + delay;
-	if (head.kind != FRAME) {
+	if (head.kind < FRAME) {
 		msec_t *end = &head.router->queue_end[head.kind];
 
 		head.due += rng_up_to(&sim->rng, sim->latency);
@@ -69,7 +69,7 @@ void sim_send(void *ctx, unsigned port, const struct pim_envelope *envelope,
 		cr_assert_fail("a message of %zu octets", len);
 	for (unsigned r = 0; r < sim->routers_len; r++) {
 		bool hears = port == PIM_NO_PORT ?
-				     sim_owner(sim, dst) == (int)r &&
+				     sim_owner(from, dst) == (int)r &&
 					     sim_rpf(from, dst, &rpf) :
 				     r != from->id &&
 					     sim->links[port].up >> r & 1;
@@ -78,6 +78,19 @@ void sim_send(void *ctx, unsigned port, const struct pim_envelope *envelope,
 		if (hears && !is_lost(sim))
 			post(event, message,
 			     port == PIM_NO_PORT ? 1 : sim->links[port].delay);
+	}
+}
+
+void sim_send_mld(struct sim *sim, const struct sim_router *from, unsigned link,
+		  const uint8_t *packet, size_t len)
+{
+	struct sim_event event = { .kind = MLD, .port = link, .len = len };
+
+	FOR_EACH(router, sim->routers, sim->routers_len) {
+		event.router = router;
+		event.kind = router == from ? MLD_FOR_HOST : MLD;
+		if (sim->links[link].up >> router->id & 1 && !is_lost(sim))
+			post(event, packet, sim->links[link].delay);
 	}
 }
 
@@ -162,14 +175,23 @@ static void data_plane(const struct sim_event *frame)
 
 static void deliver(const struct sim_event *event)
 {
+	struct mld_router *querier =
+		event->kind == MLD ? event->router->queriers[event->port] :
+				     NULL;
 	struct pim *pim = event->router->pim;
 
 	if (event->kind == FRAME)
 		data_plane(event);
+	else if (event->kind == MLD_FOR_HOST)
+		sim_mld_to_host(event->router->sim, event->port, event->data,
+				event->len);
+	else if (querier)
+		mld_router_receive(querier, event->data, event->len,
+				   event->due);
 	else if (pim && event->kind == MESSAGE)
 		pim_receive(pim, event->port, &event->envelope, event->data,
 			    event->len);
-	else if (pim)
+	else if (pim && event->kind == HANDED_OVER)
 		pim_receive_data(pim, event->why, event->port, event->data,
 				 event->len);
 }

@@ -13,13 +13,37 @@ struct ip6 sim_link_local(unsigned router)
 	return (struct ip6){ { 0xfe, 0x80, [15] = router + 1 } };
 }
 
-/* The router that has the address, or -1. */
-int sim_owner(const struct sim *sim, const struct ip6 *address)
+/* The one on its first link. */
+struct ip6 sim_own_address(const struct sim *sim, unsigned router)
+{
+	unsigned link = 0;
+
+	while (!(sim->links[link].wired >> router & 1))
+		link++;
+	return sim_address(link, router + 1);
+}
+
+static int nearest_rp(const struct sim_router *router)
+{
+	struct sim *sim = router->sim;
+	unsigned at = router->id;
+	struct pim_rpf rpf = { 0 };
+
+	while (!(sim->rps >> at & 1)) {
+		if (!sim_rpf(&sim->routers[at], &sim->statics->rp, &rpf))
+			return -1;
+		at = rpf.next_hop.b[15] - 1;
+	}
+	return (int)at;
+}
+
+/* The router that has the address, as seen from `asker`; or -1. */
+int sim_owner(const struct sim_router *asker, const struct ip6 *address)
 {
 	struct ip6 plain = sim_address(address->b[5], address->b[15]);
 
-	if (ip6_equal(address, &sim->static_rp.rp))
-		return sim->rp;
+	if (ip6_equal(address, &asker->sim->statics->rp))
+		return nearest_rp(asker);
 	return ip6_equal(address, &plain) ? address->b[15] - 1 : -1;
 }
 
@@ -54,8 +78,7 @@ void sim_compute_routes(struct sim *sim)
 	struct pim_rpf unused;
 
 	for (unsigned to = 0; to <= SIM_LINKS; to++) {
-		unsigned there = to < SIM_LINKS ? sim->links[to].up :
-						  1U << sim->rp;
+		unsigned there = to < SIM_LINKS ? sim->links[to].up : sim->rps;
 		unsigned *distance = sim->distance[to];
 
 		for (unsigned r = 0; r < SIM_ROUTERS; r++)

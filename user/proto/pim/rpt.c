@@ -33,17 +33,18 @@ static bool prune_desired(const struct pim_source *source,
 		 pim_rpf_prime(star) != pim_rpf_prime(&source->tree)));
 }
 
-static bool is_pruned_periodically(const struct pim_source *source)
-{
-	return source->rpt_pruned || (source->rpt_diverted && !source->spt);
-}
-
 static int by_address(const struct pim_source *a, const struct pim_source *b)
 {
 	return ip6_compare(&a->address, &b->address);
 }
 
-/* 4.9.5.2: the Prunes share the Join's message; if too many, the lowest do. */
+/*
+ * 4.9.5.2: the Prunes share the Join's message; if too many, the lowest do.
+ *
+ * Unlike 4.5.6, a source is not pruned for coming from an Assert winner. The
+ * loser does not forward it anyway, and may be all that keeps the winner
+ * joined.
+ */
 void pim_rpt_send_join(struct pim_group *group, struct pim_neighbor *to)
 {
 	struct pim_entry join = pim_entry_of(&group->star, true);
@@ -51,14 +52,14 @@ void pim_rpt_send_join(struct pim_group *group, struct pim_neighbor *to)
 	size_t entries = 1, room;
 
 	for (source = group->sources; source; source = source->hh.next)
-		entries += is_pruned_periodically(source);
+		entries += source->rpt_pruned;
 	room = pim_outbox_reserve(to, entries);
 	if (room < entries)
 		HASH_SORT(group->sources, by_address);
 	pim_outbox_add(to, &join);
 	for (source = group->sources; source && room > 1;
 	     source = source->hh.next) {
-		if (is_pruned_periodically(source)) {
+		if (source->rpt_pruned) {
 			send_rpt(source, to, false);
 			room--;
 		}
