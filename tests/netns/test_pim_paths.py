@@ -6,7 +6,8 @@ import pytest
 from home import silent_address
 from lab import wait_for
 from multicast import SSM
-from routers import CHAIN, EMBEDDED, Network, assert_300_of_300, watch
+from routers import (CHAIN, EMBEDDED, Network, assert_300_of_300,
+                     assert_flows, stream, watch)
 from wire import JOIN_SOURCE, Receiver, send_udp
 
 SENDERS = "2001:db8:1::/64"
@@ -60,3 +61,21 @@ def test_of_equal_paths_one_with_a_pim_neighbor_is_taken(auto_lab):
     last_hop.cli("reload")
     assert_all_arrive("both again")
     assert ways() == dict.fromkeys(sources, "eth5")
+
+
+def test_rules_other_tables_and_next_hop_objects_are_followed(auto_lab):
+    net = Network(auto_lab, *DIAMOND).start()
+    receiver = watch(net)
+    flow = stream(net)
+    by_r1, by_r2 = net.address("r1", 4), net.address("r2", 5)
+    net["r3"].ip(f"nexthop add id 1 via {by_r1} dev eth4")
+    net["r3"].run("sysctl -w net.ipv4.nexthop_compat_mode=0")
+    net["r3"].run(f"ip -6 route add default via {by_r2} table 7")
+    for change, way in (("-6 rule add to 2001:db8::/32 table 7", "eth5"),
+                        ("-6 route replace default nhid 1 table 7", "eth4"),
+                        (f"nexthop replace id 1 via {by_r2} dev eth5", "eth5"),
+                        ("-6 rule del table 7", "eth4")):
+        net["r3"].run(f"ip {change}")
+        wait_for(lambda: {route["iif"] for route in net.routes("r3").values()}
+                 == {way})
+        assert_flows(receiver, flow)

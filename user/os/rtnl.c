@@ -69,16 +69,11 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 static void take_next_hops(const struct rtnl *rtnl, struct rtnl_route *route,
 			   const struct nlattr *multipath, bool present)
 {
-	const struct rtnexthop *hop = mnl_attr_get_payload(multipath);
-	int left = mnl_attr_get_payload_len(multipath);
+	struct netlink_hop hop = { 0 };
 
-	for (; left >= (int)sizeof(*hop) && RTNH_OK(hop, left);
-	     left -= RTNH_ALIGN(hop->rtnh_len), hop = RTNH_NEXT(hop)) {
-		route->ifindex = hop->rtnh_ifindex;
-		route->gateway = (struct ip6){ 0 };
-		netlink_copy(&route->gateway, sizeof(route->gateway),
-			     netlink_find(hop + 1, hop->rtnh_len - sizeof(*hop),
-					  RTA_GATEWAY, 0));
+	while (netlink_next_hop(multipath, &hop)) {
+		route->ifindex = hop.ifindex;
+		route->gateway = hop.gateway;
 		rtnl->ops->route(rtnl->ctx, route, present);
 		route->replaces = false;
 	}
@@ -132,6 +127,13 @@ static void take_settings(const struct rtnl *rtnl, const struct nlmsghdr *m)
 					      NETCONFA_IFINDEX, 0)));
 }
 
+static void take_rerouting(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	(void)m;
+	if (rtnl->ops->rerouted)
+		rtnl->ops->rerouted(rtnl->ctx);
+}
+
 static int take(const struct nlmsghdr *message, void *data)
 {
 	static const struct {
@@ -149,6 +151,11 @@ static int take(const struct nlmsghdr *message, void *data)
 		{ RTM_DELTFILTER, RTM_DELTFILTER, sizeof(struct tcmsg),
 		  take_tc },
 		{ RTM_NEWNETCONF, RTM_NEWNETCONF, 0, take_settings },
+		/* A next hop may die with its carrier, and nothing be said. */
+		{ RTM_NEWLINK, RTM_DELLINK, 0, take_rerouting },
+		{ RTM_NEWROUTE, RTM_DELROUTE, 0, take_rerouting },
+		{ RTM_NEWRULE, RTM_DELRULE, 0, take_rerouting },
+		{ RTM_NEWNEXTHOP, RTM_DELNEXTHOP, 0, take_rerouting },
 	};
 
 	FOR_EACH(reader, readers, ARRAY_LEN(readers))
@@ -188,7 +195,8 @@ bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)
 {
 	int groups[] = { RTNLGRP_LINK,	      RTNLGRP_IPV6_IFADDR,
 			 RTNLGRP_IPV6_ROUTE,  RTNLGRP_IPV6_NETCONF,
-			 RTNLGRP_IPV4_IFADDR, RTNLGRP_TC };
+			 RTNLGRP_IPV4_IFADDR, RTNLGRP_TC,
+			 RTNLGRP_IPV6_RULE,   RTNLGRP_NEXTHOP };
 	int size = EVENT_BUFFER_BYTES;
 
 	rtnl->events = netlink_open(NETLINK_ROUTE, SOCK_NONBLOCK);

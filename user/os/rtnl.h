@@ -47,6 +47,8 @@ struct rtnl_ops {
 	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
 	/* A qdisc or filter went, or a setting or an IPv4 address changed. */
 	void (*touched)(void *ctx, uint32_t ifindex);
+	/* A link, rule, next hop or route of any table changed. Optional. */
+	void (*rerouted)(void *ctx);
 };
 
 struct rtnl {

@@ -45,6 +45,8 @@ struct box_hooks {
 	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
 	/* All routes are about to be reported again, or have been. */
 	void (*routes_dump)(void *ctx, bool done);
+	/* The kernel may route some address otherwise, by whatever table. */
+	void (*rerouted)(void *ctx);
 
 	void (*event)(void *ctx, struct port *port,
 		      const struct dp_event *event, const uint8_t *packet);

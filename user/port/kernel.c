@@ -66,6 +66,13 @@ static void take_route(void *ctx, const struct rtnl_route *route, bool present)
 	BOX_TELL(box, route, route, present);
 }
 
+static void take_rerouting(void *ctx)
+{
+	const struct box *box = ctx;
+
+	BOX_TELL(box, rerouted);
+}
+
 static int dump(struct box *box)
 {
 	int err;
@@ -111,7 +118,8 @@ static void on_news(void *box)
 bool kernel_open(struct box *box, struct error *error)
 {
 	static const struct rtnl_ops ops = { take_link, take_address,
-					     take_route, take_touch };
+					     take_route, take_touch,
+					     take_rerouting };
 	int err = EINTR;
 
 	box->kernel = xcalloc(1, sizeof(*box->kernel));

@@ -114,10 +114,8 @@ static void retell(struct timer *timer)
 	host->retell_listeners(host);
 }
 
-static void take_route(void *ctx, const struct rtnl_route *route, bool present)
+static void rerouted(void *ctx)
 {
-	(void)route;
-	(void)present;
 	plan_refresh(ctx);
 }
 
@@ -302,7 +300,7 @@ const struct adapter_ops pim_adapter_ops = {
 	.hooks.port_describe = port_describe,
 	.hooks.port_published = port_published,
 	.hooks.port_remove = port_remove,
-	.hooks.route = take_route,
+	.hooks.rerouted = rerouted,
 	.hooks.event = take_event,
 	.show = &pim_show,
 };
