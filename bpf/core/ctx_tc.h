@@ -5,6 +5,7 @@
 #include "core/tables.h"
 
 #define HOOK_IS_XDP 0
+#define HOOK_NAME(name) tc_##name /* for a global function */
 
 typedef struct __sk_buff ctx_t;
 

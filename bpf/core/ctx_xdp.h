@@ -7,6 +7,7 @@
 #include "core/tables.h"
 
 #define HOOK_IS_XDP 1
+#define HOOK_NAME(name) xdp_##name
 
 typedef struct xdp_md ctx_t;
 

@@ -33,18 +33,29 @@ static __always_inline __u32 output_tag(const struct packet *p)
 }
 
 /* RFC 4389 4.1.1. The controller writes the Packet Too Big. */
-static __noinline bool output_fits(const struct packet *p,
-				   const struct dp_port *out)
+static __noinline void output_report_mtu(const struct packet *p, __u32 mtu)
 {
-	struct packet_event *e;
+	struct packet_event *e = event_begin(p, p->port, EVENT_TOO_BIG,
+					     &p->ip.src);
 
-	if (p->len <= out->mtu || ctx_segments_fit(p->ctx, out->ifindex))
+	if (!e)
+		return;
+	e->event.mtu = mtu;
+	event_send(p, e, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
+}
+
+static __always_inline bool output_len_fits(ctx_t *ctx, __u32 len,
+					    const struct dp_port *out)
+{
+	return len <= out->mtu || ctx_segments_fit(ctx, out->ifindex);
+}
+
+static __always_inline bool output_fits(const struct packet *p,
+					const struct dp_port *out)
+{
+	if (output_len_fits(p->ctx, p->len, out))
 		return true;
-	e = event_begin(p, p->port, EVENT_TOO_BIG, &p->ip.src);
-	if (e) {
-		e->event.mtu = out->mtu;
-		event_send(p, e, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
-	}
+	output_report_mtu(p, out->mtu);
 	return false;
 }
 

@@ -5,57 +5,86 @@
 #include "link/output.h"
 #include "mld.h"
 
-struct flood {
-	struct packet *p;
-	__u32 tag;
-	__u32 next;
-	__u32 needs; /* flags that a port must have */
+/* What a walk over ports knows of the packet's size. */
+struct flood_size {
+	__u32 len;
+	__u32 mtu; /* the least that it exceeded, or 0 */
 };
+
+struct flood {
+	struct flood_size size;
+	__u32 tag;
+	__u32 needs; /* flags that a port must have */
+	__u16 port; /* the packet's own */
+	__u16 link;
+	__u16 next;
+	bool urgent;
+	bool seeks_target;
+};
+
+static __always_inline void flood_send(ctx_t *ctx, const struct dp_port *out,
+				       __u32 tag)
+{
+	if (ctx_copy_to(ctx, out->ifindex, tag) && out->forwarding)
+		count(COPY_FAILED);
+}
 
 static __always_inline void flood_copy(const struct packet *p,
 				       const struct dp_port *out, __u32 tag)
 {
-	if (ctx_copy_to(p->ctx, out->ifindex, tag) && out->forwarding)
-		count(COPY_FAILED);
+	flood_send(p->ctx, out, tag);
+}
+
+static __always_inline bool flood_fits(ctx_t *ctx, struct flood_size *size,
+				       const struct dp_port *out)
+{
+	if (output_len_fits(ctx, size->len, out))
+		return true;
+	count(COPY_TOO_BIG);
+	if (!size->mtu || out->mtu < size->mtu)
+		size->mtu = out->mtu;
+	return false;
 }
 
 /*
  * A host probes for duplicates as soon as its cable is in, and only then. So
  * those messages cross a port that is still starting: once, lest they circle.
  */
+static __always_inline bool flood_is_urgent(const struct packet *p)
+{
+	return packet_finds_duplicates(p) && !p->repeated;
+}
+
 static __always_inline bool flood_crosses(const struct packet *p,
 					  const struct dp_port *port)
 {
-	return port_forwards(port) || (packet_finds_duplicates(p) &&
-				       !p->repeated && port_is_open(port));
+	return port_forwards(port) ||
+	       (flood_is_urgent(p) && port_is_open(port));
 }
 
-static long flood_step(__u32 index, struct flood *flood)
+static __always_inline bool flood_step(ctx_t *ctx, struct flood *flood)
 {
 	const struct dp_port *out = port_get(flood->next);
-	const struct packet *p = flood->p;
 
-	if (!out || out->id == p->port->id || out->link != p->port->link)
-		return 1;
+	if (!out || out->id == flood->port || out->link != flood->link)
+		return false;
 	flood->next = out->next;
-	if (!flood_crosses(p, out) ||
-	    (out->flags & flood->needs) != flood->needs)
-		return 0;
-	if (!output_fits(p, out)) {
-		count(COPY_TOO_BIG);
-		return 0;
-	}
-	flood_copy(p, out, flood->tag);
+	if (!(port_forwards(out) || (flood->urgent && port_is_open(out))) ||
+	    (out->flags & flood->needs) != flood->needs ||
+	    !flood_fits(ctx, &flood->size, out))
+		return true;
+	flood_send(ctx, out, flood->tag);
 
 	/*
 	 * Linux joins no solicited-node group on a link without ARP, but it
 	 * does answer a solicitation that is sent to the target itself.
 	 */
-	if (port_is_point_to_point(out) && packet_is(p, ND_NS) &&
-	    !packet_is_dad(p))
-		flood_copy(p, out, flood->tag | TAG_TO_TARGET);
-	return 0;
+	if (port_is_point_to_point(out) && flood->seeks_target)
+		flood_send(ctx, out, flood->tag | TAG_TO_TARGET);
+	return true;
 }
+
+DEFINE_WALK(flood_ports, struct flood, flood_step, DP_MAX_PORTS)
 
 /*
  * Copies need an Ethernet header, and one that was pushed cannot be taken off
@@ -74,7 +103,15 @@ static __always_inline bool flood_prepare(struct packet *p)
 /* The original goes on its way too: up to the box, or out on the wire. */
 static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 {
-	struct flood flood = { p, output_tag(p) | tag, p->port->next, 0 };
+	struct flood flood = {
+		.size.len = p->len,
+		.tag = output_tag(p) | tag,
+		.port = p->port->id,
+		.link = p->port->link,
+		.next = p->port->next,
+		.urgent = flood_is_urgent(p),
+		.seeks_target = packet_is(p, ND_NS) && !packet_is_dad(p),
+	};
 
 	if (HOOK_IS_XDP)
 		return PASS_TO_TC;
@@ -87,7 +124,9 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 		return PASS_SCOPE;
 	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
-	bpf_loop(DP_MAX_PORTS, flood_step, &flood, 0);
+	flood_ports(p->ctx, &flood);
+	if (flood.size.mtu)
+		output_report_mtu(p, flood.size.mtu);
 	if (icmp_is_mld(p->icmp.type))
 		return FORWARD_MLD;
 	return p->is_nd ? FORWARD_ND : FORWARD_MULTICAST;

@@ -12,9 +12,16 @@
 #include "multicast/flood.h"
 
 struct group_walk {
-	struct packet *p;
-	const struct dp_port_set *set;
-	__u32 last; /* the port that may have the original */
+	__u64 ports; /* the word of the set that has `next` */
+	struct flood_size size;
+	__u32 set;
+	__u32 redirect;
+	__u16 next;
+	__u16 end;
+	__u16 port; /* the packet's own */
+	__u16 last; /* the port that may have the original */
+	struct mac group;
+	__u8 scope;
 	bool wanted;
 };
 
@@ -71,29 +78,33 @@ static __always_inline bool group_set_hop_limit(const struct packet *p,
 				 word, sizeof(word));
 }
 
-static __always_inline void group_copy(struct group_walk *walk,
+static __always_inline void group_copy(ctx_t *ctx, struct group_walk *walk,
 				       const struct dp_port *out)
 {
-	struct packet *p = walk->p;
-	struct mac group = mac_of_group(&p->ip.dst);
+	struct eth_header eth = { .dst = walk->group, .src = out->lladdr };
 
-	if (out->id == p->port->id || !port_forwards(out) ||
-	    ip6_multicast_scope(&p->ip.dst) <= out->boundary)
+	if (out->id == walk->port || !port_forwards(out) ||
+	    walk->scope <= out->boundary)
 		return;
 	walk->wanted = true;
-	if (!output_fits(p, out))
-		count(COPY_TOO_BIG);
-	else if (!output_header(p, &group, &out->lladdr))
+	if (!flood_fits(ctx, &walk->size, out))
+		return;
+	if (ctx_store(ctx, 0, &eth, offsetof(struct eth_header, type)))
 		count(COPY_FAILED);
 	else if (out->id == walk->last)
-		p->redirect = out->ifindex;
+		walk->redirect = out->ifindex;
 	else
-		flood_copy(p, out, TAG_OURS);
+		flood_send(ctx, out, TAG_OURS);
+}
+
+static __always_inline __u64 set_word(const struct dp_port_set *set, __u32 id)
+{
+	return set->ports[id / 64 % (DP_MAX_PORTS / 64)];
 }
 
 static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
 {
-	return set->ports[id / 64 % (DP_MAX_PORTS / 64)] >> id % 64 & 1;
+	return set_word(set, id) >> id % 64 & 1;
 }
 
 static __always_inline __u32 set_last(const struct dp_port_set *set)
@@ -101,25 +112,38 @@ static __always_inline __u32 set_last(const struct dp_port_set *set)
 	return set->first + set->span - 1;
 }
 
-static long group_step(__u32 index, struct group_walk *walk)
+static __always_inline bool group_step(ctx_t *ctx, struct group_walk *walk)
 {
-	__u32 id = walk->set->first + index;
-	const struct dp_port *out = set_has(walk->set, id) ? port_get(id) :
-							     NULL;
+	__u32 id = walk->next++;
+	const struct dp_port *out = walk->ports >> id % 64 & 1 ? port_get(id) :
+								 NULL;
+	const struct dp_port_set *set;
 
 	if (out)
-		group_copy(walk, out);
-	return 0;
+		group_copy(ctx, walk, out);
+	if (walk->next % 64 == 0) {
+		set = slot(&port_sets, walk->set);
+		walk->ports = set ? set_word(set, walk->next) : 0;
+	}
+	return walk->next < walk->end;
 }
 
+DEFINE_WALK(group_ports, struct group_walk, group_step, DP_MAX_PORTS)
+
 static __always_inline enum reason
-group_copy_to_all(struct packet *p, const struct dp_port_set *set)
+group_copy_to_all(struct packet *p, const struct dp_port_set *set, __u32 id)
 {
-	struct group_walk walk = { .p = p,
-				   .set = set,
-				   .last = group_needs_original(p) ?
-						   DP_ANY_PORT :
-						   set_last(set) };
+	struct group_walk walk = {
+		.ports = set_word(set, set->first),
+		.size.len = p->len,
+		.set = id,
+		.next = set->first,
+		.end = set->first + set->span,
+		.port = p->port->id,
+		.last = group_needs_original(p) ? DP_ANY_PORT : set_last(set),
+		.group = mac_of_group(&p->ip.dst),
+		.scope = ip6_multicast_scope(&p->ip.dst),
+	};
 
 	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
@@ -127,7 +151,10 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set)
 		flood_to_box(p);
 	if (!group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return DROP_REWRITE_FAILED;
-	bpf_loop(set->span, group_step, &walk, 0);
+	group_ports(p->ctx, &walk);
+	if (walk.size.mtu)
+		output_report_mtu(p, walk.size.mtu);
+	p->redirect = walk.redirect;
 	if (p->redirect) {
 		ctx_tag(p->ctx, p->redirect, TAG_OURS);
 		return REASON_NONE;
@@ -227,7 +254,7 @@ static __noinline enum reason group_forward(struct packet *p)
 	if (!set)
 		return DROP_NO_ROUTE;
 	reason = HOOK_IS_XDP ? group_broadcast(p, set) :
-			       group_copy_to_all(p, set);
+			       group_copy_to_all(p, set, route.set);
 	if (group && reason != PASS_TO_TC)
 		__sync_fetch_and_add(&group->packets, 1);
 	if (reason)

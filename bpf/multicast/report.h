@@ -17,19 +17,28 @@ struct mld_bare_record {
 	struct ip6 group;
 };
 
+enum { MLD_MAX_RECORDS = DP_PACKET_MAX / MLD_RECORD_LEN };
+
 struct mld_walk {
-	const struct packet *p;
 	__u64 sum;
+	__u32 at; /* offsets into the frame */
+	__u32 end;
+	__u16 port;
+	bool proxied;
 	bool checked; /* the first walk is over, and found nothing wrong */
 	bool for_controller;
 };
 
-static __noinline bool report_renew(const struct packet *p,
-				    const struct ip6 *group, bool v1)
+static __always_inline bool report_renew(const struct mld_walk *walk,
+					 const struct ip6 *group, bool v1)
 {
-	struct dp_member_key key = { p->port->id, *group };
-	struct dp_member *member = bpf_map_lookup_elem(&members, &key);
+	struct dp_member_key key = { walk->port, *group };
+	struct dp_member *member;
 
+	/* A proxied link floods link scope, so it need not know who listens. */
+	if (walk->proxied && ip6_multicast_scope(group) == IP6_SCOPE_LINK)
+		return true;
+	member = bpf_map_lookup_elem(&members, &key);
 	if (!member)
 		return false;
 	if (v1)
@@ -39,34 +48,30 @@ static __noinline bool report_renew(const struct packet *p,
 	return true;
 }
 
-/* A proxied link floods link scope, so it need not know who listens. */
-static __always_inline bool report_ignore(const struct packet *p,
-					  const struct ip6 *group)
+static __always_inline bool report_take_record(ctx_t *ctx,
+					       struct mld_walk *walk)
 {
-	return p->port->flags & PORT_PROXY &&
-	       ip6_multicast_scope(group) == IP6_SCOPE_LINK;
-}
-
-static long report_take_record(__u32 index, struct mld_walk *walk)
-{
-	const struct packet *p = walk->p;
 	struct mld_bare_record record;
 
-	if (ctx_load(p->ctx, p->l4 + MLD_V2_REPORT_LEN + index * sizeof(record),
-		     &record, sizeof(record)) ||
+	if (walk->at >= walk->end)
+		return false;
+	if (ctx_load(ctx, walk->at, &record, sizeof(record)) ||
 	    record.aux_len || record.source_count ||
 	    !ip6_is_multicast(&record.group) ||
 	    (record.type != MLD_IS_EX && record.type != MLD_TO_EX)) {
 		walk->for_controller = true;
-		return 1;
+		return false;
 	}
+	walk->at += sizeof(record);
 	if (!walk->checked)
 		walk->sum += *(wire_u32 *)&record + sum_address(&record.group);
-	else if (!report_ignore(p, &record.group) &&
-		 !report_renew(p, &record.group, false))
+	else if (!report_renew(walk, &record.group, false))
 		walk->for_controller = true;
-	return 0;
+	return true;
 }
+
+DEFINE_WALK(report_take_records, struct mld_walk, report_take_record,
+	    MLD_MAX_RECORDS)
 
 /* The router alert as every known sender writes it, and RFC 3590's sources. */
 static __always_inline bool report_envelope_is_plain(const struct packet *p)
@@ -85,8 +90,13 @@ static __always_inline bool report_envelope_is_plain(const struct packet *p)
 static __noinline bool report_absorb(const struct packet *p)
 {
 	const struct ip6 routers = MLD_ALL_V2_ROUTERS;
-	struct mld_walk walk = { .p = p,
-				 .sum = sum_pseudo_header(&p->ip, nd_len(p)) };
+	struct mld_walk walk = {
+		.sum = sum_pseudo_header(&p->ip, nd_len(p)),
+		.at = p->l4 + MLD_V2_REPORT_LEN,
+		.end = packet_end(p),
+		.port = p->port->id,
+		.proxied = p->port->flags & PORT_PROXY,
+	};
 	union nd_unit head;
 	struct ip6 group;
 	__u32 records;
@@ -103,18 +113,19 @@ static __noinline bool report_absorb(const struct packet *p)
 		       ip6_is_multicast(&group) &&
 		       checksum_fold(walk.sum + sum_address(&group)) ==
 			       0xffff &&
-		       (report_ignore(p, &group) ||
-			report_renew(p, &group, true));
+		       report_renew(&walk, &group, true);
 
 	records = bpf_ntohl(head.words[1]) & 0xffff;
 	if (!packet_is(p, MLD_V2_REPORT) || !ip6_equal(&p->ip.dst, &routers) ||
+	    records > MLD_MAX_RECORDS ||
 	    nd_len(p) != MLD_V2_REPORT_LEN + records * MLD_RECORD_LEN)
 		return false;
-	bpf_loop(records, report_take_record, &walk, 0);
+	report_take_records(p->ctx, &walk);
 	if (walk.for_controller || checksum_fold(walk.sum) != 0xffff)
 		return false;
 	walk.checked = true;
-	bpf_loop(records, report_take_record, &walk, 0);
+	walk.at = p->l4 + MLD_V2_REPORT_LEN;
+	report_take_records(p->ctx, &walk);
 	return !walk.for_controller;
 }
 

@@ -8,6 +8,9 @@
 #pragma once
 
 #include "core/packet.h"
+#include "core/walk.h"
+
+enum { ND_MAX_UNITS = DP_PACKET_MAX / ND_UNIT };
 
 union nd_unit {
 	struct icmp_header icmp;
@@ -17,9 +20,15 @@ union nd_unit {
 };
 
 struct nd_walk {
-	struct packet *p;
 	__u64 sum;
-	__u32 next_option; /* offset into the frame */
+	__u32 at; /* offsets into the frame */
+	__u32 next_option;
+	__u32 end;
+	struct mac lladdr;
+	__u8 lladdr_type;
+	bool point_to_point;
+	bool has_lladdr;
+	bool has_default_route;
 	bool bad_option;
 };
 
@@ -47,36 +56,41 @@ static __always_inline __u32 nd_len(const struct packet *p)
 	return packet_end(p) - p->l4;
 }
 
-static long nd_check_unit(__u32 index, struct nd_walk *walk)
+static __always_inline void nd_check_option(struct nd_walk *walk,
+					    const union nd_unit *unit)
 {
-	struct packet *p = walk->p;
-	__u32 off = p->l4 + index * ND_UNIT;
+	/* After a length of zero this stays short of the end. */
+	walk->next_option += unit->option.units * ND_UNIT;
+	/* RFC 4191 2.3: the prefix length, and the lifetime. */
+	if (unit->option.type == ND_OPT_ROUTE && !unit->octets[2] &&
+	    unit->words[1])
+		walk->has_default_route = true;
+	if (unit->option.type != walk->lladdr_type)
+		return;
+	if (!walk->point_to_point) {
+		if (unit->option.units != 1 ||
+		    mac_is_multicast(&unit->option.lladdr))
+			walk->bad_option = true;
+		if (!walk->has_lladdr)
+			walk->lladdr = unit->option.lladdr;
+	}
+	walk->has_lladdr = true;
+}
+
+static __always_inline bool nd_check_unit(ctx_t *ctx, struct nd_walk *walk)
+{
 	union nd_unit unit;
 
-	if (ctx_load(p->ctx, off, &unit, sizeof(unit)))
-		return 1;
+	if (ctx_load(ctx, walk->at, &unit, sizeof(unit)))
+		return false;
 	walk->sum += sum_unit(&unit);
-	if (off != walk->next_option)
-		return 0;
-
-	/* After a length of zero this stays short of the end. */
-	walk->next_option += unit.option.units * ND_UNIT;
-	/* RFC 4191 2.3: the prefix length, and the lifetime. */
-	if (unit.option.type == ND_OPT_ROUTE && !unit.octets[2] &&
-	    unit.words[1])
-		p->has_default_route = true;
-	if (unit.option.type != nd_lladdr_type(p->icmp.type))
-		return 0;
-	if (!port_is_point_to_point(p->port)) {
-		if (unit.option.units != 1 ||
-		    mac_is_multicast(&unit.option.lladdr))
-			walk->bad_option = true;
-		if (!p->has_lladdr)
-			p->lladdr = unit.option.lladdr;
-	}
-	p->has_lladdr = true;
-	return 0;
+	if (walk->at == walk->next_option)
+		nd_check_option(walk, &unit);
+	walk->at += ND_UNIT;
+	return walk->at < walk->end;
 }
+
+DEFINE_WALK(nd_check_units, struct nd_walk, nd_check_unit, ND_MAX_UNITS)
 
 static __always_inline enum reason nd_check_redirect(const struct packet *p)
 {
@@ -121,21 +135,27 @@ static __noinline enum reason nd_check(struct packet *p)
 {
 	__u32 fixed = nd_fixed_len(p->icmp.type), len = nd_len(p);
 	struct nd_walk walk = {
-		.p = p,
 		.sum = sum_pseudo_header(&p->ip, len),
+		.at = p->l4,
 		.next_option = p->l4 + fixed,
+		.end = packet_end(p),
+		.lladdr = p->eth.src,
+		.lladdr_type = nd_lladdr_type(p->icmp.type),
+		.point_to_point = port_is_point_to_point(p->port),
 	};
 
 	if (p->ip.hop_limit != ND_HOP_LIMIT)
 		return DROP_ND_HOP_LIMIT;
 	if (p->icmp.code)
 		return DROP_ND_CODE;
-	if (len < fixed || len % ND_UNIT ||
+	if (len < fixed || len % ND_UNIT || len > ND_MAX_UNITS * ND_UNIT ||
 	    ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
 		return DROP_ND_LENGTH;
 
-	p->lladdr = p->eth.src;
-	bpf_loop(len / ND_UNIT, nd_check_unit, &walk, 0);
+	nd_check_units(p->ctx, &walk);
+	p->lladdr = walk.lladdr;
+	p->has_lladdr = walk.has_lladdr;
+	p->has_default_route = walk.has_default_route;
 	if (checksum_fold(walk.sum) != 0xffff)
 		return DROP_ND_CHECKSUM;
 	if (walk.bad_option || walk.next_option != packet_end(p))

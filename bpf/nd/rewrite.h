@@ -11,61 +11,64 @@
 #include "nd/check.h"
 
 struct nd_copy {
-	struct packet *p;
 	__u64 sum;
-	__u32 next_option; /* offsets into the frame */
-	__u32 skip_until;
+	__u32 from; /* offsets into the frame */
 	__u32 to;
+	__u32 next_option;
+	__u32 end;
 	struct mac lladdr;
+	__u8 lladdr_type;
 	bool keep; /* put `lladdr` into the options, else remove them */
 	bool found;
 	bool failed;
 };
 
-static __always_inline void nd_copy_out(struct nd_copy *copy,
+static __always_inline void nd_copy_out(ctx_t *ctx, struct nd_copy *copy,
 					union nd_unit *unit)
 {
-	if (ctx_store(copy->p->ctx, copy->to, unit, sizeof(*unit)))
+	if (ctx_store(ctx, copy->to, unit, sizeof(*unit)))
 		copy->failed = true;
 	copy->sum += sum_unit(unit);
 	copy->to += ND_UNIT;
 }
 
-static long nd_copy_unit(__u32 index, struct nd_copy *copy)
+static __always_inline bool nd_copy_unit(ctx_t *ctx, struct nd_copy *copy)
 {
-	const struct packet *p = copy->p;
-	__u32 off = p->l4 + (index + 1) * ND_UNIT;
+	__u32 from = copy->from;
 	union nd_unit unit;
 
-	if (off < copy->skip_until)
-		return 0;
-	if (ctx_load(p->ctx, off, &unit, sizeof(unit))) {
+	if (from >= copy->end)
+		return false;
+	if (ctx_load(ctx, from, &unit, sizeof(unit))) {
 		copy->failed = true;
-		return 1;
+		return false;
 	}
-	if (off == copy->next_option) {
+	copy->from += ND_UNIT;
+	if (from == copy->next_option) {
 		copy->next_option += unit.option.units * ND_UNIT;
 		/* Both types, wherever they are: no address may leak. */
 		if (unit.option.type == ND_OPT_SLLA ||
 		    unit.option.type == ND_OPT_TLLA) {
-			copy->skip_until = copy->next_option;
+			if (unit.option.units)
+				copy->from = copy->next_option;
 			if (!copy->keep)
-				return 0;
-			copy->found |= unit.option.type ==
-				       nd_lladdr_type(p->icmp.type);
+				return true;
+			copy->found |= unit.option.type == copy->lladdr_type;
 			unit.option.units = 1;
 			unit.option.lladdr = copy->lladdr;
 		}
 	}
-	nd_copy_out(copy, &unit);
-	return 0;
+	nd_copy_out(ctx, copy, &unit);
+	return true;
 }
 
+DEFINE_WALK(nd_copy_units, struct nd_copy, nd_copy_unit, ND_MAX_UNITS)
+
 /* The three cases of RFC 4389 4.1.3.4. */
-static __always_inline void nd_aim_redirect(struct nd_copy *copy,
+static __always_inline void nd_aim_redirect(const struct packet *p,
+					    struct nd_copy *copy,
 					    const struct dp_port *out)
 {
-	const struct packet *p = copy->p;
 	const struct dp_neighbor *n;
 	struct ip6 target;
 
@@ -79,11 +82,10 @@ static __always_inline void nd_aim_redirect(struct nd_copy *copy,
 }
 
 /* Sets the message's new length, with the option appended if it is wanted. */
-static __always_inline void nd_close(struct nd_copy *copy,
+static __always_inline void nd_close(struct packet *p, struct nd_copy *copy,
 				     const struct dp_port *out, bool add)
 {
-	struct packet *p = copy->p;
-	union nd_unit unit = { .option = { nd_lladdr_type(p->icmp.type), 1,
+	union nd_unit unit = { .option = { copy->lladdr_type, 1,
 					   copy->lladdr } };
 	__u32 end = copy->to;
 
@@ -95,7 +97,7 @@ static __always_inline void nd_close(struct nd_copy *copy,
 	if (end != packet_end(p) && ctx_resize(p->ctx, end))
 		copy->failed = true;
 	if (add)
-		nd_copy_out(copy, &unit);
+		nd_copy_out(p->ctx, copy, &unit);
 	p->len = end - p->l3;
 }
 
@@ -128,10 +130,12 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 				  __u32 tag)
 {
 	struct nd_copy copy = {
-		.p = p,
-		.next_option = p->l4 + nd_fixed_len(p->icmp.type),
+		.from = p->l4 + ND_UNIT,
 		.to = p->l4 + ND_UNIT,
+		.next_option = p->l4 + nd_fixed_len(p->icmp.type),
+		.end = packet_end(p),
 		.lladdr = out->lladdr,
+		.lladdr_type = nd_lladdr_type(p->icmp.type),
 		.keep = !port_is_headerless(out),
 	};
 	bool add = tag & TAG_ADD_LLADDR;
@@ -142,13 +146,13 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 	if (packet_is(p, ND_RA) && !port_is_upstream(out))
 		p->icmp.ra.flags |= RA_PROXY;
 	if (packet_is(p, ND_REDIRECT)) {
-		nd_aim_redirect(&copy, out);
+		nd_aim_redirect(p, &copy, out);
 		add = true;
 	}
 	if (!nd_readdress(p, out, tag & TAG_READDRESS))
 		return false;
 
-	bpf_loop(nd_len(p) / ND_UNIT - 1, nd_copy_unit, &copy, 0);
-	nd_close(&copy, out, add);
-	return !copy.failed && nd_seal(p, copy.sum);
+	nd_copy_units(p->ctx, &copy);
+	nd_close(p, &copy, out, add);
+	return !copy.failed && copy.from >= copy.end && nd_seal(p, copy.sum);
 }

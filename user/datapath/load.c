@@ -29,9 +29,6 @@ static const char *missing_feature(void)
 		return "BPF programs for TC";
 	if (libbpf_probe_bpf_map_type(BPF_MAP_TYPE_RINGBUF, NULL) != 1)
 		return "BPF ring buffers";
-	if (libbpf_probe_bpf_helper(BPF_PROG_TYPE_XDP, BPF_FUNC_loop, NULL) !=
-	    1)
-		return "bpf_loop()";
 	if (libbpf_probe_bpf_helper(BPF_PROG_TYPE_XDP, BPF_FUNC_xdp_load_bytes,
 				    NULL) != 1)
 		return "bpf_xdp_load_bytes()";
@@ -60,11 +57,11 @@ static bool explain(int err, struct error *error)
 	if (feature)
 		return fail(
 			error,
-			"Linux %s lacks %s; use 6.1 or later, built with CONFIG_BPF_SYSCALL and CONFIG_BPF_JIT",
+			"Linux %s lacks %s; use 6.1 or later, built with CONFIG_BPF_SYSCALL",
 			system.release, feature);
 	return fail(
 		error,
-		"Linux %s refuses the BPF programs: %s; check that net.core.bpf_jit_enable is 1, or set SEAM6_DEBUG=1 to see why",
+		"Linux %s refuses the BPF programs: %s; set SEAM6_DEBUG=1 to see why",
 		system.release, strerror(err));
 }
 
