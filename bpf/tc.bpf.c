@@ -30,6 +30,7 @@ static __always_inline int tc_verdict(const struct packet *p,
 {
 	int verdict = tc_end(reason);
 
+	trace_end(p, reason);
 	if (verdict == TC_ACT_SHOT)
 		return verdict;
 	if (p->redirect)

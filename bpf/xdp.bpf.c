@@ -16,9 +16,11 @@ static __noinline int xdp_slow_path(ctx_t *ctx)
 	/* TC comes to the same result, and counts it. */
 	if (reason >= FIRST_PASS && reason < FIRST_TAKEN) {
 		count(PASS_TO_TC);
+		trace_end(&p, PASS_TO_TC);
 		return XDP_PASS;
 	}
 	count(reason);
+	trace_end(&p, reason);
 	if (reason >= FIRST_TAKEN)
 		return XDP_DROP;
 	if (p.fan)

@@ -22,6 +22,8 @@ enum dp_event_type {
 	EVENT_OWN_FRAME, /* from another port's address; has it if a probe */
 	EVENT_STRANGER, /* a host sent from `address`, which is off the link */
 	EVENT_DHCP, /* a DHCPv6 Reply to `address`; has the packet */
+	EVENT_RS, /* a valid one from `address`, where the box advertises */
+	EVENT_TRACE, /* has a `struct dp_trace`, and nothing else */
 };
 
 /* Each port has its own budgets, so that no flood hides another port's news. */
@@ -55,6 +57,7 @@ enum {
 	ISMP_EVENTS_PER_SECOND = 500,
 	OWN_FRAME_EVENTS_PER_SECOND = 1000,
 	RETURN_EVENTS_PER_SECOND = 1000,
+	TRACE_LINES_PER_SECOND = 500, /* for each tracer */
 
 	DP_PACKET_MAX = 9216,
 	DP_PROBE_LEN = IP6_LEN + 16, /* of the packet that looks for a loop */

@@ -25,6 +25,9 @@ enum {
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
+	DP_MAX_SOURCES = 64,
+	DP_MAX_RESOLVERS = 8,
+	DP_MAX_TRACERS = 4,
 
 	DP_ANY_PORT = 0xffff,
 	DP_ROUTED_DOMAIN = DP_MAX_PORTS,
@@ -39,6 +42,9 @@ enum {
 
 	/* How often a source that has a return route is reported again. */
 	DP_RETURN_RENEWAL = 10000,
+
+	/* In seconds: three of the longest usual gaps between RAs. */
+	DP_RESOLVER_LIFETIME = 1800,
 };
 
 enum dp_port_flag {
@@ -62,6 +68,8 @@ enum dp_port_flag {
 	/* What keeps the kernel from taking packets that arrive here. */
 	PORT_NO_IPV6 = 1 << 16,
 	PORT_STRICT_PATH = 1 << 17, /* a reverse-path filter */
+
+	PORT_ADVERTISES = 1 << 18, /* the box is a router to its hosts */
 };
 
 enum dp_hold_cause {
@@ -148,7 +156,11 @@ struct dp_local {
 	bool tentative;
 };
 
-/* `scope` is a link in `routes` and `returns`, and a port in `answers`. */
+/*
+ * `scope` is a link in `routes` and `returns`, a port in `answers`, and 0 in
+ * `sources`. Routes for some sources only have the link plus what `sources`
+ * gives, and are there only where they differ from the link's.
+ */
 struct dp_prefix_key {
 	__u32 bits; /* DP_SCOPE_BITS and the prefix length */
 	__u32 scope;
@@ -171,6 +183,14 @@ struct dp_route {
 	__u8 length;
 	bool learn; /* the prefix numbers the nodes of the link */
 	bool advert; /* from an RA, so the kernel may not have it */
+	__u8 key_length; /* more than `length` where a rule splits the route */
+};
+
+/* What a downstream port puts into the RAs that it relays. */
+struct dp_ra_options {
+	__u32 mtu; /* the most that hosts are told, or 0 */
+	__u32 resolver_count; /* 0 leaves the router's */
+	struct ip6 resolvers[DP_MAX_RESOLVERS]; /* the rest are zero */
 };
 
 /* The host behind which a prefix lies, for packets from upstream only. */
@@ -270,6 +290,29 @@ struct dp_member {
 	__u64 v2;
 };
 
+/* The filter of one `seam6 trace`. */
+struct dp_tracer {
+	struct ip6 address;
+	struct ip6 mask;
+	struct dp_budget budget; /* written by BPF */
+	__u32 left_out; /* BPF adds, and the controller takes */
+};
+
+/* What became of one packet. */
+struct dp_trace {
+	__u64 time; /* in nanoseconds */
+	__u64 out[DP_MAX_PORTS / 64];
+	struct ip6 src;
+	struct ip6 dst;
+	struct ip6 target; /* of Neighbor Discovery, or :: */
+	__u32 len;
+	__u16 in; /* DP_ANY_PORT if the box sent it */
+	__u16 reason;
+	__u8 start[4]; /* of the upper-layer header */
+	__u8 protocol;
+	__u8 tracers; /* a bit for each that it is for */
+};
+
 struct dp_shared {
 	__u32 layout; /* first in every layout */
 	__u32 max_neighbors;
@@ -289,6 +332,10 @@ struct dp_shared {
 	__u16 port_hints[DP_MAX_PORTS];
 
 	__u32 flow_bits; /* of the index into one CPU's flows */
+
+	__u32 tracing; /* a bit for each of `tracers` that is in use */
+	__u64 trace_until;
+	struct dp_tracer tracers[DP_MAX_TRACERS];
 };
 
 /*
@@ -319,4 +366,28 @@ enum dp_tag {
 WIRE_INLINE bool dp_is_reachable(const struct dp_neighbor *n, __u64 now)
 {
 	return n->confirmed && now < n->confirmed + REACHABLE_TIME;
+}
+
+WIRE_INLINE bool dp_tracer_covers(const struct dp_tracer *tracer,
+				  const struct ip6 *address)
+{
+	__u32 differences = 0;
+
+	for (int i = 0; i < 4; i++)
+		differences |= (ip6_word(address, i) ^
+				ip6_word(&tracer->address, i)) &
+			       ip6_word(&tracer->mask, i);
+	return !differences;
+}
+
+/* A bit for each tracer that wants a packet with this address. */
+WIRE_INLINE __u32 dp_tracers_of(const struct dp_shared *state,
+				const struct ip6 *address)
+{
+	__u32 tracers = 0;
+
+	for (int i = 0; i < DP_MAX_TRACERS; i++)
+		if (dp_tracer_covers(&state->tracers[i], address))
+			tracers |= 1U << i;
+	return tracers & state->tracing;
 }

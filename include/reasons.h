@@ -19,6 +19,7 @@
 	X(FORWARD_TO_BOX,	"forward-to-box") \
 	X(ANSWER_PREFIX,	"answer-prefix") \
 	X(ANSWER_PEER,		"answer-peer") \
+	X(ANSWER_ROUTER,	"answer-router") \
 	X(PASS_TO_TC,		"pass-to-tc") \
 	X(PASS_NOT_IPV6,	"pass-not-ipv6") \
 	X(PASS_VLAN,		"pass-vlan") \

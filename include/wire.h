@@ -118,7 +118,10 @@ enum nd_option_type {
 	ND_OPT_SLLA = 1,
 	ND_OPT_TLLA = 2,
 	ND_OPT_PREFIX = 3,
+	ND_OPT_MTU = 5,
 	ND_OPT_ROUTE = 24,
+	ND_OPT_RDNSS = 25, /* RFC 8106 */
+	ND_OPT_ENCRYPTED_DNS = 144, /* RFC 9463 */
 };
 
 enum {

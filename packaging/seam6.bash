@@ -6,7 +6,7 @@ _seam6() {
 	local word=$2 previous=$3 words=--help
 
 	case $COMP_CWORD,${COMP_WORDS[1]},$previous in
-	1,*) words+=" --version run check show monitor reload clear detach import rp" ;;
+	1,*) words+=" --version run check show monitor trace reload clear detach import rp" ;;
 	*,-c | *,--config | 2,import,*)
 		compopt -o default 2>/dev/null
 		words=
@@ -16,13 +16,13 @@ _seam6() {
 		;;
 	*,--groups) words= ;;
 	*,--scope) words="realm admin site organization global" ;;
-	*,run,*) words+=" --config --upstream --downstream" ;;
+	*,run,*) words+=" --config --upstream --downstream --advertise --ra-guard" ;;
 	*,check,*) words+=" --config --print" ;;
 	*,show,switches) words+=" --json --dot" ;;
 	*,show,show | 3,show,--*)
 		words+=" --json summary ports neighbors groups queriers routes pim rps switches counters"
 		;;
-	*,show,* | *,monitor,*) words+=" --json" ;;
+	*,show,* | *,monitor,* | *,trace,*) words+=" --json" ;;
 	*,rp,*) words+=" --groups --scope" ;;
 	esac
 

@@ -16,6 +16,7 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 	case EVENT_TOO_BIG:
 		*limit = TOO_BIG_EVENTS_PER_SECOND;
 		return BUDGET_TOO_BIG;
+	case EVENT_RS:
 	case EVENT_RA:
 	case EVENT_RA_GUARDED:
 		*limit = RA_EVENTS_PER_SECOND;

@@ -83,7 +83,7 @@ static __noinline struct dp_flow *flow_begin(const struct packet *p)
 {
 	struct dp_flow *flow;
 
-	if (p->from_box || port_is_headerless(p->port) ||
+	if (p->from_box || p->traced || port_is_headerless(p->port) ||
 	    !flow_is_plain(&p->ip))
 		return NULL;
 	flow = flow_slot(&p->ip);

@@ -88,6 +88,20 @@ route_find(__u32 link, const struct ip6 *address)
 	return longest_match(&routes, link, address);
 }
 
+/* The same, but a source may have routes of its own (RFC 8028). */
+static __always_inline const struct dp_route *
+route_find_for(__u32 link, const struct ip6_header *ip)
+{
+	const __u32 *view = longest_match(&sources, 0, &ip->src);
+	const struct dp_route *common = route_find(link, &ip->dst);
+	const struct dp_route *own = view ? route_find(link + *view, &ip->dst) :
+					    NULL;
+
+	return own && (!common || own->key_length >= common->key_length) ?
+		       own :
+		       common;
+}
+
 /* The link's default route, if `address` is its gateway. */
 static __noinline const struct dp_route *
 route_by_way_of(__u32 link, const struct ip6 *address)

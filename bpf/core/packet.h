@@ -21,6 +21,7 @@ struct packet {
 	bool is_nd;
 	bool astray; /* addressed to a node that is on another segment */
 	bool repeated; /* multicast that has been here a moment ago */
+	bool traced;
 	__u8 protocol; /* at l4; NEXT_NONE in a later fragment */
 
 	__u32 l3; /* offsets into the frame */

@@ -72,6 +72,23 @@ struct {
 	__type(value, struct dp_route);
 } routes __weak SEC(".maps");
 
+/* The source prefixes that have routes of their own: see dp_prefix_key. */
+struct {
+	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_SOURCES);
+	__type(key, struct dp_prefix_key);
+	__type(value, __u32);
+} sources __weak SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, __u32);
+	__type(value, struct dp_ra_options);
+} ra_options __weak SEC(".maps");
+
 struct {
 	__uint(type, BPF_MAP_TYPE_LPM_TRIE);
 	__uint(map_flags, BPF_F_NO_PREALLOC);

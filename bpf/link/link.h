@@ -5,7 +5,9 @@
  */
 #pragma once
 
+#include "core/trace.h"
 #include "link/loop.h"
+#include "link/router.h"
 #include "link/unicast.h"
 #include "multicast/group.h"
 #include "multicast/report.h"
@@ -84,6 +86,10 @@ static __always_inline enum reason link_proxy(struct packet *p)
 	if (!p->recalled)
 		neighbor_learn(p);
 	report_hear(p);
+	if (p->is_nd && p->port->flags & PORT_ADVERTISES)
+		reason = router_hear(p);
+	if (reason)
+		return reason;
 	packet_blur(p);
 	peer = peer_is_mute(p);
 	if (peer)
@@ -120,6 +126,8 @@ static __always_inline enum reason link_ingress(struct packet *p)
 	p->stamp = flow_stamp();
 	reason = parse_ip(p);
 	packet_blur(p);
+	trace_begin(p);
+	packet_blur(p);
 	if (!port_is_point_to_point(p->port) && !to_group &&
 	    !mac_equal(&p->eth.dst, &p->port->lladdr)) {
 		if (reason || !proxied || !unicast_is_astray(p))
@@ -152,6 +160,8 @@ static __always_inline enum reason link_egress(struct packet *p)
 	p->from_box = true;
 	if (parse_link(p) || parse_ip(p))
 		return PASS_FROM_BOX;
+	packet_blur(p);
+	trace_begin(p);
 	packet_blur(p);
 	report_hear(p);
 	if (addressed && !mac_equal(&p->eth.src, &p->port->lladdr))

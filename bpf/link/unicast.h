@@ -39,7 +39,7 @@ static __noinline enum reason unicast_route(const struct packet *p,
 
 	/* ND never passes a router, so its destination is on the link. */
 	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst)) {
-		route = route_find(p->port->link, &p->ip.dst);
+		route = route_find_for(p->port->link, &p->ip);
 		back = returns_find(p, route);
 		/* A policy rule or a bound socket has chosen the port. */
 		if (p->from_box && port_is_point_to_point(p->port) &&

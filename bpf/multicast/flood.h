@@ -2,6 +2,7 @@
 /* Copying a packet to every other port of its link (RFC 4389 4.1). */
 #pragma once
 
+#include "core/trace.h"
 #include "link/output.h"
 #include "mld.h"
 
@@ -27,6 +28,8 @@ static __always_inline void flood_send(ctx_t *ctx, const struct dp_port *out,
 {
 	if (ctx_copy_to(ctx, out->ifindex, tag) && out->forwarding)
 		count(COPY_FAILED);
+	else if (!(tag & TAG_INWARDS))
+		trace_copy(out);
 }
 
 static __always_inline void flood_copy(const struct packet *p,

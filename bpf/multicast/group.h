@@ -193,6 +193,7 @@ group_broadcast(struct packet *p, const struct dp_port_set *set)
 	p->fan = ctx_fan(set->fan);
 	if (!p->fan || !group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return PASS_TO_TC;
+	trace_fan(p, set);
 	return REASON_NONE;
 }
 

@@ -16,10 +16,13 @@ struct nd_copy {
 	__u32 to;
 	__u32 next_option;
 	__u32 end;
+	__u32 mtu; /* the most that an RA may tell, or 0 */
 	struct mac lladdr;
 	__u8 lladdr_type;
 	bool keep; /* put `lladdr` into the options, else remove them */
 	bool found;
+	bool has_mtu;
+	bool drops_resolvers;
 	bool failed;
 };
 
@@ -30,6 +33,20 @@ static __always_inline void nd_copy_out(ctx_t *ctx, struct nd_copy *copy,
 		copy->failed = true;
 	copy->sum += sum_unit(unit);
 	copy->to += ND_UNIT;
+}
+
+/* Takes the start of an option of an RA. False if it is to be left out. */
+static __always_inline bool nd_edit_option(struct nd_copy *copy,
+					   union nd_unit *unit)
+{
+	if (unit->option.type == ND_OPT_MTU && copy->mtu) {
+		copy->has_mtu = true;
+		if (bpf_ntohl(unit->words[1]) > copy->mtu)
+			unit->words[1] = bpf_htonl(copy->mtu);
+	}
+	return !copy->drops_resolvers || !unit->option.units ||
+	       (unit->option.type != ND_OPT_RDNSS &&
+		unit->option.type != ND_OPT_ENCRYPTED_DNS);
 }
 
 static __always_inline bool nd_copy_unit(ctx_t *ctx, struct nd_copy *copy)
@@ -56,6 +73,9 @@ static __always_inline bool nd_copy_unit(ctx_t *ctx, struct nd_copy *copy)
 			copy->found |= unit.option.type == copy->lladdr_type;
 			unit.option.units = 1;
 			unit.option.lladdr = copy->lladdr;
+		} else if (!HOOK_IS_XDP && !nd_edit_option(copy, &unit)) {
+			copy->from = copy->next_option;
+			return true;
 		}
 	}
 	nd_copy_out(ctx, copy, &unit);
@@ -101,6 +121,50 @@ static __always_inline void nd_close(struct packet *p, struct nd_copy *copy,
 	p->len = end - p->l3;
 }
 
+/* Makes an RA longer by `len`, unless it would not fit its port then. */
+static __always_inline bool nd_grow(struct packet *p, struct nd_copy *copy,
+				    __u32 len)
+{
+	if (p->len + len > p->port->mtu) {
+		count(RA_OPTION_IGNORED);
+		return false;
+	}
+	p->len += len;
+	if (ctx_resize(p->ctx, packet_end(p)))
+		copy->failed = true;
+	return true;
+}
+
+/* RFC 4861 4.6.4 and RFC 8106 5.1. The resolvers last as the router does. */
+static __noinline void nd_add_ra_options(struct packet *p, struct nd_copy *copy,
+					 const struct dp_ra_options *options)
+{
+	union nd_unit unit = { .octets = { ND_OPT_MTU, 1 } };
+	__u32 lifetime = bpf_ntohs(p->icmp.ra.lifetime);
+	__u64 last = options->resolver_count - 1, len;
+
+	unit.words[1] = bpf_htonl(copy->mtu);
+	if (copy->mtu && !copy->has_mtu && nd_grow(p, copy, ND_UNIT))
+		nd_copy_out(p->ctx, copy, &unit);
+
+	barrier_var(last); /* as in event_send() */
+	if (last >= DP_MAX_RESOLVERS)
+		return;
+	len = (last + 1) * sizeof(struct ip6);
+	if (!nd_grow(p, copy, ND_UNIT + len))
+		return;
+	unit.option.type = ND_OPT_RDNSS;
+	unit.option.units = 1 + len / ND_UNIT;
+	unit.words[1] = bpf_htonl(lifetime > DP_RESOLVER_LIFETIME ?
+					  lifetime :
+					  DP_RESOLVER_LIFETIME);
+	nd_copy_out(p->ctx, copy, &unit);
+	if (ctx_store(p->ctx, copy->to, (void *)options->resolvers, len))
+		copy->failed = true;
+	for (int i = 0; i < DP_MAX_RESOLVERS; i++)
+		copy->sum += sum_address(&options->resolvers[i]);
+}
+
 /* Writes back p->ip and p->icmp. `sum` covers what follows the latter. */
 static __always_inline bool nd_seal(struct packet *p, __u64 sum)
 {
@@ -138,6 +202,7 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 		.lladdr_type = nd_lladdr_type(p->icmp.type),
 		.keep = !port_is_headerless(out),
 	};
+	const struct dp_ra_options *options = NULL;
 	bool add = tag & TAG_ADD_LLADDR;
 
 	if (ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
@@ -145,6 +210,12 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 	/* Upstream the bit would turn off the ports of other proxies. */
 	if (packet_is(p, ND_RA) && !port_is_upstream(out))
 		p->icmp.ra.flags |= RA_PROXY;
+	if (!HOOK_IS_XDP && packet_is(p, ND_RA))
+		options = slot(&ra_options, out->id);
+	if (options) {
+		copy.mtu = options->mtu;
+		copy.drops_resolvers = options->resolver_count;
+	}
 	if (packet_is(p, ND_REDIRECT)) {
 		nd_aim_redirect(p, &copy, out);
 		add = true;
@@ -154,5 +225,7 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 
 	nd_copy_units(p->ctx, &copy);
 	nd_close(p, &copy, out, add);
+	if (options)
+		nd_add_ra_options(p, &copy, options);
 	return !copy.failed && copy.from >= copy.end && nd_seal(p, copy.sum);
 }

@@ -315,12 +315,14 @@ Test(config, the_command_line_is_a_file_without_line_numbers)
 {
 	const char *const names[] = { "eth1", "eth0", "wlan0" };
 	struct error error;
-	char *text = print(config_of_link("wlan0", names, 2, &error));
+	char *text = print(config_of_link("wlan0", names, 2,
+					  (const char *[]){ NULL }, &error));
 
 	expect_same("[proxy]\nupstream = wlan0\ndownstream = eth0 eth1", text,
 		    strlen(text));
 	free(text);
-	cr_assert_null(config_of_link("wlan0", names, 3, &error));
+	cr_assert_null(config_of_link("wlan0", names, 3,
+				      (const char *[]){ NULL }, &error));
 	cr_assert_str_eq(error.text,
 			 "wlan0 is named twice; a port has one role");
 }

@@ -19,7 +19,7 @@ struct command {
 
 extern const struct command command_run, command_check, command_show,
 	command_monitor, command_detach, command_rp, command_reload,
-	command_clear;
+	command_clear, command_trace;
 
 /*
  * Returns the letter of the next option, or -1 after the last. It ends the
@@ -45,8 +45,15 @@ json_t *client_call_lengthy(const char *request, struct error *error);
 /* The next message. NULL at the end, or if it is an error. */
 json_t *client_read(FILE *stream, struct error *error);
 
+/* Prints each message of a stream until it ends; as JSON if `print` is NULL. */
+enum status client_follow(const char *request, const char *awaited,
+			  void (*print)(json_t *message));
+
 /* output.c */
 void output_json(const json_t *json, bool one_line);
+
+/* The message's "time", as the local time of day. */
+void output_time(const json_t *message);
 
 /* A value as a table shows it. The caller frees the text. */
 char *output_text(const json_t *value);

@@ -89,3 +89,25 @@ json_t *client_call_lengthy(const char *request, struct error *error)
 {
 	return call(request, true, error);
 }
+
+enum status client_follow(const char *request, const char *awaited,
+			  void (*print)(json_t *message))
+{
+	struct error error;
+	FILE *stream = client_ask(request, true, &error);
+	json_t *message;
+
+	if (!stream)
+		return cli_failure(&error);
+	while (!fflush(stdout) && (message = client_read(stream, &error))) {
+		if (json_object_get(message, "result"))
+			log_info("waiting for %s", awaited);
+		else if (print)
+			print(message);
+		else
+			output_json(message, true);
+		json_decref(message);
+	}
+	fclose(stream);
+	return ferror(stdout) ? STATUS_FAILED : cli_failure(&error);
+}

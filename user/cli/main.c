@@ -9,9 +9,9 @@
 extern const struct command command_import;
 
 static const struct command *const commands[] = {
-	&command_run,	  &command_check,  &command_show,
-	&command_monitor, &command_reload, &command_clear,
-	&command_detach,  &command_rp,	   &command_import,
+	&command_run,	&command_check,	 &command_show,	 &command_monitor,
+	&command_trace, &command_reload, &command_clear, &command_detach,
+	&command_rp,	&command_import,
 };
 
 static void usage(FILE *out)

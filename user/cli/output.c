@@ -2,6 +2,7 @@
 /* The one writer behind tables and JSON. */
 #include <ctype.h>
 #include <string.h>
+#include <time.h>
 
 #include "cli/cli.h"
 #include "lib/alloc.h"
@@ -15,6 +16,18 @@ void output_json(const json_t *json, bool one_line)
 {
 	json_dumpf(json, stdout, JSON_FLAGS | (one_line ? 0 : JSON_INDENT(2)));
 	putchar('\n');
+}
+
+void output_time(const json_t *message)
+{
+	double when = json_number_value(json_object_get(message, "time"));
+	time_t seconds = (time_t)when;
+	char clock[16] = "";
+	struct tm local;
+
+	if (localtime_r(&seconds, &local))
+		strftime(clock, sizeof(clock), "%T", &local);
+	printf("%s.%03d", clock, (int)((when - (double)seconds) * 1000));
 }
 
 /* An object in a list is known by its first field. */

@@ -90,7 +90,7 @@ static bool set_from_argument(struct config_section *section, const char *key,
 
 struct config *config_of_link(const char *upstream,
 			      const char *const *downstream, size_t count,
-			      struct error *error)
+			      const char *const *switches, struct error *error)
 {
 	struct config *config = config_new(NULL);
 	struct config_section *proxy = config_section(config, SECTION_PROXY,
@@ -100,6 +100,8 @@ struct config *config_of_link(const char *upstream,
 	for (size_t i = 0; good && i < count; i++)
 		good = set_from_argument(proxy, "downstream", downstream[i],
 					 error);
+	for (; good && *switches; switches++)
+		good = set_from_argument(proxy, *switches, "yes", error);
 	if (good && config_finish(config, error))
 		return config;
 	config_free(config);

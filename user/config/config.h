@@ -21,9 +21,10 @@ char *config_load(const char *path, size_t *len, struct error *error);
 struct config *config_read(const char *path, struct error *error);
 struct config *config_parse(const char *path, const void *bytes, size_t len,
 			    struct error *error);
+/* `switches` are keys of [proxy] to set to yes, and end with NULL. */
 struct config *config_of_link(const char *upstream,
 			      const char *const *downstream, size_t count,
-			      struct error *error);
+			      const char *const *switches, struct error *error);
 void config_free(struct config *config);
 
 /* Writes the same text for all files that mean the same. */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "config/list.h"
 
+#include <arpa/inet.h>
 #include <string.h>
 
 #include "config/decode.h"
@@ -277,6 +278,43 @@ static void anycast_rps_free(void *field)
 	free(((struct config_anycast_rps *)field)->items);
 }
 
+static bool resolvers_parse(const struct config_input *input, void *field)
+{
+	struct config_resolvers *list = field;
+	struct in_addr ip4;
+	struct ip6 address;
+
+	if (inet_pton(AF_INET, input->text, &ip4) == 1)
+		return fail(
+			input->why,
+			"a Router Advertisement cannot carry an IPv4 address; write the resolver's IPv6 address");
+	if (!ip6_parse(input->text, &address) || ip6_is_multicast(&address) ||
+	    ip6_is_reserved(&address))
+		return fail(
+			input->why,
+			"write an IPv6 address that hosts can reach, such as 2001:db8::53");
+	FOR_EACH(other, list->items, list->len)
+		if (ip6_equal(other, &address))
+			return true;
+	if (list->len == DP_MAX_RESOLVERS)
+		return fail(input->why, "there can be at most %d resolvers",
+			    DP_MAX_RESOLVERS);
+	list->items[list->len++] = address;
+	return true;
+}
+
+static void resolvers_print(const struct config_key *key, const void *field,
+			    FILE *out)
+{
+	const struct config_resolvers *list = field;
+
+	(void)key;
+	FOR_EACH(address, list->items, list->len)
+		fprintf(out, " %s", ip6_text(address).s);
+}
+
+const struct config_type config_resolvers = { resolvers_parse, resolvers_print,
+					      NULL, true };
 const struct config_type config_anycast_rps = { anycast_rps_parse,
 						anycast_rps_print,
 						anycast_rps_free, false };

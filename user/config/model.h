@@ -9,6 +9,7 @@
 #include "lib/addr.h"
 #include "lib/macros.h"
 #include "lib/msec.h"
+#include "maps.h"
 #include "proto/mld/params.h"
 #include "proto/pim/pim.h"
 #include "proto/rp/rp.h"
@@ -27,7 +28,7 @@ struct config_name {
 	int line;
 };
 
-/* Lists are kept in order of value, however they were written. */
+/* Most lists are kept in order of value, however they were written. */
 struct config_names {
 	struct config_name *items;
 	size_t len;
@@ -35,6 +36,11 @@ struct config_names {
 
 struct config_prefixes {
 	struct prefix *items;
+	size_t len;
+};
+
+struct config_resolvers { /* in the order of preference, as written */
+	struct ip6 items[DP_MAX_RESOLVERS];
 	size_t len;
 };
 
@@ -74,6 +80,9 @@ struct config_proxy {
 	bool ra_guard;
 	bool stub_routers;
 	bool behind_proxy;
+	bool advertise;
+	bool advertise_mtu;
+	struct config_resolvers dns;
 };
 
 enum config_hello { HELLO_NO, HELLO_YES, HELLO_NETWORK_ONLY, HELLO_ACCESS };

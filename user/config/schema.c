@@ -42,6 +42,9 @@ static const struct config_key proxy_keys[] = {
 	{ "ra-guard", &config_bool, AT(proxy.ra_guard) },
 	{ "stub-routers", &config_bool, AT(proxy.stub_routers) },
 	{ "behind-proxy", &config_bool, AT(proxy.behind_proxy) },
+	{ "advertise", &config_bool, AT(proxy.advertise) },
+	{ "advertise-mtu", &config_bool, AT(proxy.advertise_mtu) },
+	{ "dns", &config_resolvers, AT(proxy.dns) },
 	{ 0 },
 };
 
@@ -49,6 +52,7 @@ static void proxy_defaults(struct config_section *section)
 {
 	section->proxy.snooping = true;
 	section->proxy.stub_routers = true;
+	section->proxy.advertise_mtu = true;
 	section->proxy.hold_down = 60 * MINUTE; /* RFC 4389 4.1.3.3 */
 }
 

@@ -40,3 +40,14 @@ json_t *json_ports(const struct box *box, const struct port_set *ports)
 		json_array_append_new(names, json_port(box, id));
 	return names;
 }
+
+const char *reason_name(unsigned reason)
+{
+	static const char *const names[REASON_COUNT] = {
+#define X(id, name) [id] = (name),
+		REASONS(X)
+#undef X
+	};
+
+	return reason && reason < REASON_COUNT ? names[reason] : "unknown";
+}

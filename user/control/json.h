@@ -11,3 +11,5 @@ json_t *json_seconds(msec_t duration); /* null for NEVER */
 json_t *json_ip6(const struct ip6 *address); /* null for NULL and :: */
 json_t *json_port(const struct box *box, unsigned id); /* null for no port */
 json_t *json_ports(const struct box *box, const struct port_set *ports);
+
+const char *reason_name(unsigned reason);

@@ -16,7 +16,7 @@
 enum {
 	MAX_CLIENTS = 32,
 	MAX_REQUEST = 256,
-	MAX_BACKLOG = 1 << 20, /* of events that a monitor has not read */
+	MAX_BACKLOG = 1 << 20, /* of lines that a client has not read */
 	PATIENCE_SECONDS = 10,
 	JSON_FLAGS = JSON_COMPACT | JSON_REAL_PRECISION(13),
 };
@@ -27,6 +27,7 @@ struct client {
 	struct bufferevent *stream;
 	bool root;
 	bool monitor;
+	const struct offer *joined; /* the stream that it follows */
 };
 
 struct offer {
@@ -45,6 +46,8 @@ struct server {
 
 static void drop(struct client *client)
 {
+	if (client->joined)
+		client->joined->request->leave(client->joined->ctx, client);
 	DL_DELETE(client->server->clients, client);
 	client->server->client_count--;
 	bufferevent_free(client->stream);
@@ -90,14 +93,19 @@ static void refuse(struct client *client, const char *why)
 	finish(client, json_pack("{so}", "error", json_text(why)));
 }
 
-static void start_monitor(struct client *client)
+static void keep_open(struct client *client)
 {
 	static const char accepted[] = "{\"result\":null}\n";
 
-	client->monitor = true;
 	bufferevent_set_timeouts(client->stream, NULL, NULL);
 	bufferevent_setcb(client->stream, NULL, NULL, on_trouble, client);
 	append(accepted, sizeof(accepted) - 1, client->stream);
+}
+
+static void start_monitor(struct client *client)
+{
+	client->monitor = true;
+	keep_open(client);
 }
 
 static void serve(struct client *client, const struct offer *offer,
@@ -110,9 +118,13 @@ static void serve(struct client *client, const struct offer *offer,
 	if (request->needs_root && !client->root)
 		fail(&error, "only root may %s; run it with sudo",
 		     request->name);
-	else
+	else if (request->serve)
 		result = request->serve(offer->ctx, argument, &error);
-	if (result)
+	else if (request->join(offer->ctx, client, argument, &error))
+		client->joined = offer;
+	if (client->joined)
+		keep_open(client);
+	else if (result)
 		finish(client, json_pack("{so}", "result", result));
 	else
 		refuse(client, error.text);
@@ -157,7 +169,9 @@ static bool make_room(struct server *server, bool root)
 		return true;
 	DL_SEARCH_SCALAR(server->clients, victim, root, false);
 	if (!victim && root)
-		DL_SEARCH_SCALAR(server->clients, victim, monitor, false);
+		DL_FOREACH(server->clients, victim)
+			if (!victim->monitor && !victim->joined)
+				break;
 	if (victim)
 		drop(victim);
 	return victim;
@@ -235,19 +249,22 @@ void server_offer(struct server *server, const struct request *request,
 	server->offers = offer;
 }
 
+bool server_send(struct client *client, const json_t *json)
+{
+	if (evbuffer_get_length(bufferevent_get_output(client->stream)) >=
+	    MAX_BACKLOG)
+		return false;
+	send_json(client, json);
+	return true;
+}
+
 static void broadcast(struct server *server, const json_t *event)
 {
 	struct client *client;
 
-	DL_FOREACH(server->clients, client) {
-		if (!client->monitor)
-			continue;
-		if (evbuffer_get_length(bufferevent_get_output(
-			    client->stream)) < MAX_BACKLOG)
-			send_json(client, event);
-		else
+	DL_FOREACH(server->clients, client)
+		if (client->monitor && !server_send(client, event))
 			refuse(client, "this monitor fell too far behind");
-	}
 }
 
 void server_announce(struct server *server, const char *event,

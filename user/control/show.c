@@ -61,18 +61,13 @@ static json_t *show_ports(const struct box *box)
 
 json_t *show_counters(const struct show *show)
 {
-	static const char *const names[REASON_COUNT] = {
-#define X(id, name) [id] = (name),
-		REASONS(X)
-#undef X
-	};
 	json_t *counters = json_object();
 	uint64_t counts[REASON_COUNT];
 
 	memcpy(counts, show->box->counts, sizeof(counts));
 	datapath_add_counts(&show->box->datapath, counts);
 	for (int reason = REASON_NONE + 1; reason < REASON_COUNT; reason++)
-		json_object_set_new(counters, names[reason],
+		json_object_set_new(counters, reason_name(reason),
 				    json_integer((json_int_t)counts[reason]));
 	return counters;
 }

@@ -47,6 +47,7 @@ static bool open_parts(struct daemon *d, const struct config *config,
 	server_offer(d->server, &reload, d);
 	d->show = show_open(box, d->server);
 	d->metrics = metrics_open(box, d->show);
+	d->trace = trace_open(box, d->server);
 	d->adapters = adapters_open(box, d->server, d->show);
 	return true;
 }
@@ -117,6 +118,7 @@ static void close_parts(struct daemon *d)
 	metrics_close(d->metrics);
 	show_close(d->show);
 	server_close(d->server);
+	trace_close(d->trace);
 	losses_close(d->losses);
 	locals_free(box);
 	ifaces_free(&box->ifaces);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "control/metrics.h"
+#include "control/trace.h"
 #include "daemon/adapters.h"
 
 struct daemon {
@@ -15,5 +16,6 @@ struct daemon {
 	struct server *server;
 	struct show *show;
 	struct metrics *metrics;
+	struct trace *trace;
 	struct adapters *adapters;
 };

@@ -2,6 +2,7 @@
 #include "os/rtnl.h"
 
 #include <errno.h>
+#include <linux/fib_rules.h>
 #include <linux/netconf.h>
 #include <linux/rtnetlink.h>
 #include <stdio.h>
@@ -9,6 +10,7 @@
 
 #include "lib/alloc.h"
 #include "os/netlink.h"
+#include "os/rules.h"
 
 enum { EVENT_BUFFER_BYTES = 4 << 20, READS_PER_TURN = 1024 };
 
@@ -46,7 +48,9 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(m);
 	const struct nlattr *local = netlink_attr(m, sizeof(*info), IFA_LOCAL,
 						  0);
+	struct ifa_cacheinfo times = { UINT32_MAX, UINT32_MAX, 0, 0 };
 	struct rtnl_address address = {
+		.prefix_len = info->ifa_prefixlen,
 		.ifindex = info->ifa_index,
 		.tentative = info->ifa_flags & IFA_F_TENTATIVE &&
 			     !(info->ifa_flags & IFA_F_OPTIMISTIC),
@@ -57,6 +61,10 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		rtnl->ops->touched(rtnl->ctx, 0);
 		return;
 	}
+	netlink_copy(&times, sizeof(times),
+		     netlink_attr(m, sizeof(*info), IFA_CACHEINFO, 0));
+	address.preferred = times.ifa_prefered;
+	address.valid = times.ifa_valid;
 	/* Beside IFA_LOCAL, IFA_ADDRESS is the peer's. */
 	netlink_copy(&address.address, sizeof(address.address),
 		     local ? local :
@@ -93,13 +101,13 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.metric = netlink_u32(netlink_attr(m, size, RTA_PRIORITY, 0)),
 		.local = info->rtm_type == RTN_LOCAL ||
 			 info->rtm_type == RTN_ANYCAST,
+		.table = netlink_u32(netlink_attr(m, size, RTA_TABLE, 0)),
+		.throws = info->rtm_type == RTN_THROW,
 		.from_ra = info->rtm_protocol == RTPROT_RA,
 		.replaces = m->nlmsg_flags & NLM_F_REPLACE,
 	};
 
-	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED ||
-	    (info->rtm_table != RT_TABLE_MAIN &&
-	     info->rtm_table != RT_TABLE_LOCAL))
+	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED)
 		return;
 	netlink_copy(&route.prefix.address, sizeof(struct ip6),
 		     netlink_attr(m, size, RTA_DST, 0));
@@ -111,6 +119,14 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		take_next_hops(rtnl, &route, multipath, present);
 	else
 		rtnl->ops->route(rtnl->ctx, &route, present);
+}
+
+static void take_rule(const struct rtnl *rtnl, const struct nlmsghdr *m)
+{
+	struct rule rule;
+
+	if (rules_decode(m, &rule))
+		rtnl->ops->rule(rtnl->ctx, &rule);
 }
 
 static void take_tc(const struct rtnl *rtnl, const struct nlmsghdr *m)
@@ -147,6 +163,8 @@ static int take(const struct nlmsghdr *message, void *data)
 		  take_address },
 		{ RTM_NEWROUTE, RTM_DELROUTE, sizeof(struct rtmsg),
 		  take_route },
+		{ RTM_NEWRULE, RTM_DELRULE, sizeof(struct fib_rule_hdr),
+		  take_rule },
 		{ RTM_NEWQDISC, RTM_DELQDISC, sizeof(struct tcmsg), take_tc },
 		{ RTM_DELTFILTER, RTM_DELTFILTER, sizeof(struct tcmsg),
 		  take_tc },
@@ -183,8 +201,11 @@ int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
 		address->ifa_family = AF_INET6;
 		break;
 	case RTNL_ROUTES:
-		route = netlink_begin(&request, RTM_GETROUTE, NLM_F_DUMP,
-				      sizeof(*route));
+	case RTNL_RULES: /* whose header is laid out alike */
+		route = netlink_begin(&request,
+				      table == RTNL_RULES ? RTM_GETRULE :
+							    RTM_GETROUTE,
+				      NLM_F_DUMP, sizeof(*route));
 		route->rtm_family = AF_INET6;
 		break;
 	}

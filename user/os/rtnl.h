@@ -6,6 +6,7 @@
 
 #include "lib/addr.h"
 #include "lib/log.h"
+#include "lib/rule.h"
 
 enum { RTNL_DUMP_TRIES = 5 }; /* for one that keeps being interrupted */
 
@@ -24,18 +25,22 @@ struct rtnl_link {
 struct rtnl_address {
 	uint32_t ifindex;
 	struct ip6 address;
+	uint8_t prefix_len;
+	uint32_t preferred, valid; /* seconds left; UINT32_MAX for ever */
 	bool tentative;
 	bool deprecated;
 };
 
-/* One next hop of a route in the main or the local table. */
+/* One next hop of a route. */
 struct rtnl_route {
 	struct prefix prefix;
 	struct prefix source;
 	struct ip6 gateway; /* :: for none */
 	uint32_t ifindex;
 	uint32_t metric;
+	uint32_t table;
 	bool local;
+	bool throws; /* the search goes on at the next rule */
 	bool from_ra;
 	bool replaces; /* the others with its prefix and metric */
 };
@@ -49,6 +54,8 @@ struct rtnl_ops {
 	void (*touched)(void *ctx, uint32_t ifindex);
 	/* A link, rule, next hop or route of any table changed. Optional. */
 	void (*rerouted)(void *ctx);
+	/* Was listed, added or deleted, and may apply to a forwarded packet. */
+	void (*rule)(void *ctx, const struct rule *rule);
 };
 
 struct rtnl {
@@ -57,7 +64,7 @@ struct rtnl {
 	struct mnl_socket *events;
 };
 
-enum rtnl_table { RTNL_LINKS, RTNL_ADDRESSES, RTNL_ROUTES };
+enum rtnl_table { RTNL_LINKS, RTNL_ADDRESSES, RTNL_ROUTES, RTNL_RULES };
 
 /* Reports the whole table. Returns 0 or an errno. */
 int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table);

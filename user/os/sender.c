@@ -37,12 +37,17 @@ void sender_overhear(int fd, uint32_t ifindex, bool on)
 bool sender_send(int fd, const struct sender_target *to, const void *packet,
 		 size_t len)
 {
-	struct sockaddr_ll address = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htons(to->type),
-		.sll_ifindex = (int)to->ifindex,
-		.sll_halen = sizeof(to->lladdr),
-	};
+	/* The kernel wants room for the device's kind, as ip6tnl's 16 octets.
+	 */
+	union {
+		struct sockaddr_storage room;
+		struct sockaddr_ll ll;
+	} address = { .ll = {
+			      .sll_family = AF_PACKET,
+			      .sll_protocol = htons(to->type),
+			      .sll_ifindex = (int)to->ifindex,
+			      .sll_halen = sizeof(to->lladdr),
+		      } };
 	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(to->mark))] = {
 		0
 	};
@@ -56,7 +61,7 @@ bool sender_send(int fd, const struct sender_target *to, const void *packet,
 	};
 	struct cmsghdr *mark = CMSG_FIRSTHDR(&message);
 
-	memcpy(address.sll_addr, &to->lladdr, sizeof(to->lladdr));
+	memcpy(address.ll.sll_addr, &to->lladdr, sizeof(to->lladdr));
 	mark->cmsg_len = CMSG_LEN(sizeof(to->mark));
 	mark->cmsg_level = SOL_SOCKET;
 	mark->cmsg_type = SO_MARK;

@@ -19,6 +19,13 @@ struct port;
 struct port_entry;
 struct port_status;
 
+struct box_fate {
+	const uint8_t *packet;
+	size_t len;
+	uint16_t in, out; /* each a port, or DP_ANY_PORT for none */
+	enum reason reason;
+};
+
 /* Any hook may be NULL. */
 struct box_hooks {
 	/* Interfaces may have come or gone. Ports may be added and removed. */
@@ -43,6 +50,8 @@ struct box_hooks {
 	/* An interface has become a port, or has ceased to be one. */
 	void (*interface_changed)(void *ctx, uint32_t ifindex);
 	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
+	/* All rules, in order. All routes are reported again after them. */
+	void (*rules)(void *ctx, const struct rule *rules, size_t count);
 	/* All routes are about to be reported again, or have been. */
 	void (*routes_dump)(void *ctx, bool done);
 	/* The kernel may route some address otherwise, by whatever table. */
@@ -52,6 +61,10 @@ struct box_hooks {
 		      const struct dp_event *event, const uint8_t *packet);
 	/* Events were lost. */
 	void (*resync)(void *ctx);
+
+	/* What became of a packet in the data plane, and in the controller. */
+	void (*traced)(void *ctx, const struct dp_trace *trace);
+	void (*handled)(void *ctx, const struct box_fate *fate);
 };
 
 struct box_subscriber {

@@ -24,6 +24,11 @@ static void plan_resync(struct box *box)
 		timer_start(box->timers, &box->events->resync, SECOND);
 }
 
+static void tell_traced(const struct box *box, const struct dp_trace *trace)
+{
+	BOX_TELL(box, traced, trace);
+}
+
 static void take_event(void *ctx, const struct dp_event *event,
 		       const uint8_t *packet)
 {
@@ -32,6 +37,8 @@ static void take_event(void *ctx, const struct dp_event *event,
 
 	if (event->type == EVENT_LOST)
 		plan_resync(box);
+	else if (event->type == EVENT_TRACE)
+		tell_traced(box, (const void *)packet);
 	else if (port && event->type == EVENT_TOO_BIG &&
 		 !config_is_proxied(port->config))
 		port_too_big(port, event, packet);

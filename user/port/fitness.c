@@ -3,17 +3,23 @@
 
 #include <net/if_arp.h>
 
+static bool is_known_type(unsigned type)
+{
+	return type == ARPHRD_ETHER || type == ARPHRD_NONE ||
+	       type == ARPHRD_PPP || type == ARPHRD_RAWIP ||
+	       type == ARPHRD_SIT || type == ARPHRD_TUNNEL6;
+}
+
 static bool iface_is_usable(const struct ifaces *ifaces,
 			    const struct iface *iface, struct error *why)
 {
 	const struct rtnl_link *link = &iface->link;
 	const struct iface *master = iface_find(ifaces, link->master);
 
-	if (link->type != ARPHRD_ETHER && link->type != ARPHRD_NONE &&
-	    link->type != ARPHRD_PPP && link->type != ARPHRD_RAWIP)
+	if (!is_known_type(link->type))
 		return fail(
 			why,
-			"%s has link type %u; name an Ethernet, Wi-Fi, PPP, tun or raw-IP interface",
+			"%s has link type %u; name an Ethernet, Wi-Fi, PPP, tun, sit, ip6tnl or raw-IP interface",
 			link->name, link->type);
 	if (master)
 		return fail(why, "%s is a member of %s; name %s instead",

@@ -15,6 +15,9 @@ struct kernel {
 	struct watch *watch;
 	struct timer reread;
 	bool ports_outdated;
+
+	struct rule *rules; /* while they are being dumped */
+	size_t rule_count;
 };
 
 static void sync_ports(struct box *box)
@@ -73,6 +76,38 @@ static void take_rerouting(void *ctx)
 	BOX_TELL(box, rerouted);
 }
 
+/* Another table may count now, so all is read again. */
+static void take_rule(void *ctx, const struct rule *rule)
+{
+	struct box *box = ctx;
+	struct kernel *kernel = box->kernel;
+
+	if (!kernel->rules)
+		kernel_reread(box);
+	else if (kernel->rule_count < MAX_RULES)
+		kernel->rules[kernel->rule_count++] = *rule;
+	else if (box_may_log(box, &box->log_limit))
+		log_warning("only the first %d routing rules are followed",
+			    MAX_RULES);
+}
+
+static int dump_rules(struct box *box)
+{
+	struct kernel *kernel = box->kernel;
+	int err;
+
+	kernel->rules = xcalloc(MAX_RULES, sizeof(*kernel->rules));
+	kernel->rule_count = 0;
+	err = rtnl_dump(&kernel->rtnl, RTNL_RULES);
+	if (err == EOPNOTSUPP || err == EAFNOSUPPORT) /* it has one table */
+		err = 0;
+	if (!err)
+		BOX_TELL(box, rules, kernel->rules, kernel->rule_count);
+	free(kernel->rules);
+	kernel->rules = NULL;
+	return err;
+}
+
 static int dump(struct box *box)
 {
 	int err;
@@ -82,6 +117,8 @@ static int dump(struct box *box)
 	err = rtnl_dump(&box->kernel->rtnl, RTNL_LINKS);
 	if (!err)
 		err = rtnl_dump(&box->kernel->rtnl, RTNL_ADDRESSES);
+	if (!err)
+		err = dump_rules(box);
 	if (err)
 		return err;
 	ifaces_sweep(&box->ifaces);
@@ -117,9 +154,9 @@ static void on_news(void *box)
 
 bool kernel_open(struct box *box, struct error *error)
 {
-	static const struct rtnl_ops ops = { take_link, take_address,
-					     take_route, take_touch,
-					     take_rerouting };
+	static const struct rtnl_ops ops = { take_link,	     take_address,
+					     take_route,     take_touch,
+					     take_rerouting, take_rule };
 	int err = EINTR;
 
 	box->kernel = xcalloc(1, sizeof(*box->kernel));

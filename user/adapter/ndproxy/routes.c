@@ -157,7 +157,8 @@ void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 		.on_link = ip6_is_unspecified(&kernel->gateway),
 	};
 
-	if (!rib->link_count || ip6_is_multicast(&route.prefix.address) ||
+	if ((kernel->table != TABLE_MAIN && kernel->table != TABLE_LOCAL) ||
+	    !rib->link_count || ip6_is_multicast(&route.prefix.address) ||
 	    (ip6_is_link_local(&route.prefix.address) &&
 	     (kernel->local || route.prefix.len < 128)))
 		return;
