@@ -10,11 +10,21 @@
 
 #include "core/fragment.h"
 #include "core/framing.h"
+#include "firewall/leave.h"
 #include "ismp/keepalive.h"
 #include "link/link.h"
 #include "multicast/guests.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
+
+/*
+ * tcx takes TC_ACT_STOLEN to mean "go on", and a drop on the way out is an
+ * error to the sender. A redirect to nowhere is neither.
+ */
+static __always_inline int tc_consume(void)
+{
+	return (int)bpf_redirect(0, 0);
+}
 
 /* For a frame that is neither redirected nor spent. */
 static __always_inline int tc_end(enum reason reason)
@@ -22,7 +32,7 @@ static __always_inline int tc_end(enum reason reason)
 	count(reason);
 	if (reason >= FIRST_DROP)
 		return TC_ACT_SHOT;
-	return reason >= FIRST_TAKEN ? TC_ACT_STOLEN : TC_ACT_UNSPEC;
+	return reason >= FIRST_TAKEN ? tc_consume() : TC_ACT_UNSPEC;
 }
 
 static __always_inline int tc_verdict(const struct packet *p,
@@ -36,7 +46,7 @@ static __always_inline int tc_verdict(const struct packet *p,
 	if (p->redirect)
 		return (int)bpf_redirect(p->redirect,
 					 p->to_box ? BPF_F_INGRESS : 0);
-	return p->spent ? TC_ACT_STOLEN : verdict;
+	return p->spent ? tc_consume() : verdict;
 }
 
 /* The frame was counted where it was tagged. */
@@ -47,9 +57,12 @@ static __noinline bool tc_finish(ctx_t *ctx, __u32 tag)
 	return p.port && output_finish(&p, tag);
 }
 
-static __noinline int tc_from_wire(ctx_t *ctx)
+static __noinline int tc_from_wire(ctx_t *ctx, __u32 tag)
 {
-	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
+	struct packet p = { .ctx = ctx,
+			    .port = port_of_ifindex(ctx->ifindex),
+			    .released = (tag & TAG_RELEASED) == TAG_RELEASED };
+	enum reason reason;
 
 	if (!p.port)
 		return tc_end(PASS_NOT_FORWARDING);
@@ -59,7 +72,12 @@ static __noinline int tc_from_wire(ctx_t *ctx)
 	if (port_is_headerless(p.port) && !framing_find_packet(&p))
 		return (int)bpf_redirect(ctx->ifindex, BPF_F_INGRESS);
 	ismp_note_traffic(&p);
-	return tc_verdict(&p, link_ingress(&p));
+	reason = link_ingress(&p);
+	if (reason == PASS_FIREWALL && !kernel_give(ctx, p.l3, p.mark))
+		reason = DROP_REWRITE_FAILED;
+	else if (p.mark)
+		kernel_mark(ctx, p.mark);
+	return tc_verdict(&p, reason);
 }
 
 static __noinline int tc_not_ip(ctx_t *ctx, enum reason reason)
@@ -78,7 +96,25 @@ static __noinline int tc_from_box(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
-	return tc_verdict(&p, p.port ? link_egress(&p) : PASS_FROM_BOX);
+	if (!p.port)
+		return tc_end(PASS_FROM_BOX);
+	if (firewall_has_passed(&p))
+		return tc_verdict(&p, firewall_leave(&p));
+	packet_blur(&p);
+	return tc_verdict(&p, link_egress(&p));
+}
+
+/* The controller can choose only the destination of a frame that it sends. */
+static __noinline void tc_swap_addresses(ctx_t *ctx)
+{
+	const struct dp_port *port = port_of_ifindex(ctx->ifindex);
+	struct eth_header eth;
+
+	if (port && !port_is_headerless(port) &&
+	    !ctx_load(ctx, 0, &eth, sizeof(eth)))
+		ctx_store(ctx, 0,
+			  &(struct eth_header){ eth.src, eth.dst, eth.type },
+			  sizeof(eth));
 }
 
 /* A frame of ours has come in to be passed up. */
@@ -94,6 +130,8 @@ static __always_inline int tc_hand_up(ctx_t *ctx, __u32 tag)
 /* A frame of ours has reached the port that it was sent to. */
 static __always_inline int tc_send_off(ctx_t *ctx, __u32 tag)
 {
+	if ((tag & TAG_RELEASED) == TAG_RELEASED)
+		tc_swap_addresses(ctx);
 	if (tag & TAG_INWARDS) {
 		ctx_tag(ctx, ctx->ifindex, tag);
 		ctx->cb[2] = 0;
@@ -111,7 +149,7 @@ int seam6_ingress(ctx_t *ctx)
 	enum reason reason = framing_has_priority_tag(ctx) ?
 				     framing_strip_priority_tag(ctx) :
 				     framing_check(ctx);
-	__u32 tag, ifindex;
+	__u32 tag, ifindex, mark = 0;
 
 	if (reason && reason < FIRST_DROP &&
 	    (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) || ismp_may_watch(ctx)))
@@ -125,11 +163,15 @@ int seam6_ingress(ctx_t *ctx)
 	if (tag & TAG_AGAIN && !fragment_cut(ctx))
 		return tc_end(DROP_REWRITE_FAILED);
 
-	ifindex = ctx_was_reassembled(ctx) ? 0 : flow_forward(ctx);
+	ifindex = ctx_was_reassembled(ctx) ? 0 : flow_forward(ctx, &mark);
 	if (!ifindex)
-		return tc_from_wire(ctx);
+		return tc_from_wire(ctx, tag);
 	if (ifindex == DP_TO_BOX)
 		return tc_end(PASS_LOCAL);
+	if (ifindex == DP_BY_KERNEL)
+		return tc_end(kernel_give_frame(ctx, mark) ?
+				      PASS_FIREWALL :
+				      DROP_REWRITE_FAILED);
 	count(FORWARD_UNICAST);
 	ctx_tag(ctx, ifindex, TAG_OURS);
 	return (int)bpf_redirect(ifindex, 0);
@@ -146,5 +188,9 @@ int seam6_egress(ctx_t *ctx)
 	}
 	if (tag)
 		return tc_send_off(ctx, tag);
-	return framing_check(ctx) ? tc_end(PASS_FROM_BOX) : tc_from_box(ctx);
+	if (framing_check(ctx))
+		return tc_end(PASS_FROM_BOX);
+	if (ctx_is_forwarded(ctx) && firewall_leave_cached(ctx))
+		return tc_end(FORWARD_UNICAST);
+	return tc_from_box(ctx);
 }

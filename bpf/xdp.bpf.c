@@ -40,7 +40,7 @@ int seam6_xdp(ctx_t *ctx)
 	if ((void *)(eth + 1) > (void *)(long)ctx->data_end ||
 	    eth->type != bpf_htons(ETH_TYPE_IP6))
 		return XDP_PASS; /* TC counts it */
-	ifindex = flow_forward(ctx);
+	ifindex = flow_forward(ctx, NULL);
 	if (!ifindex)
 		return xdp_slow_path(ctx);
 	if (ifindex == DP_TO_BOX) {

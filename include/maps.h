@@ -70,6 +70,8 @@ enum dp_port_flag {
 	PORT_STRICT_PATH = 1 << 17, /* a reverse-path filter */
 
 	PORT_ADVERTISES = 1 << 18, /* the box is a router to its hosts */
+	PORT_FIREWALL = 1 << 19, /* the kernel forwards its unicast */
+	PORT_LINK_GUARD = 1 << 20,
 };
 
 enum dp_hold_cause {
@@ -217,6 +219,10 @@ struct dp_flow {
 			struct mac next_hop;
 			struct mac out_lladdr;
 		};
+		struct { /* the same with DP_BY_KERNEL, but for its end */
+			__u32 same[5];
+			__u32 mark;
+		};
 		struct { /* to a group */
 			__u32 group; /* its index in `groups`, or DP_NO_GROUP */
 			struct mac sender;
@@ -225,6 +231,7 @@ struct dp_flow {
 	};
 };
 
+#define DP_BY_KERNEL 0x80000000U /* beside an ifindex: see bpf/firewall/ */
 #define DP_TO_BOX 0xffffffffU
 #define DP_NO_GROUP 0xffffffffU
 
@@ -357,6 +364,8 @@ enum dp_tag {
 	TAG_TO_BOX = 1 << 5, /* for the box's own stack */
 	TAG_TO_GUESTS = 1 << 6, /* for the devices on top, and not the box */
 	TAG_AGAIN = 1 << 7, /* to be handled like a frame from the wire */
+	TAG_RELEASED = TAG_AGAIN |
+		       TAG_FINISH, /* sent to its sender's address */
 	TAG_INWARDS = TAG_TO_BOX | TAG_TO_GUESTS | TAG_AGAIN,
 
 	TAG_MASK = 0xff,

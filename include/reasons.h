@@ -29,6 +29,7 @@
 	X(PASS_LOCAL,		"pass-local") \
 	X(PASS_FROM_BOX,	"pass-from-box") \
 	X(PASS_KERNEL_ROUTE,	"pass-kernel-route") \
+	X(PASS_FIREWALL,	"pass-firewall") \
 	X(PASS_SCOPE,		"pass-scope") \
 	X(PASS_HOLD_DOWN,	"pass-hold-down") \
 	X(PASS_MLD,		"pass-mld") \
@@ -38,6 +39,7 @@
 	X(DROP_WRONG_PORT,	"drop-wrong-interface") \
 	X(DROP_HOP_LIMIT,	"drop-hop-limit") \
 	X(DROP_SCOPE,		"drop-scope") \
+	X(DROP_LINK_GUARD,	"drop-link-guard") \
 	X(QUEUE_NO_ROUTE,	"queue-no-route") \
 	X(QUEUE_MISS,		"queue-miss") \
 	X(QUEUE_ISMP,		"queue-ismp") \
@@ -59,6 +61,7 @@
 	X(DROP_LOOP,		"drop-loop") \
 	X(DROP_SAME_PORT,	"drop-same-port") \
 	X(DROP_PORT_DOWN,	"drop-port-down") \
+	X(DROP_WRONG_EXIT,	"drop-wrong-exit") \
 	X(DROP_TOO_BIG,		"drop-too-big") \
 	X(DROP_MISS,		"drop-miss") \
 	X(DROP_REWRITE_FAILED,	"drop-rewrite-failed") \

@@ -69,13 +69,20 @@ static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
 				    HOOK_IS_XDP);
 }
 
+static __always_inline bool flow_is_for(const struct dp_flow *flow,
+					__u32 arrival,
+					const struct ip6_header *ip)
+{
+	return flow->arrival == arrival && flow->stamp == flow_stamp() &&
+	       ip6_equal(&flow->dst, &ip->dst) &&
+	       ip6_equal(&flow->src, &ip->src);
+}
+
 static __always_inline bool flow_matches(const struct dp_flow *flow,
 					 const ctx_t *ctx,
 					 const struct ip6_header *ip)
 {
-	return flow->arrival == flow_arrival(ctx) &&
-	       flow->stamp == flow_stamp() && ip6_equal(&flow->dst, &ip->dst) &&
-	       ip6_equal(&flow->src, &ip->src);
+	return flow_is_for(flow, flow_arrival(ctx), ip);
 }
 
 /* Returns the entry for the caller to finish, or NULL if p's kind has none. */
@@ -96,6 +103,18 @@ static __noinline struct dp_flow *flow_begin(const struct packet *p)
 	return flow;
 }
 
+static __always_inline void flow_aim(struct dp_flow *flow,
+				     const struct packet *p,
+				     const struct dp_port *out,
+				     const struct mac *next_hop)
+{
+	flow->out_ifindex = out->ifindex;
+	flow->in_lladdr = p->eth.dst;
+	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
+	flow->next_hop = *next_hop;
+	flow->out_lladdr = out->lladdr;
+}
+
 static __always_inline void flow_store(const struct packet *p,
 				       const struct dp_port *out,
 				       const struct mac *next_hop)
@@ -110,13 +129,8 @@ static __always_inline void flow_store(const struct packet *p,
 	    (port_is_upstream(p->port) && ip6_is_link_local(&p->ip.dst)))
 		return;
 	flow = flow_begin(p);
-	if (!flow)
-		return;
-	flow->out_ifindex = out->ifindex;
-	flow->in_lladdr = p->eth.dst;
-	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
-	flow->next_hop = *next_hop;
-	flow->out_lladdr = out->lladdr;
+	if (flow)
+		flow_aim(flow, p, out, next_hop);
 }
 
 static __always_inline void flow_store_local(const struct packet *p)
@@ -143,8 +157,11 @@ static __noinline void flow_recall_group(struct packet *p)
 	p->box_listens = flow->box_listens;
 }
 
-/* On a hit, returns DP_TO_BOX, or readdresses the frame for an ifindex. */
-static __always_inline __u32 flow_forward(ctx_t *ctx)
+/*
+ * On a hit, returns DP_TO_BOX, or DP_BY_KERNEL and the mark, or readdresses the
+ * frame for an ifindex.
+ */
+static __always_inline __u32 flow_forward(ctx_t *ctx, __u32 *mark)
 {
 	struct eth_header *eth = (void *)(long)ctx->data;
 	const struct ip6_header *ip = (void *)(eth + 1);
@@ -166,8 +183,13 @@ static __always_inline __u32 flow_forward(ctx_t *ctx)
 		return 0;
 	if (flow->out_ifindex == DP_TO_BOX)
 		return DP_TO_BOX;
-	if (len > flow->mtu && !ctx_segments_fit(ctx, flow->out_ifindex))
+	if (len > flow->mtu &&
+	    !ctx_segments_fit(ctx, flow->out_ifindex & ~DP_BY_KERNEL))
 		return 0;
+	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL) {
+		*mark = flow->mark;
+		return DP_BY_KERNEL;
+	}
 
 	eth->dst = flow->next_hop;
 	eth->src = flow->out_lladdr;

@@ -22,6 +22,7 @@ struct packet {
 	bool astray; /* addressed to a node that is on another segment */
 	bool repeated; /* multicast that has been here a moment ago */
 	bool traced;
+	bool released; /* it has waited for its next hop */
 	__u8 protocol; /* at l4; NEXT_NONE in a later fragment */
 
 	__u32 l3; /* offsets into the frame */
@@ -45,6 +46,7 @@ struct packet {
 	bool spent; /* copies have done all there was to do */
 	bool to_box;
 	__u32 redirect;
+	__u32 mark; /* for the kernel: see bpf/firewall/ */
 };
 
 struct packet_facts {

@@ -175,6 +175,15 @@ struct {
 	__uint(max_entries, DP_RING_BYTES);
 } events __weak SEC(".maps");
 
+/* By ifindex: what the controller has changed there. See user/port/attach.h. */
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, DP_MAX_PORTS);
+	__type(key, __u32);
+	__type(value, __u32);
+} notes __weak SEC(".maps");
+
 /* Where an event is put together; too large for the stack. */
 struct {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);

@@ -144,7 +144,9 @@ static __always_inline __u32 trace_way_out(const struct packet *p,
 		return 0;
 	if (p->redirect)
 		return p->redirect;
-	return p->from_box && !p->spent ? ctx_ifindex(p->ctx) : 0;
+	return (p->from_box || reason == FORWARD_UNICAST) && !p->spent ?
+		       ctx_ifindex(p->ctx) :
+		       0;
 }
 
 /* What XDP passes is left for TC to tell. */

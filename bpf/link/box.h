@@ -91,13 +91,18 @@ box_deliver(struct packet *p, const struct dp_port *owner, enum reason reason)
 
 	if (p->is_nd || ip6_is_link_local(&p->ip.dst))
 		port = owner;
-	else if (p->port->flags & (PORT_NO_IPV6 | PORT_STRICT_PATH))
+	else if (p->port->flags & (PORT_NO_IPV6 | PORT_STRICT_PATH) &&
+		 !(p->port->flags & PORT_FIREWALL))
 		port = box_expected_port(p, owner);
-	if (port && port->id != p->port->id)
+	if (port && port->id != p->port->id &&
+	    !firewall_forbids_handing(p, port))
 		return output_to_box(p, port);
 	if (p->astray)
 		return output_to_box(p, p->port);
-	if (reason == PASS_LOCAL)
+	/* The mark tells a reverse-path filter that the sender is here. */
+	if (firewall_covers(p) && !port_is_upstream(p->port))
+		p->mark = mark_of_arrival(p->port->id);
+	else if (reason == PASS_LOCAL)
 		flow_store_local(p);
 	return reason;
 }

@@ -15,7 +15,8 @@
 /* Link scope is never filtered: snooping must not break ND or mDNS. */
 static __always_inline enum reason link_multicast(struct packet *p)
 {
-	enum reason reason = output_refragment(p);
+	enum reason reason = firewall_keeps_out(p) ? DROP_LINK_GUARD :
+						     output_refragment(p);
 
 	if (reason)
 		return reason;
@@ -40,6 +41,8 @@ static __always_inline enum reason link_unicast(struct packet *p)
 		return box_receive(p, local);
 	if (ip6_is_reserved(&p->ip.dst))
 		return PASS_SCOPE;
+	if (firewall_keeps_out(p))
+		return DROP_LINK_GUARD;
 	if (port_is_upstream(p->port))
 		returns_hear_dhcp(p);
 	return unicast_forward(p, neighbor_find(p->port->link, &p->ip.dst));

@@ -8,6 +8,7 @@
  */
 #pragma once
 
+#include "firewall/enter.h"
 #include "nd/rewrite.h"
 
 /* Gives the frame an Ethernet header, whether it had one or not. */
@@ -92,6 +93,8 @@ static __noinline enum reason output_unicast(struct packet *p,
 		return PASS_TO_TC;
 	if (!output_fits(p, out))
 		return DROP_TOO_BIG;
+	if (firewall_covers(p))
+		return firewall_enter(p, out, next_hop);
 	if (!output_header(p, next_hop, &out->lladdr))
 		return DROP_REWRITE_FAILED;
 	if (HOOK_IS_XDP && p->is_nd && !nd_rewrite(p, out, output_tag(p)))

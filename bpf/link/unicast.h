@@ -121,10 +121,12 @@ static __always_inline enum reason unicast_send(struct packet *p,
 {
 	bool here = out->id == p->port->id;
 
-	if (port_owns(out, next_hop)) /* an ipvlan device */
-		return here && !p->from_box && !p->astray ?
-			       PASS_LOCAL :
-			       output_to_box(p, out);
+	if (port_owns(out, next_hop)) { /* an ipvlan device */
+		if (here && !p->from_box && !p->astray)
+			return PASS_LOCAL;
+		if (!firewall_covers(p))
+			return output_to_box(p, out);
+	}
 	if (here && p->from_box)
 		return unicast_stay(p, next_hop);
 	return output_unicast(p, out, next_hop);
@@ -139,12 +141,25 @@ static __always_inline enum reason unicast_miss(const struct packet *p,
 		       ip6_equal(next_hop, &p->ip.dst);
 	bool whole = event_can_carry(p), queued;
 
+	/* It does not wait twice. The kernel offers it to a mute uplink. */
+	if (p->released)
+		return port_is_upstream(p->port) ? DROP_MISS : PASS_FIREWALL;
 	if (HOOK_IS_XDP && goes_up)
 		return PASS_TO_TC;
 	queued = event_report(p, EVENT_MISS, next_hop, whole ? p->len : 0);
 	if (goes_up)
 		return PASS_OTHER_HOST;
 	return queued && whole ? QUEUE_MISS : DROP_MISS;
+}
+
+static __always_inline void unicast_take_neighbor(const struct packet *p,
+						  struct hop *hop)
+{
+	if (!hop->neighbor)
+		return;
+	neighbor_use(p, hop->address, hop->neighbor);
+	hop->lladdr = hop->neighbor->lladdr;
+	hop->port = port_get(hop->neighbor->port);
 }
 
 /* `n` is the cache entry of the destination, if it has one. */
@@ -160,11 +175,7 @@ static __noinline enum reason unicast_forward(struct packet *p,
 		reason = output_refragment(p);
 	if (reason)
 		return reason;
-	if (hop.neighbor) {
-		neighbor_use(p, hop.address, hop.neighbor);
-		hop.lladdr = hop.neighbor->lladdr;
-		hop.port = port_get(hop.neighbor->port);
-	}
+	unicast_take_neighbor(p, &hop);
 	return hop.port ? unicast_send(p, hop.port, &hop.lladdr) :
 			  unicast_miss(p, hop.address);
 }

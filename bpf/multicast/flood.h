@@ -144,6 +144,7 @@ static __noinline void flood_to_box(const struct packet *p)
 	if (!local && p->port->flags & PORT_NO_IPV6 &&
 	    ip6_equal(&p->ip.dst, &IP6_ALL_NODES))
 		owner = port_get(p->port->link);
-	if (owner && owner->id != p->port->id && port_forwards(owner))
+	if (owner && owner->id != p->port->id && port_forwards(owner) &&
+	    !firewall_forbids_handing(p, owner))
 		flood_copy(p, owner, TAG_OURS | TAG_TO_BOX);
 }

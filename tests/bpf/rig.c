@@ -16,6 +16,7 @@
 #include <linux/if_tun.h>
 
 #include "bpf/observe.h"
+#include "datapath/hook.h"
 #include "datapath/map.h"
 
 static const struct {

@@ -156,6 +156,9 @@ class Node:
     def link_local(self, interface="eth"):
         return self.address("fe80:", interface)
 
+    def has_tcx(self):
+        return tuple(map(int, os.uname().release.split(".")[:2])) >= (6, 6)
+
     def pings(self, address, options="", wait=PATIENCE):
         """Whether one single echo request is answered.
 

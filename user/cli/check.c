@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "cli/cli.h"
 #include "daemon/advice.h"
+#include "port/bypass.h"
 #include "port/fitness.h"
 #include "port/patterns.h"
 
@@ -13,6 +14,8 @@ static void check_port(const struct config *config,
 	const struct iface *iface = iface_named(ifaces, name);
 	struct error why;
 
+	if (iface)
+		bypass_warn(config, port, iface->link.ifindex, 0);
 	if (!iface)
 		log_warning("%s is absent; seam6 will wait for it", name);
 	else if (!fitness_is_usable(config, port, ifaces, &why))

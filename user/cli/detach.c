@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include <unistd.h>
 
+#include "adapter/firewall/adapter.h"
 #include "cli/cli.h"
 #include "os/control.h"
 #include "os/process.h"
@@ -13,6 +14,8 @@ static bool detach_everywhere(struct error *error)
 	struct ifaces ifaces = { 0 };
 	bool listed = ifaces_load(&ifaces, error);
 
+	if (firewall_remove_leftovers())
+		log_info("removed the firewall's rules and routes");
 	for (const struct iface *i = ifaces.table; i; i = i->hh.next)
 		if (detach_leftover(&none, i->link.ifindex))
 			log_info("%s: detached", i->link.name);

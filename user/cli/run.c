@@ -23,6 +23,7 @@ static enum status run(const struct command *self, int argc, char **argv)
 		{ "downstream", required_argument, NULL, 'd' },
 		/* Each of these sets the key of its name. */
 		{ "advertise", no_argument, NULL, 'A' },
+		{ "firewall", no_argument, NULL, 'F' },
 		{ "ra-guard", no_argument, NULL, 'G' },
 		{ 0 },
 	};
@@ -76,6 +77,7 @@ const struct command command_run = {
 	"  -u, --upstream IFACE    the interface towards the router\n"
 	"  -d, --downstream IFACE  an interface towards hosts\n"
 	"      --advertise         advertise the upstream prefixes if no router does\n"
+	"      --firewall          pass unicast through netfilter's forward chain\n"
 	"      --ra-guard          drop the advertisements of routers downstream\n"
 	"  -c, --config FILE       default: " CONFIG_DEFAULT_PATH "\n",
 	run,

@@ -65,6 +65,7 @@ enum config_datapath { DATAPATH_AUTO, DATAPATH_XDP, DATAPATH_TC };
 
 struct config_global {
 	unsigned datapath; /* enum config_datapath */
+	bool tcx;
 	bool keep_forwarding;
 	unsigned max_neighbors;
 	unsigned max_groups;
@@ -77,6 +78,8 @@ struct config_proxy {
 	struct config_names downstream;
 	bool snooping;
 	msec_t hold_down;
+	bool firewall;
+	bool link_guard;
 	bool ra_guard;
 	bool stub_routers;
 	bool behind_proxy;

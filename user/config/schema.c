@@ -18,6 +18,7 @@
 static const struct config_key global_keys[] = {
 	{ "datapath", &config_choice, AT(global.datapath),
 	  CHOICES("auto", "xdp", "tc") },
+	{ "tcx", &config_bool, AT(global.tcx) },
 	{ "keep-forwarding", &config_bool, AT(global.keep_forwarding) },
 	{ "max-neighbors", &config_number, AT(global.max_neighbors),
 	  RANGE(1, 1 << 22) },
@@ -29,6 +30,7 @@ static const struct config_key global_keys[] = {
 
 static void global_defaults(struct config_section *section)
 {
+	section->global.tcx = true;
 	section->global.max_neighbors = 16384;
 	section->global.max_groups = 16384;
 }
@@ -39,6 +41,8 @@ static const struct config_key proxy_keys[] = {
 	{ "snooping", &config_bool, AT(proxy.snooping) },
 	{ "hold-down", &config_duration, AT(proxy.hold_down),
 	  RANGE(SECOND, 7 * DAY) },
+	{ "firewall", &config_bool, AT(proxy.firewall) },
+	{ "link-guard", &config_bool, AT(proxy.link_guard) },
 	{ "ra-guard", &config_bool, AT(proxy.ra_guard) },
 	{ "stub-routers", &config_bool, AT(proxy.stub_routers) },
 	{ "behind-proxy", &config_bool, AT(proxy.behind_proxy) },

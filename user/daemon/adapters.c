@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "daemon/adapters.h"
 
+#include "adapter/firewall/adapter.h"
 #include "adapter/mld/adapter.h"
 #include "adapter/ndproxy/adapter.h"
 #include "adapter/pim/adapter.h"
@@ -9,10 +10,8 @@
 
 /* They hear of everything in this order. */
 static const struct adapter_ops *const table[] = {
-	&ndproxy_adapter_ops,
-	&mld_adapter_ops,
-	&pim_adapter_ops,
-	&vlanhello_adapter_ops,
+	&ndproxy_adapter_ops, &firewall_adapter_ops,  &mld_adapter_ops,
+	&pim_adapter_ops,     &vlanhello_adapter_ops,
 };
 
 enum { ADAPTERS = ARRAY_LEN(table) };

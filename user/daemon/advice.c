@@ -8,7 +8,7 @@
 void advise(const struct config *config, const struct ifaces *ifaces)
 {
 	struct firewall_chain chain;
-	bool forwards = false;
+	bool unicast = false, multicast = false;
 	struct error why;
 
 	for (const struct config_section *s = config->sections; s; s = s->next)
@@ -27,15 +27,21 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 			log_warning(
 				"%s is taken as a name; only \"downstream\" takes patterns",
 				name);
-		forwards |= port->link || port->own.pim;
+		unicast |= config_is_proxied(port) &&
+			   !port->link->proxy.firewall;
+		multicast |= !config_is_proxied(port) &&
+			     (port->link || port->own.pim);
 		if (port->own.answer.len && iface_named(ifaces, name) &&
 		    !device_routes("all"))
 			log_warning(
 				"%s answers for prefixes, but the kernel does not route; set net.ipv6.conf.all.forwarding to 1",
 				name);
 	}
-	if (forwards && firewall_drops_forwarded(&chain))
+	if ((unicast || multicast) && firewall_drops_forwarded(&chain))
 		log_warning(
-			"the netfilter forward chain \"%s\" of table \"%s\" drops packets, but like a bridge seam6 forwards past it; filter on the router or the hosts",
-			chain.name, chain.table);
+			"the netfilter forward chain \"%s\" of table \"%s\" drops packets, but %s",
+			chain.name, chain.table,
+			unicast ?
+				"like a bridge seam6 forwards past it; set firewall = yes in [proxy]" :
+				"seam6 forwards multicast past it; filter on the router or the hosts");
 }

@@ -13,7 +13,9 @@ static uint32_t claim_inherited(struct box *box)
 		const struct iface *iface = iface_named(&box->ifaces,
 							port->name);
 		uint32_t program =
-			iface ? attach_leftover(iface->link.ifindex) : 0;
+			iface ? attach_leftover(&box->datapath,
+						iface->link.ifindex) :
+				0;
 
 		if (!program)
 			continue;

@@ -144,23 +144,3 @@ void datapath_port_mask(struct datapath *dp, uint16_t port,
 
 /* Applies changes of ports and masks to all routes, if there were any. */
 void datapath_sets_refresh(struct datapath *dp);
-
-/* hook.c. Each returns 0 or an errno. */
-
-enum { DATAPATH_TC_PRIORITY = 6 };
-
-/* EEXIST if the interface has a clsact or ingress qdisc. */
-int datapath_qdisc_add(uint32_t ifindex);
-int datapath_qdisc_delete(uint32_t ifindex);
-
-/* Replaces a filter that has the same handle. */
-int datapath_tc_attach(const struct datapath *dp, uint32_t ifindex, bool egress,
-		       uint32_t handle);
-int datapath_tc_detach(uint32_t ifindex, bool egress, uint32_t handle);
-
-/* Native mode only. Neither touches a program that is not seam6's: EBUSY. */
-int datapath_xdp_attach(const struct datapath *dp, uint32_t ifindex);
-int datapath_xdp_detach(const struct datapath *dp, uint32_t ifindex);
-
-/* Whether a program of seam6's, from whichever controller, is on the hook. */
-bool datapath_xdp_is_attached(const struct datapath *dp, uint32_t ifindex);

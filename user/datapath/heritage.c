@@ -67,6 +67,13 @@ static bool open_maps(uint32_t program, struct old_maps *old)
 	return !err;
 }
 
+static void close_maps(struct old_maps *old)
+{
+	FOR_EACH(map, old->maps, old->count)
+		close(map->fd);
+	free(old);
+}
+
 /* NULL unless its entries have the sizes given. A value size of 0 takes any. */
 static const struct old_map *find(const struct old_maps *old, const char *name,
 				  size_t key_size, size_t value_size)
@@ -275,10 +282,22 @@ bool heritage_read(uint32_t program, struct heritage *heritage,
 	else
 		done = fail(why, "its maps cannot be opened: %s",
 			    strerror(errno));
-	FOR_EACH(map, old->maps, old->count)
-		close(map->fd);
-	free(old);
+	close_maps(old);
 	return done;
+}
+
+uint32_t heritage_notes(uint32_t program, uint32_t ifindex)
+{
+	struct old_maps *old = xcalloc(1, sizeof(*old));
+	const struct old_map *map = NULL;
+	uint32_t notes = 0;
+
+	if (program && open_maps(program, old))
+		map = find(old, "notes", sizeof(ifindex), sizeof(notes));
+	if (map)
+		bpf_map_lookup_elem(map->fd, &ifindex, &notes);
+	close_maps(old);
+	return notes;
 }
 
 void heritage_free(struct heritage *heritage)

@@ -51,3 +51,6 @@ struct heritage {
 bool heritage_read(uint32_t program, struct heritage *heritage,
 		   struct error *why);
 void heritage_free(struct heritage *heritage);
+
+/* What datapath_note() has left with that program, if there is one. */
+uint32_t heritage_notes(uint32_t program, uint32_t ifindex);

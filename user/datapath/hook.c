@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/*
- * Putting the programs on an interface. Both hooks are set through netlink and
- * not by a BPF link, so they outlive the controller with no file pinned.
- */
+#include "datapath/hook.h"
+
 #include <errno.h>
 #include <linux/if_link.h>
 #include <string.h>
@@ -10,7 +8,48 @@
 
 #include "datapath/map.h"
 
-#define XDP_PROGRAM_NAME "seam6_xdp"
+/* These came with Linux 6.6, and older headers lack them. */
+enum { TCX_ON_INGRESS = 46, TCX_ON_EGRESS = 47, TCX_MAX_PROGRAMS = 64 };
+
+enum { LOOPBACK_IFINDEX = 1 };
+
+#define XDP_PROGRAM "seam6_xdp"
+
+static const char *tc_program(bool egress)
+{
+	return egress ? "seam6_egress" : "seam6_ingress";
+}
+
+/* -1 if nothing is loaded, as under `seam6 detach`. */
+static int own_fd(const struct datapath *dp, const char *name)
+{
+	return dp->bpf ? bpf_program__fd(bpf_object__find_program_by_name(
+				 dp->bpf->obj, name)) :
+			 -1;
+}
+
+static struct bpf_prog_info describe(int fd)
+{
+	struct bpf_prog_info info = { 0 };
+
+	bpf_obj_get_info_by_fd(fd, &info, &(uint32_t){ sizeof(info) });
+	return info;
+}
+
+/* Opens the program with this id if it has that name, whoever loaded it. */
+static int open_seam6(const struct datapath *dp, uint32_t id, const char *name)
+{
+	int own = own_fd(dp, name), fd;
+
+	/* Opening by id takes CAP_SYS_ADMIN, which our own program need not. */
+	if (own >= 0 && describe(own).id == id)
+		return dup(own);
+	fd = bpf_prog_get_fd_by_id(id);
+	if (fd < 0 || !strcmp(describe(fd).name, name))
+		return fd;
+	close(fd);
+	return -1;
+}
 
 static struct bpf_tc_hook tc_hook(uint32_t ifindex,
 				  enum bpf_tc_attach_point point)
@@ -47,9 +86,7 @@ int datapath_tc_attach(const struct datapath *dp, uint32_t ifindex, bool egress,
 							    BPF_TC_INGRESS);
 	LIBBPF_OPTS(bpf_tc_opts, filter, .handle = handle,
 		    .priority = DATAPATH_TC_PRIORITY, .flags = BPF_TC_F_REPLACE,
-		    .prog_fd = bpf_program__fd(
-			    egress ? dp->bpf->progs.seam6_egress :
-				     dp->bpf->progs.seam6_ingress));
+		    .prog_fd = own_fd(dp, tc_program(egress)));
 
 	return -bpf_tc_attach(&hook, &filter);
 }
@@ -64,30 +101,69 @@ int datapath_tc_detach(uint32_t ifindex, bool egress, uint32_t handle)
 	return -bpf_tc_detach(&hook, &filter);
 }
 
-static uint32_t describe(int fd, bool *is_seam6)
+static enum bpf_attach_type tcx_hook(bool egress)
 {
-	struct bpf_prog_info info = { 0 };
-	uint32_t len = sizeof(info);
-
-	bpf_obj_get_info_by_fd(fd, &info, &len);
-	*is_seam6 = !strcmp(info.name, XDP_PROGRAM_NAME);
-	return info.id;
+	return (enum bpf_attach_type)(egress ? TCX_ON_EGRESS : TCX_ON_INGRESS);
 }
 
-/* Opens the program with this id if it is seam6's, of whichever controller. */
-static int open_seam6(const struct datapath *dp, uint32_t id)
+bool datapath_has_tcx(void)
 {
-	int own = dp->bpf ? bpf_program__fd(dp->bpf->progs.seam6_xdp) : -1, fd;
-	bool is_seam6;
+	return !bpf_prog_query(LOOPBACK_IFINDEX, tcx_hook(false), 0, NULL, NULL,
+			       &(uint32_t){ 0 });
+}
 
-	/* Opening by id takes CAP_SYS_ADMIN, which our own program need not. */
-	if (own >= 0 && describe(own, &is_seam6) == id)
-		return dup(own);
-	fd = bpf_prog_get_fd_by_id(id);
-	if (fd < 0 || (describe(fd, &is_seam6) && is_seam6))
-		return fd;
+static int tcx_open(const struct datapath *dp, uint32_t ifindex, bool egress)
+{
+	uint32_t ids[TCX_MAX_PROGRAMS], count = TCX_MAX_PROGRAMS;
+	int fd = -1;
+
+	if (bpf_prog_query((int)ifindex, tcx_hook(egress), 0, NULL, ids,
+			   &count))
+		return -1;
+	for (uint32_t i = 0; i < count && fd < 0; i++)
+		fd = open_seam6(dp, ids[i], tc_program(egress));
+	return fd;
+}
+
+int datapath_tcx_attach(const struct datapath *dp, uint32_t ifindex,
+			bool egress)
+{
+	int old = tcx_open(dp, ifindex, egress), err;
+	LIBBPF_OPTS(bpf_prog_attach_opts, how);
+
+	if (old >= 0) {
+		how.flags = BPF_F_REPLACE;
+		how.replace_prog_fd = old;
+	}
+	err = -bpf_prog_attach_opts(own_fd(dp, tc_program(egress)),
+				    (int)ifindex, tcx_hook(egress), &how);
+	if (old >= 0)
+		close(old);
+	return err == EEXIST ? 0 : err; /* it is this very program */
+}
+
+void datapath_tcx_detach(const struct datapath *dp, uint32_t ifindex,
+			 bool egress)
+{
+	int fd = tcx_open(dp, ifindex, egress);
+
+	if (fd < 0)
+		return;
+	bpf_prog_detach2(fd, (int)ifindex, tcx_hook(egress));
 	close(fd);
-	return -1;
+}
+
+uint32_t datapath_tcx_program(const struct datapath *dp, uint32_t ifindex,
+			      bool egress)
+{
+	int fd = tcx_open(dp, ifindex, egress);
+	uint32_t id;
+
+	if (fd < 0)
+		return 0;
+	id = describe(fd).id;
+	close(fd);
+	return id;
 }
 
 /* `fd` is -1 to detach. The kernel checks that nobody has come in between. */
@@ -104,7 +180,7 @@ static int xdp_set(const struct datapath *dp, uint32_t ifindex, int fd)
 				     flags | XDP_FLAGS_UPDATE_IF_NOEXIST, NULL);
 		return err == -EEXIST ? EBUSY : -err; /* one in generic mode */
 	}
-	replace.old_prog_fd = open_seam6(dp, id);
+	replace.old_prog_fd = open_seam6(dp, id, XDP_PROGRAM);
 	if (replace.old_prog_fd < 0)
 		return EBUSY;
 	err = bpf_xdp_attach((int)ifindex, fd, flags, &replace);
@@ -114,7 +190,7 @@ static int xdp_set(const struct datapath *dp, uint32_t ifindex, int fd)
 
 int datapath_xdp_attach(const struct datapath *dp, uint32_t ifindex)
 {
-	return xdp_set(dp, ifindex, bpf_program__fd(dp->bpf->progs.seam6_xdp));
+	return xdp_set(dp, ifindex, own_fd(dp, XDP_PROGRAM));
 }
 
 int datapath_xdp_detach(const struct datapath *dp, uint32_t ifindex)
@@ -129,8 +205,20 @@ bool datapath_xdp_is_attached(const struct datapath *dp, uint32_t ifindex)
 
 	if (bpf_xdp_query_id((int)ifindex, XDP_FLAGS_DRV_MODE, &id) || !id)
 		return false;
-	fd = open_seam6(dp, id);
+	fd = open_seam6(dp, id, XDP_PROGRAM);
 	if (fd >= 0)
 		close(fd);
 	return fd >= 0;
+}
+
+/* No program reads the map, so each has to be told to hold on to it. */
+int datapath_note(const struct datapath *dp, uint32_t ifindex, uint32_t notes)
+{
+	int map = MAP_FD(dp, notes);
+
+	if (bpf_prog_bind_map(own_fd(dp, tc_program(false)), map, NULL) ||
+	    bpf_prog_bind_map(own_fd(dp, tc_program(true)), map, NULL) ||
+	    !map_write(map, &ifindex, notes ? &notes : NULL))
+		return errno;
+	return 0;
 }

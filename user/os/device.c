@@ -186,6 +186,25 @@ struct filter_search {
 	struct device_filters found;
 };
 
+/* Each classifier has its own number for the option that lists its actions. */
+static bool has_shaping_action(const struct nlattr *options)
+{
+	const struct nlattr *list, *action;
+
+	if (!options)
+		return false;
+	mnl_attr_for_each_nested(list, options) {
+		mnl_attr_for_each_nested(action, list) {
+			const char *kind = netlink_string(
+				netlink_nested(action, TCA_ACT_KIND, 0));
+
+			if (!strcmp(kind, "mirred") || !strcmp(kind, "police"))
+				return true;
+		}
+	}
+	return false;
+}
+
 static int take_filter(const struct nlmsghdr *message, void *data)
 {
 	const struct tcmsg *info = mnl_nlmsg_get_payload(message);
@@ -205,6 +224,9 @@ static int take_filter(const struct nlmsghdr *message, void *data)
 			TCA_BPF_ID, 0));
 	} else {
 		search->found.others++;
+		search->found.earlier |= info->tcm_info >> 16 < match->priority;
+		search->found.shapes |= has_shaping_action(
+			netlink_attr(message, sizeof(*info), TCA_OPTIONS, 0));
 	}
 	return MNL_CB_OK;
 }

@@ -35,6 +35,8 @@ struct device_filters {
 	uint32_t handle; /* of a BPF filter that matches, or 0 */
 	uint32_t program; /* the id of its program */
 	unsigned others;
+	bool earlier; /* one of those has a lower priority than the match */
+	bool shapes; /* one of them polices, or redirects as to an ifb */
 };
 
 struct device_filter_match {

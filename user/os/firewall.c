@@ -2,7 +2,6 @@
 #include "os/firewall.h"
 
 #include <arpa/inet.h>
-#include <errno.h>
 #include <linux/netfilter.h>
 #include <linux/netfilter/nf_tables.h>
 #include <linux/netfilter/nf_tables_compat.h>
@@ -142,15 +141,8 @@ bool firewall_checks_path(void)
 
 struct mnl_socket *firewall_subscribe(void)
 {
-	struct mnl_socket *news = netlink_open(NETLINK_NETFILTER,
-					       SOCK_NONBLOCK);
-	int group = NFNLGRP_NFTABLES;
-
-	if (!news || !mnl_socket_setsockopt(news, NETLINK_ADD_MEMBERSHIP,
-					    &group, sizeof(group)))
-		return news;
-	mnl_socket_close(news);
-	return NULL;
+	return netlink_subscribe(NETLINK_NETFILTER, &(int){ NFNLGRP_NFTABLES },
+				 1);
 }
 
 /* Sets may change all the time, and do not matter. */
@@ -163,11 +155,7 @@ static int take_change(const struct nlmsghdr *message, void *changed)
 
 bool firewall_read(struct mnl_socket *news)
 {
-	_Alignas(struct nlmsghdr) char buffer[NETLINK_REPLY_BYTES];
-	ssize_t len = mnl_socket_recvfrom(news, buffer, sizeof(buffer));
-	bool changed = len < 0 && errno != EAGAIN;
+	bool changed = false;
 
-	if (len > 0)
-		mnl_cb_run(buffer, len, 0, 0, take_change, &changed);
-	return changed;
+	return !netlink_drain(news, take_change, &changed) || changed;
 }

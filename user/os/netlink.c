@@ -7,6 +7,8 @@
 
 #include "lib/alloc.h"
 
+enum { READS_PER_TURN = 1024 };
+
 struct mnl_socket *netlink_open(int bus, int flags)
 {
 	struct mnl_socket *socket = mnl_socket_open2(bus, SOCK_CLOEXEC | flags);
@@ -18,6 +20,39 @@ struct mnl_socket *netlink_open(int bus, int flags)
 	mnl_socket_close(socket);
 	errno = err;
 	return NULL;
+}
+
+struct mnl_socket *netlink_subscribe(int bus, const int *groups, size_t count)
+{
+	struct mnl_socket *socket = netlink_open(bus, SOCK_NONBLOCK);
+
+	for (size_t i = 0; socket && i < count; i++) {
+		int group = groups[i], err;
+
+		if (!mnl_socket_setsockopt(socket, NETLINK_ADD_MEMBERSHIP,
+					   &group, sizeof(group)))
+			continue;
+		err = errno;
+		mnl_socket_close(socket);
+		errno = err;
+		return NULL;
+	}
+	return socket;
+}
+
+bool netlink_drain(struct mnl_socket *socket, mnl_cb_t each, void *data)
+{
+	_Alignas(struct nlmsghdr) char buffer[NETLINK_REPLY_BYTES];
+
+	for (int i = 0; i < READS_PER_TURN; i++) {
+		ssize_t len = mnl_socket_recvfrom(socket, buffer,
+						  sizeof(buffer));
+
+		if (len < 0)
+			return errno == EAGAIN;
+		mnl_cb_run(buffer, len, 0, 0, each, data);
+	}
+	return true;
 }
 
 void *netlink_begin(union netlink_request *request, uint16_t type,

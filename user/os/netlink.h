@@ -18,6 +18,12 @@ union netlink_request {
 /* NULL on failure, with errno set. */
 struct mnl_socket *netlink_open(int bus, int flags);
 
+/* A socket that does not block, for the news of those groups. Likewise. */
+struct mnl_socket *netlink_subscribe(int bus, const int *groups, size_t count);
+
+/* Passes some waiting news to `each`. False if any was lost. */
+bool netlink_drain(struct mnl_socket *socket, mnl_cb_t each, void *data);
+
 /* Starts a request, and returns its zeroed family header of `size` octets. */
 void *netlink_begin(union netlink_request *request, uint16_t type,
 		    uint16_t flags, size_t size);

@@ -10,9 +10,10 @@
 
 #include "lib/alloc.h"
 #include "os/netlink.h"
+#include "os/policy.h"
 #include "os/rules.h"
 
-enum { EVENT_BUFFER_BYTES = 4 << 20, READS_PER_TURN = 1024 };
+enum { EVENT_BUFFER_BYTES = 4 << 20 };
 
 static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
 {
@@ -107,7 +108,8 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.replaces = m->nlmsg_flags & NLM_F_REPLACE,
 	};
 
-	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED)
+	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED ||
+	    info->rtm_protocol == POLICY_PROTOCOL)
 		return;
 	netlink_copy(&route.prefix.address, sizeof(struct ip6),
 		     netlink_attr(m, size, RTA_DST, 0));
@@ -125,7 +127,7 @@ static void take_rule(const struct rtnl *rtnl, const struct nlmsghdr *m)
 {
 	struct rule rule;
 
-	if (rules_decode(m, &rule))
+	if (!policy_owns_rule(m) && rules_decode(m, &rule))
 		rtnl->ops->rule(rtnl->ctx, &rule);
 }
 
@@ -166,7 +168,7 @@ static int take(const struct nlmsghdr *message, void *data)
 		{ RTM_NEWRULE, RTM_DELRULE, sizeof(struct fib_rule_hdr),
 		  take_rule },
 		{ RTM_NEWQDISC, RTM_DELQDISC, sizeof(struct tcmsg), take_tc },
-		{ RTM_DELTFILTER, RTM_DELTFILTER, sizeof(struct tcmsg),
+		{ RTM_NEWTFILTER, RTM_DELTFILTER, sizeof(struct tcmsg),
 		  take_tc },
 		{ RTM_NEWNETCONF, RTM_NEWNETCONF, 0, take_settings },
 		/* A next hop may die with its carrier, and nothing be said. */
@@ -220,17 +222,14 @@ bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)
 			 RTNLGRP_IPV6_RULE,   RTNLGRP_NEXTHOP };
 	int size = EVENT_BUFFER_BYTES;
 
-	rtnl->events = netlink_open(NETLINK_ROUTE, SOCK_NONBLOCK);
+	rtnl->events = netlink_subscribe(NETLINK_ROUTE, groups,
+					 ARRAY_LEN(groups));
 	if (!rtnl->events)
-		return fail(error, "cannot open netlink: %s", strerror(errno));
+		return fail(error, "cannot listen to netlink: %s",
+			    strerror(errno));
 	/* With a smaller buffer there are only more dumps. */
 	setsockopt(rtnl_fd(rtnl), SOL_SOCKET, SO_RCVBUFFORCE, &size,
 		   sizeof(size));
-	FOR_EACH(group, groups, ARRAY_LEN(groups))
-		if (mnl_socket_setsockopt(rtnl->events, NETLINK_ADD_MEMBERSHIP,
-					  group, sizeof(*group)))
-			return fail(error, "cannot listen to netlink: %s",
-				    strerror(errno));
 	return true;
 }
 
@@ -248,17 +247,7 @@ int rtnl_fd(const struct rtnl *rtnl)
 
 bool rtnl_read(struct rtnl *rtnl)
 {
-	_Alignas(struct nlmsghdr) char buffer[NETLINK_REPLY_BYTES];
-
-	for (int i = 0; i < READS_PER_TURN; i++) {
-		ssize_t len = mnl_socket_recvfrom(rtnl->events, buffer,
-						  sizeof(buffer));
-
-		if (len < 0)
-			return errno == EAGAIN;
-		mnl_cb_run(buffer, len, 0, 0, take, rtnl);
-	}
-	return true;
+	return netlink_drain(rtnl->events, take, rtnl);
 }
 
 void rtnl_discard(struct rtnl *rtnl)

@@ -4,3 +4,6 @@
 
 /* -1 if there is no such setting. */
 int sysctl_read(const char *interface, const char *name);
+
+/* Returns 0 or an errno. */
+int sysctl_write(const char *interface, const char *name, int value);

@@ -4,59 +4,85 @@
 #include <errno.h>
 #include <string.h>
 
-#include "os/device.h"
+#include "datapath/heritage.h"
+#include "port/clsact.h"
 
-/* These are stored with the interface, so their values never change. */
+/* These outlive the controller, so their values never change. */
 enum {
-	HANDLE_BASE = 0x5ea600,
 	ADDED_QDISC = 1 << 0,
 	SET_ALLMULTI = 1 << 1,
 	KEPT_VLAN_TAGS = 1 << 2,
 	SET_PROMISCUOUS = 1 << 3,
 	STOPPED_LRO = 1 << 4,
-	HANDLE_NOTES = 0xff,
 };
 
-static struct device_filters filters(uint32_t ifindex, bool egress)
-{
-	static const struct device_filter_match ours = {
-		DATAPATH_TC_PRIORITY, HANDLE_BASE, ~(uint32_t)HANDLE_NOTES
-	};
-
-	return device_filters(ifindex, egress, &ours);
-}
-
-static void remove_filters(const struct attachment *a)
-{
-	datapath_tc_detach(a->ifindex, false, a->handle);
-	datapath_tc_detach(a->ifindex, true, a->handle);
-}
-
-static int add_filters(const struct attachment *a, const struct datapath *dp)
-{
-	int err = datapath_tc_attach(dp, a->ifindex, true, a->handle);
-
-	return err ? err : datapath_tc_attach(dp, a->ifindex, false, a->handle);
-}
-
-/* A handle cannot be changed in place. */
 static int note(struct attachment *a, const struct datapath *dp,
 		uint32_t change)
 {
-	if (a->handle & change)
-		return 0;
-	remove_filters(a);
-	a->handle |= change;
-	return add_filters(a, dp);
+	a->notes |= change;
+	return datapath_note(dp, a->ifindex, a->notes);
 }
 
-/* An `ingress` qdisc shows its one list of filters for both directions. */
-static bool has_ingress_qdisc(const struct attachment *a,
-			      const struct datapath *dp)
+static uint32_t program_on(const struct datapath *dp, uint32_t ifindex,
+			   bool tcx, bool egress)
 {
-	return !filters(a->ifindex, true).handle &&
-	       !datapath_tc_attach(dp, a->ifindex, false, a->handle) &&
-	       filters(a->ifindex, true).handle;
+	return tcx ? datapath_tcx_program(dp, ifindex, egress) :
+		     clsact_filters(ifindex, egress).program;
+}
+
+static uint32_t any_program(const struct datapath *dp, uint32_t ifindex,
+			    bool egress)
+{
+	uint32_t program = program_on(dp, ifindex, true, egress);
+
+	return program ? program : program_on(dp, ifindex, false, egress);
+}
+
+static uint32_t notes_left(const struct datapath *dp, uint32_t ifindex,
+			   bool egress)
+{
+	return heritage_notes(any_program(dp, ifindex, egress), ifindex) |
+	       (clsact_filters(ifindex, egress).handle & CLSACT_OLD_NOTES);
+}
+
+static void detach_tcx(const struct attachment *a, const struct datapath *dp)
+{
+	datapath_tcx_detach(dp, a->ifindex, false);
+	datapath_tcx_detach(dp, a->ifindex, true);
+}
+
+static bool use_tcx(struct attachment *a, const struct datapath *dp,
+		    const char *name, struct error *error)
+{
+	int err = datapath_tcx_attach(dp, a->ifindex, true);
+
+	if (!err)
+		err = datapath_tcx_attach(dp, a->ifindex, false);
+	if (err)
+		return fail(
+			error,
+			"cannot attach to %s with tcx: %s; set tcx = no in [global]",
+			name, strerror(err));
+	clsact_detach(a->ifindex, a->notes & ADDED_QDISC);
+	a->notes &= ~ADDED_QDISC;
+	note(a, dp, 0);
+	return true;
+}
+
+static bool use_clsact(struct attachment *a, const struct datapath *dp,
+		       const char *name, struct error *error)
+{
+	bool added, done = clsact_attach(dp, a->ifindex, name, &added, error);
+
+	note(a, dp, added ? ADDED_QDISC : 0);
+	if (done)
+		detach_tcx(a, dp);
+	return done;
+}
+
+static bool wants_tcx(struct attach_needs needs)
+{
+	return needs.tcx && datapath_has_tcx();
 }
 
 /* The notes for the settings that are not yet as they should be. */
@@ -101,57 +127,36 @@ static bool change_settings(struct attachment *a, uint32_t due,
 	return true;
 }
 
-static bool try_tc(struct attachment *a, const struct datapath *dp,
-		   const struct rtnl_link *link, struct attach_needs needs,
-		   struct error *error)
-{
-	uint32_t due = changes_due(a, link, needs);
-	uint32_t left = filters(a->ifindex, false).handle;
-	int err = datapath_qdisc_add(a->ifindex);
-
-	a->handle |= left | (err ? 0 : ADDED_QDISC);
-	if (err && err != EEXIST)
-		return fail(
-			error,
-			"cannot add a clsact qdisc to %s: %s; the kernel needs CONFIG_NET_SCH_INGRESS",
-			link->name, strerror(err));
-	a->handle |= due;
-	if (left && left != a->handle)
-		remove_filters(
-			&(struct attachment){ a->ifindex, .handle = left });
-	if (err && has_ingress_qdisc(a, dp))
-		return fail(
-			error,
-			"%s has an ingress qdisc; move its filters to a clsact qdisc, which both can share",
-			link->name);
-	err = add_filters(a, dp);
-	if (err)
-		return fail(
-			error,
-			"cannot add a TC filter to %s: %s; priority %d must be free, and the kernel needs CONFIG_NET_CLS_BPF",
-			link->name, strerror(err), DATAPATH_TC_PRIORITY);
-	return change_settings(a, due, link->name, error);
-}
-
 bool attach_tc(struct attachment *a, const struct datapath *dp,
 	       const struct rtnl_link *link, struct attach_needs needs,
 	       struct error *error)
 {
-	if (a->ifindex != link->ifindex || !a->handle)
-		*a = (struct attachment){ link->ifindex,
-					  .handle = HANDLE_BASE };
-	if (try_tc(a, dp, link, needs, error))
+	uint32_t due;
+	int err;
+
+	if (a->ifindex != link->ifindex)
+		*a = (struct attachment){ .ifindex = link->ifindex };
+	due = changes_due(a, link, needs);
+	err = note(a, dp, notes_left(dp, a->ifindex, false) | due);
+	if (err)
+		fail(error, "cannot note the settings of %s: %s", link->name,
+		     strerror(err));
+	else if ((wants_tcx(needs) ? use_tcx : use_clsact)(a, dp, link->name,
+							   error) &&
+		 change_settings(a, due, link->name, error))
 		return true;
 	detach_all(a, dp);
 	return false;
 }
 
-bool attach_is_whole(const struct attachment *a, const struct rtnl_link *link,
-		     struct attach_needs needs)
+bool attach_is_whole(const struct attachment *a, const struct datapath *dp,
+		     const struct rtnl_link *link, struct attach_needs needs)
 {
+	bool tcx = wants_tcx(needs);
+
 	return !changes_due(a, link, needs) &&
-	       filters(a->ifindex, false).handle &&
-	       filters(a->ifindex, true).handle;
+	       program_on(dp, a->ifindex, tcx, false) &&
+	       program_on(dp, a->ifindex, tcx, true);
 }
 
 /* XDP cannot see a tag that the hardware took off, and would leak the frame. */
@@ -180,7 +185,7 @@ bool attach_xdp(struct attachment *a, const struct datapath *dp,
 void detach_xdp(struct attachment *a, const struct datapath *dp)
 {
 	datapath_xdp_detach(dp, a->ifindex);
-	if (a->handle & KEPT_VLAN_TAGS)
+	if (a->notes & KEPT_VLAN_TAGS)
 		device_set_strips_vlan(a->ifindex, true);
 	a->xdp = false;
 }
@@ -191,33 +196,34 @@ void detach_all(struct attachment *a, const struct datapath *dp)
 	if (!a->ifindex)
 		return;
 	detach_xdp(a, dp);
-	if (a->handle & SET_ALLMULTI)
+	if (a->notes & SET_ALLMULTI)
 		device_set_allmulti(a->ifindex, false);
-	if (a->handle & SET_PROMISCUOUS)
+	if (a->notes & SET_PROMISCUOUS)
 		device_set_promiscuous(a->ifindex, false);
-	if (a->handle & STOPPED_LRO)
+	if (a->notes & STOPPED_LRO)
 		device_set_lro(a->ifindex, true);
-	remove_filters(a);
-	if (a->handle & ADDED_QDISC && !filters(a->ifindex, false).others &&
-	    !filters(a->ifindex, true).others)
-		datapath_qdisc_delete(a->ifindex);
+	detach_tcx(a, dp);
+	clsact_detach(a->ifindex, a->notes & ADDED_QDISC);
+	if (dp->bpf)
+		datapath_note(dp, a->ifindex, 0);
 	*a = (struct attachment){ 0 };
 }
 
-uint32_t attach_leftover(uint32_t ifindex)
+uint32_t attach_leftover(const struct datapath *dp, uint32_t ifindex)
 {
-	return filters(ifindex, false).program;
+	return any_program(dp, ifindex, false);
 }
 
 bool detach_leftover(const struct datapath *dp, uint32_t ifindex)
 {
-	struct attachment a = { ifindex,
-				.handle = filters(ifindex, false).handle };
+	bool egress = !any_program(dp, ifindex, false);
 
-	if (!a.handle)
-		a.handle = filters(ifindex, true).handle;
-	if (!a.handle && !datapath_xdp_is_attached(dp, ifindex))
+	if (egress && !any_program(dp, ifindex, true) &&
+	    !datapath_xdp_is_attached(dp, ifindex))
 		return false;
-	detach_all(&a, dp);
+	detach_all(
+		&(struct attachment){
+			ifindex, .notes = notes_left(dp, ifindex, egress) },
+		dp);
 	return true;
 }

@@ -2,17 +2,17 @@
 /*
  * All that seam6 does to an interface, and undoing it.
  *
- * What had to be changed is noted in the handle of the TC filters. So a later
+ * What had to be changed is noted in a map of the TC programs. So a later
  * controller, or `seam6 detach`, can put back what a dead one found.
  */
 #pragma once
 
-#include "datapath/datapath.h"
+#include "datapath/hook.h"
 #include "os/rtnl.h"
 
 struct attachment {
 	uint32_t ifindex; /* 0 if there is none */
-	uint32_t handle;
+	uint32_t notes;
 	bool xdp; /* the program is there, whether or not it is used */
 	bool keeps_lro; /* it could not be turned off */
 };
@@ -21,6 +21,7 @@ struct attachment {
 struct attach_needs {
 	bool promiscuous;
 	bool no_lro;
+	bool tcx; /* where the kernel has it */
 };
 
 /* On failure nothing is left. It takes over from an earlier controller. */
@@ -32,12 +33,12 @@ bool attach_xdp(struct attachment *a, const struct datapath *dp,
 void detach_xdp(struct attachment *a, const struct datapath *dp);
 void detach_all(struct attachment *a, const struct datapath *dp);
 
-/* Whether the filters and the settings are still as attach_tc() makes them. */
-bool attach_is_whole(const struct attachment *a, const struct rtnl_link *link,
-		     struct attach_needs needs);
+/* Whether the programs and the settings are still as attach_tc() makes them. */
+bool attach_is_whole(const struct attachment *a, const struct datapath *dp,
+		     const struct rtnl_link *link, struct attach_needs needs);
 
 /* The id of the program that an earlier controller left, or 0. */
-uint32_t attach_leftover(uint32_t ifindex);
+uint32_t attach_leftover(const struct datapath *dp, uint32_t ifindex);
 
 /* Removes what an earlier controller left. False if there was nothing. */
 bool detach_leftover(const struct datapath *dp, uint32_t ifindex);

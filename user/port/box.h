@@ -59,6 +59,9 @@ struct box_hooks {
 
 	void (*event)(void *ctx, struct port *port,
 		      const struct dp_event *event, const uint8_t *packet);
+	/* A neighbour has turned up on that port, or is forgotten. */
+	void (*neighbor)(void *ctx, const struct port *port,
+			 const struct ip6 *address, bool present);
 	/* Events were lost. */
 	void (*resync)(void *ctx);
 

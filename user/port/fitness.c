@@ -126,6 +126,8 @@ const char *fitness_against_xdp(const struct config *config,
 		return "the configuration says so";
 	if (!iface)
 		return "it is absent";
+	if (!forced && config_is_proxied(port) && port->link->proxy.firewall)
+		return "its packets have to pass the firewall";
 	against = iface_against_xdp(ifaces, iface, forced);
 	if (!against && !forced && !has_partner_for_xdp(config, port, ifaces))
 		return "no port that it forwards to can use XDP";

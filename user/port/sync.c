@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "port/sync.h"
 
+#include "port/bypass.h"
 #include "port/fitness.h"
 #include "port/locals.h"
 #include "port/status.h"
@@ -75,13 +76,18 @@ static bool attach(struct port *port, struct iface *iface)
 	struct attach_needs needs = {
 		.promiscuous = fitness_needs_promiscuous(port->config, iface),
 		.no_lro = port->domain != DP_ANY_PORT,
+		.tcx = box->config->global->tcx,
 	};
 	bool is_new = !a->ifindex || port->inherited;
 	bool broken = !is_new && port->recheck &&
-		      !attach_is_whole(a, &iface->link, needs);
+		      !attach_is_whole(a, &box->datapath, &iface->link, needs);
 
 	if (port->recheck && a->xdp)
 		a->xdp = datapath_xdp_is_attached(&box->datapath, a->ifindex);
+	if (is_new || port->recheck)
+		port->bypassed = bypass_warn(box->config, port->config,
+					     iface->link.ifindex,
+					     port->bypassed);
 	port->recheck = false;
 	return (!(is_new || broken) ||
 		attach_tc(a, &box->datapath, &iface->link, needs,

@@ -68,6 +68,15 @@ static void neighbor_delete(void *ctx, const struct ip6 *address)
 	datapath_neighbor_delete(&box_of(ctx)->datapath, &key);
 }
 
+static void neighbor_changed(void *ctx, const struct ndproxy_neighbor *n,
+			     enum ndproxy_change change)
+{
+	ndproxy_show_change(ctx, n, change);
+	BOX_TELL(box_of(ctx), neighbor, port_of(ctx, n->entry.port),
+		 &n->address,
+		 change == NEIGHBOR_LEARNT || change == NEIGHBOR_MOVED);
+}
+
 static struct dp_hold hold_check(void *ctx, const struct ndproxy_port *port)
 {
 	struct box *box = box_of(ctx);
@@ -86,7 +95,7 @@ const struct ndproxy_ops ndproxy_outputs = {
 	.global_address = global_address,
 	.neighbor_read = neighbor_read,
 	.neighbor_delete = neighbor_delete,
-	.neighbor_changed = ndproxy_show_change,
+	.neighbor_changed = neighbor_changed,
 	.hold_check = hold_check,
 	.hold_down = ndproxy_hold_down,
 	.port_changed = port_changed,

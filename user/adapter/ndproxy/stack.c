@@ -69,6 +69,7 @@ void ndproxy_stack_sync(struct ndproxy_adapter *a, const struct port *port)
 	if (overheard && own->overheard != overheard)
 		sender_overhear(a->box->sender, overheard, true);
 	own->overheard = overheard;
+	own->nd->link->firewall = port->config->link->proxy.firewall;
 	own->no_ipv6 = iface && sysctl_read(port->name, "disable_ipv6");
 	own->is_bridge = iface && iface->link.is_virtual &&
 			 !strcmp(device_driver(iface->link.ifindex).name,

@@ -138,6 +138,8 @@ struct ndproxy {
 	struct timers *timers;
 	struct rng *rng;
 
+	bool firewall; /* set by the caller: held packets have to pass it */
+
 	struct ndproxy_port *ports; /* the first is upstream */
 	size_t port_count;
 

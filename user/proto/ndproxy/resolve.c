@@ -2,6 +2,7 @@
 /* Finding an unknown neighbour while its packets wait (RFC 4389 4.1). */
 #include <utlist.h>
 
+#include "firewall.h"
 #include "lib/packet.h"
 #include "proto/ndproxy/internal.h"
 #include "proto/ndproxy/returns.h"
@@ -32,11 +33,32 @@ struct ndproxy_pending {
 	UT_hash_handle hh;
 };
 
+static bool is_nd(const struct packet_view *view)
+{
+	return view->protocol == NEXT_ICMP && view->len &&
+	       icmp_is_nd(*view->payload);
+}
+
+static bool needs_firewall(const struct held *held)
+{
+	struct packet_view view;
+
+	return held->origin.port->link->firewall && !held->origin.from_box &&
+	       (!packet_parse(held->packet, held->len, &view) ||
+		(firewall_can_see(&view.ip) && !is_nd(&view)));
+}
+
+/* For the firewall it arrives again, and the data plane sends it on. */
 static void send_held(const struct held *held, const struct ndproxy_port *port,
 		      const struct mac *to)
 {
 	unsigned tag = TAG_OURS | TAG_FINISH;
 
+	if (needs_firewall(held)) {
+		ndproxy_send(held->origin.port, &held->origin.lladdr,
+			     held->packet, held->len, TAG_OURS | TAG_RELEASED);
+		return;
+	}
 	if (held->origin.port->interface.point_to_point)
 		tag |= TAG_ADD_LLADDR;
 	ndproxy_send(port, to, held->packet, held->len, tag);
@@ -52,9 +74,7 @@ static bool may_leave_by(const struct held *held,
 		return true;
 	return !mac_equal(to, &held->origin.lladdr) &&
 	       !port->interface.point_to_point &&
-	       packet_parse(held->packet, held->len, &view) &&
-	       !(view.protocol == NEXT_ICMP && view.len &&
-		 icmp_is_nd(*view.payload));
+	       packet_parse(held->packet, held->len, &view) && !is_nd(&view);
 }
 
 static enum reason release(const struct held *held,
@@ -125,6 +145,7 @@ static void offer(struct held *held)
 	FOR_EACH(port, link->ports, link->port_count)
 		if (port->state == NDPROXY_FORWARDING &&
 		    port->interface.point_to_point &&
+		    (ndproxy_is_upstream(port) || !needs_firewall(held)) &&
 		    may_leave_by(held, port, &none) &&
 		    held->len <= port->interface.mtu)
 			send_held(held, port, &none);

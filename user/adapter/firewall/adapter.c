@@ -1,0 +1,343 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Keeps the kernel as detour.c wants it, by comparing the two after every
+ * change.
+ *
+ * Whatever is missing, the data plane hands the packets to the kernel all the
+ * same, so they pass netfilter or are lost. Forwarding is turned on after the
+ * rule that confines it, and off before: that rule is how a later controller
+ * knows that it is ours to turn off.
+ */
+#include "adapter/firewall/adapter.h"
+
+#include <errno.h>
+#include <libmnl/libmnl.h>
+
+#include "adapter/firewall/detour.h"
+#include "lib/alloc.h"
+#include "os/forwarding.h"
+#include "port/entry.h"
+
+enum { REPAIR_DELAY = 10 }; /* rules change in bursts */
+
+struct firewall {
+	struct box *box;
+	bool in_place; /* or may be: the kernel is worth a look */
+	struct policy confined; /* as last planned, should others remove it */
+	uint32_t forced[DP_MAX_PORTS]; /* the ifindex where a port forwards */
+	struct error problem; /* as last logged */
+
+	struct mnl_socket *news;
+	struct watch *watch;
+	struct timer repair;
+};
+
+static bool is_filtered(const struct port *port)
+{
+	return config_is_proxied(port->config) &&
+	       port->config->link->proxy.firewall;
+}
+
+/* Whether the rules confine forwarding in that scope. */
+static bool confines(const struct policy *policy, const char *scope)
+{
+	FOR_EACH(entry, policy->entries, policy->count)
+		if (detour_confined_scope(entry) &&
+		    !strcmp(detour_confined_scope(entry), scope))
+			return true;
+	return false;
+}
+
+static bool has_host_route(const struct port *port, const struct ip6 *address)
+{
+	return is_filtered(port) && port->id != port->link &&
+	       !ip6_is_link_local(address);
+}
+
+static void plan_hosts(struct detour *detour, struct box *box)
+{
+	bool routable[DP_MAX_PORTS] = { 0 };
+	size_t count;
+	struct dp_neighbor_key *keys = datapath_neighbor_keys(&box->datapath,
+							      &count);
+
+	FOR_PORTS(port, box)
+		routable[port->id] = is_filtered(port) &&
+				     detour_can_route(port);
+	FOR_EACH(key, keys, count) {
+		struct policy_entry route;
+		struct dp_neighbor n;
+
+		if (!datapath_neighbor_read(&box->datapath, key, &n) ||
+		    n.port >= DP_MAX_PORTS || !routable[n.port] ||
+		    !has_host_route(&box->ports[n.port], &key->address))
+			continue;
+		route = detour_host(&key->address, &box->ports[n.port]);
+		policy_append(&detour->policy, &route);
+	}
+	free(keys);
+}
+
+static void plan(struct detour *detour, const struct firewall *f,
+		 const struct policy *found)
+{
+	bool general = forwarding_is_general();
+
+	detour_begin(detour, found);
+	FOR_PORTS(port, f->box) {
+		const char *scope;
+
+		if (!is_filtered(port) || !port_iface(port))
+			continue;
+		detour_port(detour, port);
+		scope = forwarding_scope(port->name);
+		if (!general &&
+		    (confines(found, scope) || confines(&f->confined, scope) ||
+		     !forwarding_is_on(scope)))
+			detour_confine(detour, port, scope);
+	}
+	if (detour->policy.count)
+		plan_hosts(detour, f->box);
+}
+
+/* Once others want the box to be a router, that is theirs to end. */
+static void stop_forwarding(const struct policy *old,
+			    const struct policy *wanted)
+{
+	FOR_EACH(entry, old->entries, old->count) {
+		const char *scope = detour_confined_scope(entry);
+
+		if (scope && !confines(wanted, scope) &&
+		    forwarding_is_on(scope) &&
+		    (*entry->arrival || !forwarding_is_general()))
+			forwarding_set(scope, false);
+	}
+}
+
+/* A rule stays with the old name, and the setting with the interface. */
+static void follow_rename(struct firewall *f, uint32_t ifindex)
+{
+	const struct iface *iface = iface_find(&f->box->ifaces, ifindex);
+
+	FOR_EACH(forced, f->forced, DP_MAX_PORTS) {
+		if (*forced != ifindex)
+			continue;
+		*forced = 0;
+		if (iface)
+			forwarding_set(iface->link.name, false);
+	}
+}
+
+static bool start_forwarding(struct firewall *f, struct error *error)
+{
+	memset(f->forced, 0, sizeof(f->forced));
+	FOR_PORTS(port, f->box) {
+		const char *scope = forwarding_scope(port->name);
+		int err;
+
+		if (!is_filtered(port) || !confines(&f->confined, scope))
+			continue;
+		if (!strcmp(scope, port->name))
+			f->forced[port->id] = port->attachment.ifindex;
+		err = forwarding_is_on(scope) ? 0 : forwarding_set(scope, true);
+		if (err)
+			return fail(
+				error,
+				"cannot turn on forwarding for %s: %s; make /proc/sys/net writable, or set net.ipv6.conf.all.forwarding to 1",
+				port->name, strerror(err));
+	}
+	return true;
+}
+
+static void remember_confined(struct firewall *f, const struct policy *wanted)
+{
+	policy_free(&f->confined);
+	FOR_EACH(entry, wanted->entries, wanted->count)
+		if (detour_confined_scope(entry))
+			policy_append(&f->confined, entry);
+}
+
+static bool ports_have_ipv6(const struct box *box, struct error *error)
+{
+	FOR_PORTS(port, box)
+		if (is_filtered(port) && port_iface(port) &&
+		    iface_is_up(port_iface(port)) && !detour_can_route(port))
+			return fail(
+				error,
+				"the kernel takes no IPv6 on %s; set net.ipv6.conf.%s.disable_ipv6 to 0",
+				port->name, port->name);
+	return true;
+}
+
+static bool cannot_route(int err, struct error *error)
+{
+	return fail(
+		error,
+		"cannot set up policy routing: %s; the kernel needs CONFIG_IPV6_MULTIPLE_TABLES",
+		strerror(err));
+}
+
+/* All that is new is there before anything goes. */
+static bool apply(struct firewall *f, struct policy *found, struct error *error)
+{
+	struct detour detour;
+	int err;
+
+	plan(&detour, f, found);
+	err = policy_write_difference(&detour.policy, found, true);
+	stop_forwarding(found, &detour.policy);
+	stop_forwarding(&f->confined, &detour.policy);
+	policy_write_difference(found, &detour.policy, false);
+	remember_confined(f, &detour.policy);
+	f->in_place = detour.policy.count;
+	policy_free(&detour.policy);
+	return (!err || cannot_route(err, error)) &&
+	       start_forwarding(f, error) && ports_have_ipv6(f->box, error);
+}
+
+static bool is_wanted(const struct box *box)
+{
+	FOR_PORTS(port, box)
+		if (is_filtered(port))
+			return true;
+	return false;
+}
+
+/* An earlier controller's part then has to go on working, if ours fails. */
+static bool is_taking_over(const struct box *box)
+{
+	FOR_PORTS(port, box)
+		if (port->inherited)
+			return true;
+	return false;
+}
+
+static void on_news(void *ctx)
+{
+	struct firewall *f = ctx;
+
+	if (policy_is_disturbed(f->news) && !timer_is_running(&f->repair))
+		timer_start(f->box->timers, &f->repair, REPAIR_DELAY);
+}
+
+static void follow_news(struct firewall *f, bool wanted)
+{
+	if (wanted && !f->news && (f->news = policy_subscribe()))
+		f->watch = loop_watch(f->box->loop, mnl_socket_get_fd(f->news),
+				      on_news, f);
+	if (wanted || !f->news)
+		return;
+	timer_stop(f->box->timers, &f->repair);
+	loop_unwatch(f->watch);
+	mnl_socket_close(f->news);
+	f->news = NULL;
+}
+
+static void sync_kernel(void *ctx)
+{
+	struct firewall *f = ctx;
+	bool wanted = is_wanted(f->box);
+	struct error problem = { "" };
+	struct policy found;
+	int err;
+
+	if (f->box->stopping || is_taking_over(f->box))
+		return;
+	follow_news(f, wanted);
+	if (!wanted && !f->in_place)
+		return;
+	err = policy_read(&found);
+	if (err == EINTR)
+		timer_start(f->box->timers, &f->repair, REPAIR_DELAY);
+	else if (err)
+		cannot_route(err, &problem);
+	else
+		apply(f, &found, &problem);
+	policy_free(&found);
+	if (wanted && *problem.text &&
+	    strcmp(problem.text, f->problem.text) != 0)
+		log_warning("the firewall drops traffic: %s", problem.text);
+	f->problem = problem;
+}
+
+static void repair(struct timer *timer)
+{
+	sync_kernel(CONTAINER_OF(timer, struct firewall, repair));
+}
+
+static void *open_adapter(const struct adapter_host *host)
+{
+	struct firewall *f = xcalloc(1, sizeof(*f));
+
+	f->box = host->box;
+	f->in_place = true;
+	f->repair.fire = repair;
+	return f;
+}
+
+bool firewall_remove_leftovers(void)
+{
+	struct policy found, none = { 0 };
+	bool any;
+
+	for (int i = 0; policy_read(&found) == EINTR && i < RTNL_DUMP_TRIES;
+	     i++)
+		policy_free(&found);
+	any = found.count;
+	stop_forwarding(&found, &none);
+	policy_write_difference(&found, &none, false);
+	policy_free(&found);
+	return any;
+}
+
+static void stop(void *ctx)
+{
+	struct firewall *f = ctx;
+
+	if (f->news && !box_is_leaving(f->box)) {
+		stop_forwarding(&f->confined, &(struct policy){ 0 });
+		firewall_remove_leftovers();
+	}
+	follow_news(f, false);
+	timer_stop(f->box->timers, &f->repair);
+	policy_free(&f->confined);
+}
+
+static void interface_changed(void *ctx, uint32_t ifindex)
+{
+	if (ifindex)
+		follow_rename(ctx, ifindex);
+}
+
+static void port_describe(void *ctx, const struct port *port,
+			  struct port_entry *entry)
+{
+	(void)ctx;
+	port_entry_flag(entry, PORT_FIREWALL, is_filtered(port));
+	port_entry_flag(entry, PORT_LINK_GUARD,
+			config_is_proxied(port->config) &&
+				port->id == port->link &&
+				port->config->link->proxy.link_guard);
+}
+
+static void neighbor(void *ctx, const struct port *port,
+		     const struct ip6 *address, bool present)
+{
+	struct policy_entry route;
+
+	(void)ctx;
+	if (!is_filtered(port) || ip6_is_link_local(address))
+		return;
+	present &= has_host_route(port, address) && port_iface(port);
+	route = detour_host(address, present ? port : NULL);
+	policy_write(&route, present);
+}
+
+const struct adapter_ops firewall_adapter_ops = {
+	.open = open_adapter,
+	.stop = stop,
+	.hooks.neighbor = neighbor,
+	.hooks.port_describe = port_describe,
+	.hooks.ports_published = sync_kernel,
+	.hooks.interface_changed = interface_changed,
+};
