@@ -26,7 +26,7 @@ static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *port)
 	return ifindex < DOCKER && ifindex != ((struct table *)ctx)->detached;
 }
 
-static void write_route(void *ctx, uint16_t link, const struct prefix *prefix,
+static void write_route(void *ctx, uint32_t link, const struct prefix *prefix,
 			const struct dp_route *route)
 {
 	struct table *t = ctx;
@@ -47,7 +47,8 @@ static void write_route(void *ctx, uint16_t link, const struct prefix *prefix,
 
 static struct rib *open_table(struct table *t)
 {
-	static const struct rib_ops ops = { find_port, write_route };
+	static const struct rib_ops ops = { .port = find_port,
+					    .write = write_route };
 	static const uint16_t links[] = { 0, 1 };
 
 	*t = (struct table){ .rib = { .ops = &ops,

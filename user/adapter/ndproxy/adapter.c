@@ -104,7 +104,7 @@ static void stop(void *ctx)
 
 	FOR_PORTS(port, a->box)
 		forget_port(a, port);
-	rib_free(&a->rib);
+	ndproxy_routes_close(a);
 	ndproxy_stack_close(a);
 }
 
@@ -250,6 +250,7 @@ const struct adapter_ops ndproxy_adapter_ops = {
 	.hooks.port_remove = port_remove,
 	.hooks.interface_changed = ndproxy_routes_interface,
 	.hooks.route = ndproxy_routes_kernel,
+	.hooks.rules = ndproxy_routes_rules,
 	.hooks.routes_dump = ndproxy_routes_dump,
 	.hooks.event = take_event,
 	.hooks.resync = ndproxy_neighbors_resync,

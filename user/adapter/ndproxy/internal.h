@@ -31,6 +31,7 @@ struct ndproxy_adapter {
 	struct box *box;
 	struct server *server;
 	struct rib rib;
+	struct timer refresh; /* of the RIB */
 	uint16_t link_ids[DP_MAX_PORTS]; /* the RIB has their number */
 	struct ndproxy_adapter_port ports[DP_MAX_PORTS];
 

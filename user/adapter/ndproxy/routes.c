@@ -2,7 +2,9 @@
 #include "adapter/ndproxy/routes.h"
 
 #include "datapath/returns.h"
+#include "datapath/routers.h"
 #include "port/kernel.h"
+#include "proto/ndproxy/advert.h"
 
 static void table_is_full(struct box *box, const struct prefix *prefix)
 {
@@ -26,20 +28,70 @@ static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *found)
 	return true;
 }
 
-static void write_route(void *ctx, uint16_t link, const struct prefix *prefix,
+static void write_route(void *ctx, uint32_t scope, const struct prefix *prefix,
 			const struct dp_route *route)
 {
 	struct ndproxy_adapter *a = ctx;
 
-	if (!datapath_route_write(&a->box->datapath, link, prefix, route))
+	if (!datapath_view_write(&a->box->datapath, scope, prefix, route))
 		table_is_full(a->box, prefix);
+}
+
+static void write_source(void *ctx, const struct prefix *source, uint32_t view)
+{
+	struct ndproxy_adapter *a = ctx;
+
+	datapath_source_write(&a->box->datapath, source, view);
+}
+
+static bool is_downstream(void *ctx, const char *name, uint16_t link)
+{
+	const struct ndproxy_adapter *a = ctx;
+
+	FOR_PORTS(port, a->box)
+		if (port->link == link && port->id != link &&
+		    !strcmp(port->name, name))
+			return true;
+	return false;
+}
+
+static void refresh(struct timer *timer)
+{
+	struct ndproxy_adapter *a = CONTAINER_OF(timer, struct ndproxy_adapter,
+						 refresh);
+
+	if (rib_refresh(&a->rib))
+		return;
+	a->box->counts[ROUTE_TABLE_FULL]++;
+	if (box_may_log(a->box, &a->box->log_limit))
+		log_warning(
+			"over %d source prefixes have routes of their own; the rest get the common ones",
+			DP_MAX_SOURCES);
+}
+
+/* A refresh visits every route, so a large table has fewer. */
+static void refresh_soon(struct ndproxy_adapter *a)
+{
+	enum { ROUTES_PER_MSEC = 100 };
+
+	if (!timer_is_running(&a->refresh))
+		timer_start(a->box->timers, &a->refresh,
+			    a->rib.count / ROUTES_PER_MSEC);
+}
+
+void ndproxy_routes_close(struct ndproxy_adapter *a)
+{
+	timer_stop(a->box->timers, &a->refresh);
+	rib_free(&a->rib);
 }
 
 void ndproxy_routes_open(struct ndproxy_adapter *a)
 {
-	static const struct rib_ops ops = { find_port, write_route };
+	static const struct rib_ops ops = { find_port, write_route,
+					    write_source, is_downstream };
 
 	a->rib = (struct rib){ .ops = &ops, .ctx = a, .links = a->link_ids };
+	a->refresh.fire = refresh;
 }
 
 /* Without a link the RIB keeps no routes, so the first has to ask for them. */
@@ -49,6 +101,7 @@ void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link, bool present)
 	uint16_t *ids = a->link_ids;
 
 	rib_link_changed(rib, link, present);
+	refresh_soon(a);
 	if (present && !rib->link_count)
 		kernel_reread(a->box);
 	if (present) {
@@ -126,6 +179,7 @@ void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
 		.origin = RIB_ADVERT,
 		.on_link = advert->on_link,
 		.learn = advert->learn,
+		.failed = advert->metric >= ND_PREFERENCES,
 	};
 
 	/* They are withdrawn when the interface has already gone. */
@@ -138,6 +192,14 @@ void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
 		rib_add(rib, &route);
 	else
 		rib_remove(rib, &route);
+	refresh_soon(link->adapter);
+}
+
+void ndproxy_routes_rules(void *ctx, const struct rule *rules, size_t count)
+{
+	struct ndproxy_adapter *a = ctx;
+
+	rib_set_rules(&a->rib, rules, a->rib.link_count ? count : 0);
 }
 
 void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
@@ -151,14 +213,16 @@ void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 		.gateway = kernel->gateway,
 		.ifindex = kernel->ifindex,
 		.metric = kernel->metric,
+		.table = kernel->table,
+		.throws = kernel->throws,
 		.origin = kernel->local	  ? RIB_LOCAL :
 			  kernel->from_ra ? RIB_KERNEL_ADVERT :
 					    RIB_STATIC,
 		.on_link = ip6_is_unspecified(&kernel->gateway),
 	};
 
-	if ((kernel->table != TABLE_MAIN && kernel->table != TABLE_LOCAL) ||
-	    !rib->link_count || ip6_is_multicast(&route.prefix.address) ||
+	if (!rib_uses_table(rib, kernel->table) || !rib->link_count ||
+	    ip6_is_multicast(&route.prefix.address) ||
 	    (ip6_is_link_local(&route.prefix.address) &&
 	     (kernel->local || route.prefix.len < 128)))
 		return;
@@ -166,6 +230,7 @@ void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 		rib_remove(rib, &route);
 	else if (!(kernel->replaces ? rib_replace : rib_add)(rib, &route))
 		table_is_full(a->box, &route.prefix);
+	refresh_soon(a);
 }
 
 void ndproxy_routes_dump(void *ctx, bool done)
@@ -173,6 +238,8 @@ void ndproxy_routes_dump(void *ctx, bool done)
 	struct ndproxy_adapter *a = ctx;
 
 	(done ? rib_sweep : rib_mark)(&a->rib);
+	if (done)
+		refresh(&a->refresh);
 }
 
 void ndproxy_routes_interface(void *ctx, uint32_t ifindex)
@@ -180,4 +247,5 @@ void ndproxy_routes_interface(void *ctx, uint32_t ifindex)
 	struct ndproxy_adapter *a = ctx;
 
 	rib_interface_changed(&a->rib, ifindex);
+	refresh_soon(a);
 }

@@ -6,6 +6,7 @@
 #include "adapter/ndproxy/internal.h"
 
 void ndproxy_routes_open(struct ndproxy_adapter *a);
+void ndproxy_routes_close(struct ndproxy_adapter *a);
 void ndproxy_routes_link(struct ndproxy_adapter *a, uint16_t link,
 			 bool present);
 
@@ -20,6 +21,7 @@ void ndproxy_routes_advert(void *ctx, const struct ndproxy_route *advert,
 			   bool present);
 
 /* Hooks of the box. */
+void ndproxy_routes_rules(void *ctx, const struct rule *rules, size_t count);
 void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 			   bool present);
 void ndproxy_routes_dump(void *ctx, bool done);

@@ -1,97 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-#include "proto/rib/rib.h"
-
-#include <uthash.h>
+/* The routes as they were reported. */
 #include <utlist.h>
 
 #include "lib/alloc.h"
+#include "proto/rib/internal.h"
 
-/* A shorter prefix without a gateway is a route to the world, not a subnet. */
-enum { MIN_SUBNET_LEN = 48 };
-
-struct rib_entry {
-	struct rib_entry *next;
-	struct rib_route route;
-	bool doomed;
-	bool marked; /* and not added again since */
-};
-
-struct rib_node {
-	struct prefix prefix;
-	struct rib_entry *entries;
-	UT_hash_handle hh;
-};
-
-static struct dp_route translate(const struct rib_route *route,
-				 const struct rib_port *port)
+/* Whether what wins for other prefixes may depend on the route. */
+static void note_change(struct rib *rib, const struct rib_route *route)
 {
-	struct dp_route result = { .port = port->id,
-				   .kind = ROUTE_VIA,
-				   .length = route->prefix.len };
-	bool advert = route->origin == RIB_ADVERT;
-	bool subnet = route->prefix.len >= MIN_SUBNET_LEN;
-
-	result.advert = advert;
-	result.learn = advert ? route->learn : route->on_link && subnet;
-	if (!route->on_link)
-		result.gateway = route->gateway;
-	else if (result.learn || !port->point_to_point)
-		result.kind = ROUTE_ON_LINK;
-	return result;
-}
-
-static bool is_better(const struct rib_route *a, const struct rib_route *b)
-{
-	if (a->origin != b->origin)
-		return a->origin < b->origin;
-	if (a->origin == RIB_ADVERT && a->on_link != b->on_link)
-		return a->on_link;
-	return a->metric < b->metric;
-}
-
-/* False if the prefix means nothing to the link. */
-static bool choose(const struct rib *rib, const struct rib_node *node,
-		   uint16_t link, struct dp_route *result)
-{
-	const struct dp_route kernel = { .kind = ROUTE_KERNEL,
-					 .length = node->prefix.len };
-	const struct rib_route *best = NULL;
-	const struct rib_entry *entry;
-	bool any = false, learn = false, shared = false, tunnel = false;
-
-	*result = kernel;
-	LL_FOREACH(node->entries, entry) {
-		const struct rib_route *route = &entry->route;
-		struct rib_port port;
-
-		if (route->origin == RIB_LOCAL) {
-			*result = kernel;
-			return true;
-		}
-		any |= route->origin != RIB_ADVERT;
-		if (!rib->ops->port(rib->ctx, route->ifindex, &port) ||
-		    port.link != link)
-			continue;
-		learn |= translate(route, &port).learn;
-		shared |= best && best->ifindex != route->ifindex;
-		if (!best || is_better(route, best)) {
-			best = route;
-			tunnel = port.point_to_point && port.downstream;
-			*result = translate(route, &port);
-		}
-	}
-	result->learn = learn;
-	/* A prefix that only a tunnel has needs no search for its nodes. */
-	if (tunnel && !shared)
-		result->kind = ROUTE_VIA;
-	return any || best;
+	rib->outdated |= rib_table(route->table) ||
+			 (route->origin == RIB_ADVERT && rib->source_count);
 }
 
 /* Drops the doomed entries, and writes what wins now. */
 static void settle(struct rib *rib, struct rib_node *node, bool sweep)
 {
 	struct rib_entry **at = &node->entries, *entry;
-	struct dp_route route;
 
 	while (sweep && (entry = *at)) {
 		if (!entry->doomed) {
@@ -99,26 +23,11 @@ static void settle(struct rib *rib, struct rib_node *node, bool sweep)
 			continue;
 		}
 		*at = entry->next;
+		note_change(rib, &entry->route);
 		free(entry);
 		rib->count--;
 	}
-	FOR_EACH(link, rib->links, rib->link_count)
-		rib->ops->write(rib->ctx, *link, &node->prefix,
-				choose(rib, node, *link, &route) ? &route :
-								   NULL);
-	if (!node->entries) {
-		HASH_DEL(rib->nodes, node);
-		free(node);
-	}
-}
-
-static struct rib_node *find_node(const struct rib *rib,
-				  const struct prefix *prefix)
-{
-	struct rib_node *node;
-
-	HASH_FIND(hh, rib->nodes, prefix, sizeof(*prefix), node);
-	return node;
+	rib_settle(rib, node);
 }
 
 /* Whether the kernel would keep both as next hops of one route. */
@@ -127,6 +36,7 @@ static bool is_sibling(const struct rib_route *a, const struct rib_route *b)
 	return a->origin != RIB_ADVERT && b->origin != RIB_ADVERT &&
 	       (a->origin == RIB_LOCAL) == (b->origin == RIB_LOCAL) &&
 	       a->metric == b->metric &&
+	       rib_table(a->table) == rib_table(b->table) &&
 	       !prefix_compare(&a->source, &b->source);
 }
 
@@ -150,19 +60,16 @@ static struct rib_entry *find_entry(const struct rib_node *node,
 
 static bool add(struct rib *rib, const struct rib_route *route, bool sweep)
 {
-	struct rib_node *node = find_node(rib, &route->prefix);
+	struct rib_node *node = rib_node(rib, &route->prefix);
 	struct rib_entry *entry = find_entry(node, route);
 	bool changed = !entry || entry->route.metric != route->metric ||
-		       entry->route.origin != route->origin;
+		       entry->route.origin != route->origin ||
+		       entry->route.throws != route->throws;
 
 	if (!entry && rib->count >= RIB_MAX_ROUTES &&
 	    route->origin != RIB_ADVERT)
 		return false;
-	if (!node) {
-		node = xcalloc(1, sizeof(*node));
-		node->prefix = route->prefix;
-		HASH_ADD(hh, rib->nodes, prefix, sizeof(node->prefix), node);
-	}
+	node = rib_node_make(rib, &route->prefix);
 	if (!entry) {
 		entry = xcalloc(1, sizeof(*entry));
 		LL_APPEND(node->entries, entry);
@@ -170,6 +77,8 @@ static bool add(struct rib *rib, const struct rib_route *route, bool sweep)
 	}
 	entry->route = *route;
 	entry->doomed = entry->marked = false;
+	if (changed)
+		note_change(rib, route);
 	if (changed || sweep)
 		settle(rib, node, sweep);
 	return true;
@@ -182,7 +91,7 @@ bool rib_add(struct rib *rib, const struct rib_route *route)
 
 bool rib_replace(struct rib *rib, const struct rib_route *route)
 {
-	const struct rib_node *node = find_node(rib, &route->prefix);
+	const struct rib_node *node = rib_node(rib, &route->prefix);
 
 	for (struct rib_entry *e = node ? node->entries : NULL; e; e = e->next)
 		e->doomed = is_sibling(&e->route, route);
@@ -191,7 +100,7 @@ bool rib_replace(struct rib *rib, const struct rib_route *route)
 
 void rib_remove(struct rib *rib, const struct rib_route *route)
 {
-	struct rib_node *node = find_node(rib, &route->prefix);
+	struct rib_node *node = rib_node(rib, &route->prefix);
 	struct rib_entry *entry = find_entry(node, route);
 
 	if (!entry)
@@ -205,6 +114,7 @@ void rib_interface_changed(struct rib *rib, uint32_t ifindex)
 	struct rib_node *node, *next;
 	struct rib_entry *entry;
 
+	rib->outdated |= rib->rule_count;
 	HASH_ITER(hh, rib->nodes, node, next) {
 		LL_SEARCH_SCALAR(node->entries, entry, route.ifindex, ifindex);
 		if (entry)
@@ -214,14 +124,9 @@ void rib_interface_changed(struct rib *rib, uint32_t ifindex)
 
 void rib_link_changed(struct rib *rib, uint16_t link, bool present)
 {
-	struct dp_route route;
-
 	for (const struct rib_node *node = rib->nodes; node;
 	     node = node->hh.next)
-		rib->ops->write(rib->ctx, link, &node->prefix,
-				present && choose(rib, node, link, &route) ?
-					&route :
-					NULL);
+		rib_write(rib, node, link, present);
 }
 
 void rib_mark(struct rib *rib)
@@ -257,5 +162,6 @@ void rib_free(struct rib *rib)
 			free(entry);
 		free(node);
 	}
-	rib->count = 0;
+	rib->count = rib->rule_count = 0;
+	memset(rib->lengths, 0, sizeof(rib->lengths));
 }

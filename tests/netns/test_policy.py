@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""Rules, other tables, and routers that each have their own prefix.
+
+                far --- wan  router   eth ---+
+                                           switch --- up0  box  eth0 --- a
+               far2 --- wan  router2  eth ---+                  eth1 --- b
+
+Both far hosts have the address FAR, so the one that gets a packet tells which
+router it went by.
+"""
+
+import pytest
+
+from daemons import radvd
+from home import (FAR, PREFIX, ROUTER, Home, plug, silent_address, switch)
+from lab import wait_for
+from wire import Receiver, send_udp
+
+SECOND, OTHER_PREFIX = PREFIX + "ffff", "2001:db8:2::"
+A, B = PREFIX + "a", PREFIX + "b"
+
+
+class TwoRouters(Home):
+    def __init__(self, lab):
+        super().__init__(lab, self.segment)
+        self.router2, self.far2 = lab.node("router2"), lab.node("far2")
+        self.router2.sysctl("conf/all/forwarding", 1)
+        for node in self.router2, self.far2:
+            node.sysctl("conf/default/accept_dad", 0)
+        plug(self.switch, self.router2, "eth")
+        lab.cable(self.router2, "wan", self.far2)
+        self.router2.ip(f"address add {SECOND}/64 dev eth",
+                        "address add 2001:db8:f::1/64 dev wan")
+        self.far2.ip(f"address add {FAR}/64 dev eth")
+        self.ends = {1: Receiver(self.far), 2: Receiver(self.far2)}
+        self.sent = 0
+
+    def segment(self, box, name, router):
+        self.switch = switch(box.lab, "switch", (box, name), (router, "eth"))
+
+    def by_hand(self):
+        self.box.ip(f"address add {PREFIX}2/64 dev up0 nodad")
+        for host, address in (self.a, A), (self.b, B):
+            silent_address(host, address)
+            host.ip(f"route add default via {ROUTER}")
+        return self
+
+    def wait_way(self, host, source, router):
+        """Until a packet goes by that router."""
+        mark = b"%d" % self.sent
+        self.sent += 1
+        wait_for(lambda: send_udp(host, FAR, mark, source=source) or
+                 mark in self.ends[router].payloads())
+
+    def assert_way(self, host, source, router):
+        """That the very next packet does."""
+        mark = b"%d" % self.sent
+        self.sent += 1
+        send_udp(host, FAR, mark, source=source)
+        wait_for(lambda: [e for e in self.ends.values()
+                          if mark in e.payloads()])
+        assert mark in self.ends[router].payloads()
+
+
+def test_the_rules_of_wg_quick(auto_lab):
+    home = Home(auto_lab, auto_lab.tunnel)
+    home.box.ip(f"address add {PREFIX}2/64 dev up0",
+                "link add wan up type veth peer name modem",
+                "link set modem up", "route add default via fe80::1 dev wan")
+    silent_address(home.a, A)
+    home.a.ip(f"route add default via {PREFIX}2")
+    home.start()
+    assert not home.a.pings(FAR, wait=0.2)
+
+    home.box.run("ip -6 -batch -", input="""
+        route add ::/0 dev up0 table 51820
+        rule add not fwmark 51820 table 51820
+        rule add table main suppress_prefixlength 0""")
+    wait_for(lambda: home.a.pings(FAR, wait=0.2))
+    assert home.far.pings(A) and home.box.pings(FAR)
+
+    home.seam6.stop()
+    home.start()
+    assert home.a.pings(FAR)
+    home.box.run("ip -6 rule del table 51820")
+    wait_for(lambda: not home.a.pings(FAR, wait=0.2))
+
+
+def test_a_vpn_of_the_box_leaves_the_hosts_their_router(auto_home):
+    home = auto_home
+    home.lab.tun(home.box, "wg0")
+    home.box.run("ip -6 -batch -", input="""
+        route add ::/0 dev wg0 table 51820
+        rule add not fwmark 51820 table 51820
+        rule add not fwmark 51820 prohibit priority 40000""")
+    home.ready()
+    assert home.a.pings(FAR) and home.far.pings(home.b.global_)
+
+
+@pytest.mark.parametrize("commands, ways", [
+    ([f"rule add from {B} table 7"], (1, 2)),
+    ([f"rule add not from {B} table 7"], (2, 1)),
+    (["rule add to 2001:db8:f::/48 table 7"], (2, 2)),
+    (["rule add iif eth0 table 7"], (2, 2)),
+    ([f"route add default from {B} via {SECOND}"], (1, 2)),
+    (["rule add priority 9 table 7",
+      f"rule add priority 8 from {A} goto 32766"], (1, 2)),
+    (["rule add fwmark 0x100/0x100 table 7", "rule add iif lo table 7",
+      "rule add uidrange 1000-1000 table 7", "rule add oif up0 table 7",
+      f"rule add from {B} table 7"], (1, 2)),
+])
+def test_the_rules_choose_the_router(auto_lab, commands, ways):
+    home = TwoRouters(auto_lab).by_hand()
+    home.box.run("ip -6 -batch -", input="\n".join([
+        f"route add default via {ROUTER}",
+        f"route add default via {SECOND} table 7", *commands]))
+    home.start()
+    for host, source, way in zip((home.a, home.b), (A, B), ways):
+        home.assert_way(host, source, way)
+    assert home.a.pings(B)
+
+
+def test_each_source_goes_to_the_router_that_gave_it(lab):
+    """RFC 8028. A router drops what is not from its own prefix."""
+    home = TwoRouters(lab).advertise()
+    radvd(home.router2, f"prefix {OTHER_PREFIX}/64 {{}};")
+    home.start()
+    first, second = home.a.address(PREFIX[:-1]), home.a.address(
+        OTHER_PREFIX[:-1])
+    home.seam6.catch_up()
+    for _ in "slow path", "flow cache":
+        home.assert_way(home.a, first, 1)
+        home.assert_way(home.a, second, 2)
+
+    home.seam6.kill()
+    home.start()
+    home.wait_way(home.a, first, 1)
+    home.wait_way(home.a, second, 2)
