@@ -93,7 +93,7 @@ void datapath_port_guests(struct datapath *dp, uint16_t port, bool has_guests);
 /* NULL deletes. */
 bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
 			  const struct dp_local *local);
-bool datapath_route_write(struct datapath *dp, uint16_t link,
+bool datapath_route_write(struct datapath *dp, uint32_t scope,
 			  const struct prefix *prefix,
 			  const struct dp_route *route);
 bool datapath_answer_write(struct datapath *dp, uint16_t port,

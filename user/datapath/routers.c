@@ -3,18 +3,6 @@
 
 #include "datapath/map.h"
 
-bool datapath_view_write(struct datapath *dp, uint32_t scope,
-			 const struct prefix *prefix,
-			 const struct dp_route *route)
-{
-	struct dp_prefix_key key = { DP_SCOPE_BITS + prefix->len, scope,
-				     prefix->address };
-	bool written = map_write(MAP_FD(dp, routes), &key, route);
-
-	void_flows(dp);
-	return written;
-}
-
 void datapath_source_write(struct datapath *dp, const struct prefix *source,
 			   uint32_t view)
 {

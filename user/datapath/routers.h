@@ -4,11 +4,6 @@
 
 #include "datapath/datapath.h"
 
-/* `scope` is as in dp_prefix_key. NULL deletes. False if the table is full. */
-bool datapath_view_write(struct datapath *dp, uint32_t scope,
-			 const struct prefix *prefix,
-			 const struct dp_route *route);
-
 /* A view of 0 deletes. */
 void datapath_source_write(struct datapath *dp, const struct prefix *source,
 			   uint32_t view);

@@ -209,18 +209,18 @@ bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
 	return write_table(dp, MAP_FD(dp, locals), key, local);
 }
 
-static struct dp_prefix_key prefix_key(uint16_t scope,
+static struct dp_prefix_key prefix_key(uint32_t scope,
 				       const struct prefix *prefix)
 {
 	return (struct dp_prefix_key){ DP_SCOPE_BITS + prefix->len, scope,
 				       prefix->address };
 }
 
-bool datapath_route_write(struct datapath *dp, uint16_t link,
+bool datapath_route_write(struct datapath *dp, uint32_t scope,
 			  const struct prefix *prefix,
 			  const struct dp_route *route)
 {
-	struct dp_prefix_key key = prefix_key(link, prefix);
+	struct dp_prefix_key key = prefix_key(scope, prefix);
 
 	return write_table(dp, MAP_FD(dp, routes), &key, route);
 }

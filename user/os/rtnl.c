@@ -11,6 +11,7 @@
 #include "lib/alloc.h"
 #include "os/netlink.h"
 #include "os/policy.h"
+#include "os/process.h"
 #include "os/rules.h"
 
 enum { EVENT_BUFFER_BYTES = 4 << 20 };
@@ -44,6 +45,12 @@ static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
 	rtnl->ops->link(rtnl->ctx, &link, m->nlmsg_type == RTM_NEWLINK);
 }
 
+static msec_t end_of(uint32_t lifetime)
+{
+	return lifetime == UINT32_MAX ? NEVER :
+					process_now() + lifetime * SECOND;
+}
+
 static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 {
 	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(m);
@@ -64,8 +71,8 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 	}
 	netlink_copy(&times, sizeof(times),
 		     netlink_attr(m, sizeof(*info), IFA_CACHEINFO, 0));
-	address.preferred = times.ifa_prefered;
-	address.valid = times.ifa_valid;
+	address.preferred_until = end_of(times.ifa_prefered);
+	address.valid_until = end_of(times.ifa_valid);
 	/* Beside IFA_LOCAL, IFA_ADDRESS is the peer's. */
 	netlink_copy(&address.address, sizeof(address.address),
 		     local ? local :

@@ -6,6 +6,7 @@
 
 #include "lib/addr.h"
 #include "lib/log.h"
+#include "lib/msec.h"
 #include "lib/rule.h"
 
 enum { RTNL_DUMP_TRIES = 5 }; /* for one that keeps being interrupted */
@@ -26,7 +27,7 @@ struct rtnl_address {
 	uint32_t ifindex;
 	struct ip6 address;
 	uint8_t prefix_len;
-	uint32_t preferred, valid; /* seconds left; UINT32_MAX for ever */
+	msec_t preferred_until, valid_until; /* either may be NEVER */
 	bool tentative;
 	bool deprecated;
 };

@@ -33,7 +33,7 @@ static void write_route(void *ctx, uint32_t scope, const struct prefix *prefix,
 {
 	struct ndproxy_adapter *a = ctx;
 
-	if (!datapath_view_write(&a->box->datapath, scope, prefix, route))
+	if (!datapath_route_write(&a->box->datapath, scope, prefix, route))
 		table_is_full(a->box, prefix);
 }
 
