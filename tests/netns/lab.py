@@ -37,7 +37,10 @@ SLOWDOWN = float(os.environ.get("SEAM6_SLOWDOWN", 1))
 # Seconds after which a test is taken to hang.
 PATIENCE = 60
 
+HAS_TCX = tuple(map(int, os.uname().release.split(".")[:2])) >= (6, 6)
+
 libc = ctypes.CDLL(None, use_errno=True)
+libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
 
 
 def checked(result):
@@ -156,8 +159,20 @@ class Node:
     def link_local(self, interface="eth"):
         return self.address("fe80:", interface)
 
-    def has_tcx(self):
-        return tuple(map(int, os.uname().release.split(".")[:2])) >= (6, 6)
+    def hooks(self, interface):
+        """Where the interface has TC programs."""
+        found = set()
+        for side, attach_type in ("ingress", 46), ("egress", 47):
+            count, index = ctypes.c_uint(), self.index(interface)
+            with self.inside():
+                libbpf.bpf_prog_query(index, attach_type, 0, None, None,
+                                      ctypes.byref(count))
+            if count.value:
+                found.add("tcx")
+            if "seam6" in self.run(
+                    f"tc filter show dev {interface} {side}").stdout:
+                found.add("clsact")
+        return found
 
     def pings(self, address, options="", wait=PATIENCE):
         """Whether one single echo request is answered.

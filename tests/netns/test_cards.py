@@ -98,7 +98,7 @@ def test_a_setting_is_added_to_those_that_were_inherited(auto_home, drivers):
     home.seam6.stop()
     flags = home.box.query("link show up0")[0]["flags"]
     assert not {"PROMISC", "ALLMULTI"} & set(flags)
-    assert "clsact" not in home.box.run("tc qdisc").stdout
+    assert not home.box.hooks("up0")
 
 
 @pytest.mark.vm

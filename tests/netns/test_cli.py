@@ -11,7 +11,8 @@ import pytest
 
 from daemons import ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import NOBODY, PATIENCE, wait_for
+from lab import HAS_TCX, NOBODY, PATIENCE, wait_for
+from wire import Receiver, Stream
 
 PORTS = ("up0", "eth0", "eth1")
 
@@ -29,7 +30,8 @@ def box(auto_lab):
 
 def snapshot(node):
     links = [(link["ifname"], link["flags"], link["promiscuity"],
-              link.get("xdp")) for link in node.query("-details link show")]
+              link.get("xdp"), node.hooks(link["ifname"]))
+             for link in node.query("-details link show")]
     return links, [node.run(command).stdout for command in (
         "tc qdisc show", "tc filter show dev eth0 ingress",
         "tc filter show dev eth0 egress", "ethtool -k eth0",
@@ -66,8 +68,36 @@ def test_it_leaves_the_box_as_found(home, stop):
     assert snapshot(home.box) == before
 
 
+@pytest.mark.skipif(not HAS_TCX, reason="the kernel has no tcx")
+def test_it_moves_between_tcx_and_clsact(auto_home):
+    home = auto_home
+    for port in PORTS:
+        home.box.link_local(port)
+    before = snapshot(home.box)
+    home.ready()
+    receiver, stream = Receiver(home.far), Stream(home.a, FAR)
+    for tcx, hook in ("no", "clsact"), ("yes", "tcx"):
+        home.seam6.reload(PROXY, f"tcx = {tcx}")
+        assert home.box.hooks("eth0") == {hook}
+    for tcx, hook in ("no", "clsact"), ("yes", "tcx"), ("yes", "tcx"):
+        home.seam6.kill()
+        home.start(settings=f"tcx = {tcx}")
+        assert home.box.hooks("eth0") == {hook}
+    stream.assert_all_arrive(receiver)
+
+    home.box.run("tc qdisc add dev eth0 clsact")
+    home.box.run("tc filter add dev eth0 ingress prio 1 u32 match u32 0 0")
+    wait_for(lambda: "set tcx = no" in home.seam6.log())
+    home.box.run("tc qdisc del dev eth0 clsact")
+    home.seam6.kill()
+    home.seam6.cli("detach")
+    assert snapshot(home.box)[0] == before[0]
+    assert "clsact" not in home.box.run("tc qdisc").stdout
+
+
 def test_other_filters_see_what_is_not_ours_and_stay(auto_home):
     home = auto_home.ready()
+    home.box.run("tc qdisc replace dev eth0 clsact")
     home.box.run("tc filter add dev eth0 ingress prio 10 protocol ip "
                  "u32 match u32 0 0 action mirred egress redirect dev eth1")
     home.a.ip("address add 192.0.2.2/24 dev eth",
@@ -153,8 +183,9 @@ def test_a_start_that_signals_keep_interrupting(box):
 ])
 def test_an_unusable_interface(box, prepare, port, words):
     box.run(["sh", "-ec", prepare])
-    assert words in refusal(
-        box, [SEAM6, "run", "-u", "up0", "-d", "eth0", "-d", port])
+    config = box.lab.file("conf", "[global]\ntcx = no\n[proxy]\n"
+                          f"upstream = up0\ndownstream = eth0 {port}")
+    assert words in refusal(box, [SEAM6, "run", "-c", config])
 
 
 def test_xdp_fails_loudly(box):

@@ -5,13 +5,13 @@ import re
 
 import pytest
 from scapy.layers.inet import UDP
-from scapy.layers.inet6 import ICMPv6PacketTooBig, IPv6
+from scapy.layers.inet6 import ICMPv6EchoRequest, ICMPv6PacketTooBig, IPv6
 from scapy.layers.l2 import Ether
 
 from daemons import ROOT, SEAM6, Seam6
 from home import (FAR, PREFIX, PROXY, ROUTER, Home, by_hand, containers,
                   failed_dad, no_neighbor_discovery, silent_address)
-from lab import wait_for
+from lab import HAS_TCX, wait_for
 from wire import PORT, Receiver, Stream, Tap, assert_tcp_intact, send_udp
 
 ON = "firewall = yes\n"
@@ -277,7 +277,7 @@ def test_address_translation_and_a_set_hop_limit(auto_home):
     own, out = home.box.address(interface="up0"), Tap(home.router)
     wait_for(lambda: home.a.pings(FAR, wait=0.3))
     assert {(f[IPv6].src, f.hlim) for f in out.frames(
-        IPv6, lambda f: f[IPv6].dst == FAR)} == {(own, 65)}
+        ICMPv6EchoRequest)} == {(own, 65)}
 
 
 def test_a_smaller_uplink_is_reported(auto_home):
@@ -378,7 +378,7 @@ def shaped(box, device):
 def test_the_manuals_shapers(auto_home, first, tcx):
     home = auto_home
     script = manual("sh").splitlines()
-    if tcx == "no" or not home.box.has_tcx():
+    if tcx == "no" or not HAS_TCX:
         script[2:] = manual("sh", 1).splitlines()
     script.append("tc qdisc add dev eth0 root tbf rate 9mbit burst 16k "
                   "latency 50ms")

@@ -51,7 +51,7 @@ def test_renamed(home):
     home.seam6.wait_state("eth0", "absent")
     [link] = home.box.query("-details link show other")
     assert "ALLMULTI" not in link["flags"] and "xdp" not in link
-    assert "clsact" not in home.box.run("tc qdisc show dev other").stdout
+    assert not home.box.hooks("other")
     home.box.ip("link set other down", "link set other name eth0 up")
     assert_recovers(home)
 
@@ -114,7 +114,7 @@ def test_ports_without_a_link_local_address(home):
 
 
 def test_what_is_taken_away_is_put_back(auto_home):
-    home = auto_home.ready()
+    home = auto_home.ready(settings="tcx = no")
     home.box.run("tc qdisc del dev eth0 clsact")
     home.box.ip("link set eth1 allmulticast off")
     wait_for(lambda: home.a.pings(FAR, wait=0.3))
@@ -123,7 +123,8 @@ def test_what_is_taken_away_is_put_back(auto_home):
 
 def test_an_unusable_newcomer_is_no_busy_loop(auto_home):
     home = auto_home.advertise()
-    home.seam6 = Seam6(home.box, PROXY + "downstream = late")
+    home.seam6 = Seam6(home.box, PROXY + "downstream = late",
+                       settings="tcx = no")
     home.a.address()
     home.box.ip("link add new type veth")
     home.box.run("tc qdisc add dev new ingress")

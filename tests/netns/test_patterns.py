@@ -34,7 +34,7 @@ def test_guests_start_and_stop(home):
 
     home.box.ip("link add br0 type bridge", "link set tap0 master br0")
     wait_ports(seam6, "up0", "eth0")
-    assert "clsact" not in home.box.run("tc qdisc show dev tap0").stdout
+    assert not home.box.hooks("tap0")
 
 
 def test_a_guest_outlasts_a_reload_and_a_restart(auto_home):

@@ -25,7 +25,7 @@ def test_untouched_ports_lose_nothing(home):
 
     home.seam6.reload(QUICK + ONE_PORT + "hold-down = 5m\n")
     assert home.seam6.states().keys() == {"up0", "eth0"}
-    assert "clsact" not in home.box.run("tc qdisc show dev eth1").stdout
+    assert home.box.hooks("eth0") and not home.box.hooks("eth1")
     assert not home.b.pings(FAR, wait=0.3)
     home.seam6.write(PROXY.replace("home", "renamed") + "snooping = no\n")
     home.seam6.process.send_signal(signal.SIGHUP)
@@ -81,7 +81,7 @@ def test_from_nothing_through_every_job_and_back(home):
             wait_for(lambda: seam6.count("answer-prefix"))
     assert home.far.pings(home.a.address())
     seam6.reload("")
-    assert "clsact" not in home.box.run("tc qdisc show").stdout
+    assert not any(map(home.box.hooks, ("up0", "eth0", "eth1")))
     assert {name for name, table in seam6.show("summary")["tables"].items()
             if table["entries"]} == set()
 

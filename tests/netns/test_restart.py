@@ -103,16 +103,17 @@ def bpftool(node, *arguments):
     return json.loads(node.run(["bpftool", "-j", *map(str, arguments)]).stdout)
 
 
-def map_id(node, name):
-    program = re.search(r" id (\d+)", node.run(
-        "tc filter show dev up0 ingress").stdout)[1]
-    return next(n for n in bpftool(node, "prog", "show", "id", program)[
-        "map_ids"] if bpftool(node, "map", "show", "id", n)["name"] == name)
+def map_id(seam6, name):
+    ids = re.findall(r"map_id:\s*(\d+)", seam6.node.run(
+        ["sh", "-c", f"cat /proc/{seam6.process.pid}/fdinfo/*"],
+        check=False).stdout)
+    return next(n for n in ids if bpftool(
+        seam6.node, "map", "show", "id", n)["name"] == name)
 
 
 def test_an_unknown_layout_is_replaced(home):
-    home.ready().seam6.kill()
-    shared, key = map_id(home.box, "shared"), ["key", 0, 0, 0, 0]
+    shared, key = map_id(home.ready().seam6, "shared"), ["key", 0, 0, 0, 0]
+    home.seam6.kill()
     entry = bpftool(home.box, "map", "lookup", "id", shared, *key)
     assert entry["formatted"]["value"]["layout"] == 2
     bpftool(home.box, "map", "update", "id", shared, *key,
@@ -141,13 +142,12 @@ def test_a_start_that_fails_halfway_keeps_known_hosts(auto_home):
     assert "br0" in home.seam6.cli("run", "-c", home.seam6.config,
                                    check=False).stderr
     for port in "up0", "br0", "eth0", "eth1":
-        assert "seam6" in home.box.run(
-            f"tc filter show dev {port} ingress").stdout
+        assert home.box.hooks(port)
     assert home.a.pings(FAR)
 
 
 def test_detach_finds_a_lone_xdp_program(home):
-    home.ready().seam6.kill()
+    home.ready(settings="tcx = no").seam6.kill()
     home.box.run("tc qdisc del dev eth0 clsact")
     home.seam6.cli("detach")
     assert not [link for link in home.box.query("link show") if "xdp" in link]

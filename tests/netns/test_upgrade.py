@@ -7,7 +7,7 @@ import pytest
 
 from daemons import ROOT, Seam6
 from home import FAR, PROXY, stray_ra
-from lab import wait_for
+from lab import HAS_TCX, wait_for
 from multicast import GROUP, QUICK
 from wire import Receiver, Stream, Tap
 
@@ -49,6 +49,7 @@ def test_the_released_maps_are_taken_over_without_loss(home):
     assert "adopted the running data plane" in new.log()
     assert new.states() == {"up0": "forwarding", "eth0": "forwarding",
                             "eth1": "held-down"}
+    assert home.box.hooks("up0") == {"tcx" if HAS_TCX else "clsact"}
     assert new.neighbors().keys() >= known
     assert list(new.groups()) == [("eth0", GROUP)]
     for stream, receiver in zip(streams, (listener, host)):
