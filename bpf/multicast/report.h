@@ -21,7 +21,7 @@ enum { MLD_MAX_RECORDS = DP_PACKET_MAX / MLD_RECORD_LEN };
 
 struct mld_walk {
 	__u64 sum;
-	__u32 at; /* offsets into the frame */
+	__u32 at; /* offsets into the message */
 	__u32 end;
 	__u16 port;
 	bool proxied;
@@ -48,30 +48,30 @@ static __always_inline bool report_renew(const struct mld_walk *walk,
 	return true;
 }
 
-static __always_inline bool report_take_record(ctx_t *ctx,
+static __always_inline bool report_take_record(struct message *message,
 					       struct mld_walk *walk)
 {
-	struct mld_bare_record record;
+	const struct mld_bare_record *record = message_at(message, walk->at,
+							  sizeof(*record));
 
 	if (walk->at >= walk->end)
 		return false;
-	if (ctx_load(ctx, walk->at, &record, sizeof(record)) ||
-	    record.aux_len || record.source_count ||
-	    !ip6_is_multicast(&record.group) ||
-	    (record.type != MLD_IS_EX && record.type != MLD_TO_EX)) {
+	if (!record || record->aux_len || record->source_count ||
+	    !ip6_is_multicast(&record->group) ||
+	    (record->type != MLD_IS_EX && record->type != MLD_TO_EX)) {
 		walk->for_controller = true;
 		return false;
 	}
-	walk->at += sizeof(record);
+	walk->at += sizeof(*record);
 	if (!walk->checked)
-		walk->sum += *(wire_u32 *)&record + sum_address(&record.group);
-	else if (!report_renew(walk, &record.group, false))
+		walk->sum += *(wire_u32 *)record + sum_address(&record->group);
+	else if (!report_renew(walk, &record->group, false))
 		walk->for_controller = true;
 	return true;
 }
 
-DEFINE_WALK(report_take_records, struct mld_walk, report_take_record,
-	    MLD_MAX_RECORDS)
+WALK(report_take_records, struct message, struct mld_walk, report_take_record,
+     MLD_MAX_RECORDS)
 
 /* The router alert as every known sender writes it, and RFC 3590's sources. */
 static __always_inline bool report_envelope_is_plain(const struct packet *p)
@@ -92,11 +92,12 @@ static __noinline bool report_absorb(const struct packet *p)
 	const struct ip6 routers = MLD_ALL_V2_ROUTERS;
 	struct mld_walk walk = {
 		.sum = sum_pseudo_header(&p->ip, nd_len(p)),
-		.at = p->l4 + MLD_V2_REPORT_LEN,
-		.end = packet_end(p),
+		.at = MLD_V2_REPORT_LEN,
+		.end = nd_len(p),
 		.port = p->port->id,
 		.proxied = p->port->flags & PORT_PROXY,
 	};
+	struct message *message;
 	union nd_unit head;
 	struct ip6 group;
 	__u32 records;
@@ -117,15 +118,17 @@ static __noinline bool report_absorb(const struct packet *p)
 
 	records = bpf_ntohl(head.words[1]) & 0xffff;
 	if (!packet_is(p, MLD_V2_REPORT) || !ip6_equal(&p->ip.dst, &routers) ||
-	    records > MLD_MAX_RECORDS ||
 	    nd_len(p) != MLD_V2_REPORT_LEN + records * MLD_RECORD_LEN)
 		return false;
-	report_take_records(p->ctx, &walk);
+	message = message_load(p->ctx, p->l4, nd_len(p));
+	if (!message)
+		return false;
+	report_take_records(message, &walk);
 	if (walk.for_controller || checksum_fold(walk.sum) != 0xffff)
 		return false;
 	walk.checked = true;
-	walk.at = p->l4 + MLD_V2_REPORT_LEN;
-	report_take_records(p->ctx, &walk);
+	walk.at = MLD_V2_REPORT_LEN;
+	report_take_records(message, &walk);
 	return !walk.for_controller;
 }
 

@@ -21,7 +21,7 @@ union nd_unit {
 
 struct nd_walk {
 	__u64 sum;
-	__u32 at; /* offsets into the frame */
+	__u32 at; /* offsets into the message */
 	__u32 next_option;
 	__u32 end;
 	struct mac lladdr;
@@ -77,20 +77,22 @@ static __always_inline void nd_check_option(struct nd_walk *walk,
 	walk->has_lladdr = true;
 }
 
-static __always_inline bool nd_check_unit(ctx_t *ctx, struct nd_walk *walk)
+static __always_inline bool nd_check_unit(struct message *message,
+					  struct nd_walk *walk)
 {
-	union nd_unit unit;
+	const union nd_unit *unit = message_at(message, walk->at, ND_UNIT);
 
-	if (ctx_load(ctx, walk->at, &unit, sizeof(unit)))
+	if (!unit)
 		return false;
-	walk->sum += sum_unit(&unit);
+	walk->sum += sum_unit(unit);
 	if (walk->at == walk->next_option)
-		nd_check_option(walk, &unit);
+		nd_check_option(walk, unit);
 	walk->at += ND_UNIT;
 	return walk->at < walk->end;
 }
 
-DEFINE_WALK(nd_check_units, struct nd_walk, nd_check_unit, ND_MAX_UNITS)
+WALK(nd_check_units, struct message, struct nd_walk, nd_check_unit,
+     ND_MAX_UNITS)
 
 static __always_inline enum reason nd_check_redirect(const struct packet *p)
 {
@@ -136,29 +138,30 @@ static __noinline enum reason nd_check(struct packet *p)
 	__u32 fixed = nd_fixed_len(p->icmp.type), len = nd_len(p);
 	struct nd_walk walk = {
 		.sum = sum_pseudo_header(&p->ip, len),
-		.at = p->l4,
-		.next_option = p->l4 + fixed,
-		.end = packet_end(p),
+		.next_option = fixed,
+		.end = len,
 		.lladdr = p->eth.src,
 		.lladdr_type = nd_lladdr_type(p->icmp.type),
 		.point_to_point = port_is_point_to_point(p->port),
 	};
+	struct message *message;
 
 	if (p->ip.hop_limit != ND_HOP_LIMIT)
 		return DROP_ND_HOP_LIMIT;
 	if (p->icmp.code)
 		return DROP_ND_CODE;
-	if (len < fixed || len % ND_UNIT || len > ND_MAX_UNITS * ND_UNIT ||
-	    ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
+	message = message_load(p->ctx, p->l4, len);
+	if (!message || len < fixed || len % ND_UNIT)
 		return DROP_ND_LENGTH;
 
-	nd_check_units(p->ctx, &walk);
+	p->icmp = ((union nd_unit *)message)->icmp;
+	nd_check_units(message, &walk);
 	p->lladdr = walk.lladdr;
 	p->has_lladdr = walk.has_lladdr;
 	p->has_default_route = walk.has_default_route;
 	if (checksum_fold(walk.sum) != 0xffff)
 		return DROP_ND_CHECKSUM;
-	if (walk.bad_option || walk.next_option != packet_end(p))
+	if (walk.bad_option || walk.next_option != len)
 		return DROP_ND_OPTION;
 	return nd_check_addresses(p);
 }

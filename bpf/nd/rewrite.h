@@ -12,7 +12,7 @@
 
 struct nd_copy {
 	__u64 sum;
-	__u32 from; /* offsets into the frame */
+	__u32 from; /* offsets into the message */
 	__u32 to;
 	__u32 next_option;
 	__u32 end;
@@ -26,10 +26,11 @@ struct nd_copy {
 	bool failed;
 };
 
-static __always_inline void nd_copy_out(ctx_t *ctx, struct nd_copy *copy,
-					union nd_unit *unit)
+/* For what is added after the walk. */
+static __always_inline void
+nd_copy_out(const struct packet *p, struct nd_copy *copy, union nd_unit *unit)
 {
-	if (ctx_store(ctx, copy->to, unit, sizeof(*unit)))
+	if (ctx_store(p->ctx, p->l4 + copy->to, unit, sizeof(*unit)))
 		copy->failed = true;
 	copy->sum += sum_unit(unit);
 	copy->to += ND_UNIT;
@@ -49,17 +50,16 @@ static __always_inline bool nd_edit_option(struct nd_copy *copy,
 		unit->option.type != ND_OPT_ENCRYPTED_DNS);
 }
 
-static __always_inline bool nd_copy_unit(ctx_t *ctx, struct nd_copy *copy)
+static __always_inline bool nd_copy_unit(struct message *message,
+					 struct nd_copy *copy)
 {
 	__u32 from = copy->from;
-	union nd_unit unit;
+	const union nd_unit *in = message_at(message, from, ND_UNIT);
+	union nd_unit *out = message_at(message, copy->to, ND_UNIT), unit;
 
-	if (from >= copy->end)
+	if (from >= copy->end || !in || !out)
 		return false;
-	if (ctx_load(ctx, from, &unit, sizeof(unit))) {
-		copy->failed = true;
-		return false;
-	}
+	unit = *in;
 	copy->from += ND_UNIT;
 	if (from == copy->next_option) {
 		copy->next_option += unit.option.units * ND_UNIT;
@@ -78,11 +78,13 @@ static __always_inline bool nd_copy_unit(ctx_t *ctx, struct nd_copy *copy)
 			return true;
 		}
 	}
-	nd_copy_out(ctx, copy, &unit);
+	*out = unit;
+	copy->sum += sum_unit(&unit);
+	copy->to += ND_UNIT;
 	return true;
 }
 
-DEFINE_WALK(nd_copy_units, struct nd_copy, nd_copy_unit, ND_MAX_UNITS)
+WALK(nd_copy_units, struct message, struct nd_copy, nd_copy_unit, ND_MAX_UNITS)
 
 /* The three cases of RFC 4389 4.1.3.4. */
 static __always_inline void nd_aim_redirect(const struct packet *p,
@@ -107,7 +109,7 @@ static __always_inline void nd_close(struct packet *p, struct nd_copy *copy,
 {
 	union nd_unit unit = { .option = { copy->lladdr_type, 1,
 					   copy->lladdr } };
-	__u32 end = copy->to;
+	__u32 end = p->l4 + copy->to;
 
 	add = add && copy->keep && !copy->found &&
 	      !ip6_is_unspecified(&p->ip.src) &&
@@ -117,7 +119,7 @@ static __always_inline void nd_close(struct packet *p, struct nd_copy *copy,
 	if (end != packet_end(p) && ctx_resize(p->ctx, end))
 		copy->failed = true;
 	if (add)
-		nd_copy_out(p->ctx, copy, &unit);
+		nd_copy_out(p, copy, &unit);
 	p->len = end - p->l3;
 }
 
@@ -145,7 +147,7 @@ static __noinline void nd_add_ra_options(struct packet *p, struct nd_copy *copy,
 
 	unit.words[1] = bpf_htonl(copy->mtu);
 	if (copy->mtu && !copy->has_mtu && nd_grow(p, copy, ND_UNIT))
-		nd_copy_out(p->ctx, copy, &unit);
+		nd_copy_out(p, copy, &unit);
 
 	barrier_var(last); /* as in event_send() */
 	if (last >= DP_MAX_RESOLVERS)
@@ -158,8 +160,9 @@ static __noinline void nd_add_ra_options(struct packet *p, struct nd_copy *copy,
 	unit.words[1] = bpf_htonl(lifetime > DP_RESOLVER_LIFETIME ?
 					  lifetime :
 					  DP_RESOLVER_LIFETIME);
-	nd_copy_out(p->ctx, copy, &unit);
-	if (ctx_store(p->ctx, copy->to, (void *)options->resolvers, len))
+	nd_copy_out(p, copy, &unit);
+	if (ctx_store(p->ctx, p->l4 + copy->to, (void *)options->resolvers,
+		      len))
 		copy->failed = true;
 	for (int i = 0; i < DP_MAX_RESOLVERS; i++)
 		copy->sum += sum_address(&options->resolvers[i]);
@@ -194,16 +197,17 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 				  __u32 tag)
 {
 	struct nd_copy copy = {
-		.from = p->l4 + ND_UNIT,
-		.to = p->l4 + ND_UNIT,
-		.next_option = p->l4 + nd_fixed_len(p->icmp.type),
-		.end = packet_end(p),
+		.from = ND_UNIT,
+		.to = ND_UNIT,
+		.next_option = nd_fixed_len(p->icmp.type),
+		.end = nd_len(p),
 		.lladdr = out->lladdr,
 		.lladdr_type = nd_lladdr_type(p->icmp.type),
 		.keep = !port_is_headerless(out),
 	};
 	const struct dp_ra_options *options = NULL;
 	bool add = tag & TAG_ADD_LLADDR;
+	struct message *message;
 
 	if (ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
 		return false;
@@ -223,9 +227,14 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 	if (!nd_readdress(p, out, tag & TAG_READDRESS))
 		return false;
 
-	nd_copy_units(p->ctx, &copy);
+	message = message_load(p->ctx, p->l4, copy.end);
+	if (!message)
+		return false;
+	nd_copy_units(message, &copy);
+	if (!message_store(p->ctx, p->l4, message, copy.to))
+		return false;
 	nd_close(p, &copy, out, add);
 	if (options)
 		nd_add_ra_options(p, &copy, options);
-	return !copy.failed && copy.from >= copy.end && nd_seal(p, copy.sum);
+	return !copy.failed && nd_seal(p, copy.sum);
 }
