@@ -16,11 +16,20 @@ USER_FLAGS := -std=c11 -D_GNU_SOURCE -DSEAM6_VERSION='"$(VERSION)"' \
 USER_LIBS := $(shell $(PKG_CONFIG) --libs $(LIBRARIES))
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
-# BPF takes the byte order and the kernel headers of the machine that CC is for.
-BIG_ENDIAN := $(shell echo __BYTE_ORDER__ | $(CC) -E -P - | grep 4321)
+# What CC knows of the machine that it builds for.
+TARGET_MACROS := $(shell $(CC) $(CPPFLAGS) $(CFLAGS) -dM -E -xc /dev/null | tr ' ' = | cut -d = -f 2-)
+TARGET_INCLUDES := $(shell LC_ALL=C $(CC) $(CPPFLAGS) $(CFLAGS) -v -E -xc /dev/null 2>&1 | \
+	sed -n '/^.include <...>/,/^End/s/^ //p')
+BIG_ENDIAN := $(filter __BYTE_ORDER__=__ORDER_BIG_ENDIAN__,$(TARGET_MACROS))
+ATOMIC := $(if $(filter __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8=1,$(TARGET_MACROS)),,-latomic)
+USER_LIBS += $(ATOMIC)
+
+# BPF takes that machine's byte order and kernel headers, and the macros that those ask for.
 BPF_FLAGS := -std=gnu11 -target $(if $(BIG_ENDIAN),bpfeb,bpfel) -mcpu=v3 -O2 -g \
 	-ffreestanding -Ibpf -Iinclude -Ivmlinux -Wall -Wextra -Wno-unused-parameter $(WERROR) \
-	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
+	-nostdlibinc $(shell $(PKG_CONFIG) --cflags-only-I libbpf) \
+	$(addprefix -idirafter ,$(TARGET_INCLUDES)) \
+	$(addprefix -D,$(filter __ARMEB__=% __AARCH64EB__=% __MIPSE% _MIPS_SIM=% _MIPS_SZ% _ABI%,$(TARGET_MACROS)))
 
 SOURCES := $(wildcard user/*/*.c user/*/*/*.c)
 BPF_SOURCES := $(wildcard bpf/*.bpf.c)
@@ -52,7 +61,7 @@ clean:
 	rm -rf build
 
 include $(wildcard scripts/*.mk tests/*.mk tests/*/*.mk)
--include $(shell find build -path build/deb -prune -o -type f -name '*.d' -print 2>/dev/null)
+-include $(shell find build \( -path build/deb -o -path build/cross \) -prune -o -type f -name '*.d' -print 2>/dev/null)
 
 .PHONY: all clean
 .DELETE_ON_ERROR:
