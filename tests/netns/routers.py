@@ -31,6 +31,9 @@ class Network:
         self.rp, self.pim, self.serve = rp, pim, serve
         self.nodes, self.daemons = {}, {}
         self.more = collections.defaultdict(str)  # lines for [pim], by router
+        self.tail = collections.defaultdict(str)  # and further sections
+        self.ports = collections.defaultdict(
+            lambda: "mld = yes\npim = yes\n")
         for name in sorted({name for link in links for name in link}):
             node = self.nodes[name] = lab.node(name)
             node.sysctl("conf/default/accept_dad", 0)
@@ -85,12 +88,13 @@ class Network:
             node.ip(*(f"route replace {prefix} via {hop}"
                       for prefix, hop in reached.items() if hop))
 
-    def start_router(self, name):
+    def start_router(self, name, without=()):
         config = QUICK + "[pim]\n" + self.pim + self.more[name]
         config += self.serve if name == self.rp else ""
         for number in self.on(name):
-            config += f"[interface eth{number}]\nmld = yes\npim = yes\n"
-        self.daemons[name] = Seam6(self[name], config)
+            if number not in without:
+                config += f"[interface eth{number}]\n{self.ports[name]}"
+        self.daemons[name] = Seam6(self[name], config + self.tail[name])
 
     def has_neighbors(self, name):
         return all(
