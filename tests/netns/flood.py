@@ -10,7 +10,7 @@ import struct
 HOP_BY_HOP, ICMP, NO_NEXT, PIM = 0, 58, 59, 103
 RS, NS, QUERY, REPORT = 133, 135, 130, 143
 IS_EX, TO_IN = 2, 3
-HELLO, REGISTER, REGISTER_STOP, JOIN_PRUNE, ASSERT = 0, 1, 2, 3, 5
+HELLO, REGISTER, REGISTER_STOP, JOIN_PRUNE, BOOTSTRAP, ASSERT = range(6)
 ROUTER_ALERT = bytes([ICMP, 0, 5, 2, 0, 0, 1, 0])
 ISMP_GROUP, ISMP = bytes.fromhex("01001d000000"), 0x81FD
 
@@ -87,6 +87,21 @@ def hello(src=SENDER, options=b""):
     """With a holdtime of 105 s, and a priority too low to become DR."""
     return pim(HELLO, struct.pack("!HHHHHI", 1, 2, 105, 19, 4, 0) + options,
                src)
+
+
+def address_list(octets):
+    """An option of a Hello."""
+    return struct.pack("!HH", 24, 18) + unicast(octets)
+
+
+def bootstrap(bsr, *ranges, priority=64, flags=0, missing=0):
+    """RFC 5059 4.1. A range is a prefix, its length and its RPs."""
+    return pim(BOOTSTRAP, struct.pack("!HBB", 1, 126, priority) +
+               unicast(bsr) + b"".join(
+        bytes([2, 0, flags, length]) + groups +
+        struct.pack("!BB2x", len(rps) + missing, len(rps)) +
+        b"".join(unicast(rp) + struct.pack("!HBx", 150, 192) for rp in rps)
+        for groups, length, rps in ranges))
 
 
 def join_prune(upstream, groups, joins, prunes=(), holdtime=210, src=SENDER):
