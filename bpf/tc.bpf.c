@@ -11,6 +11,7 @@
 #include "core/fragment.h"
 #include "core/framing.h"
 #include "firewall/leave.h"
+#include "ipv4/flow.h"
 #include "ismp/keepalive.h"
 #include "link/link.h"
 #include "multicast/guests.h"
@@ -164,6 +165,8 @@ int seam6_ingress(ctx_t *ctx)
 		return tc_end(DROP_REWRITE_FAILED);
 
 	ifindex = ctx_was_reassembled(ctx) ? 0 : flow_forward(ctx, &mark);
+	if (!ifindex && ctx_is_ip4(ctx))
+		ifindex = flow_forward_ip4(ctx, &mark);
 	if (!ifindex)
 		return tc_from_wire(ctx, tag);
 	if (ifindex == DP_TO_BOX)

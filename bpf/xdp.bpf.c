@@ -2,6 +2,7 @@
 /* The fast lane. What it cannot finish, it passes to TC unchanged. */
 #include "core/ctx_xdp.h"
 
+#include "ipv4/flow.h"
 #include "link/link.h"
 
 static __noinline int xdp_slow_path(ctx_t *ctx)
@@ -37,10 +38,14 @@ int seam6_xdp(ctx_t *ctx)
 	const struct eth_header *eth = (void *)(long)ctx->data;
 	__u32 ifindex;
 
-	if ((void *)(eth + 1) > (void *)(long)ctx->data_end ||
-	    eth->type != bpf_htons(ETH_TYPE_IP6))
+	if ((void *)(eth + 1) > (void *)(long)ctx->data_end)
+		return XDP_PASS;
+	if (eth->type == bpf_htons(ETH_TYPE_IP6))
+		ifindex = flow_forward(ctx, NULL);
+	else if (port_takes_ip4(port_of_ifindex(ctx_ifindex(ctx)), eth->type))
+		ifindex = flow_forward_ip4(ctx, NULL);
+	else
 		return XDP_PASS; /* TC counts it */
-	ifindex = flow_forward(ctx, NULL);
 	if (!ifindex)
 		return xdp_slow_path(ctx);
 	if (ifindex == DP_TO_BOX) {

@@ -22,6 +22,9 @@ enum dp_event_type {
 	EVENT_OWN_FRAME, /* from another port's address; has it if a probe */
 	EVENT_STRANGER, /* a host sent from `address`, which is off the link */
 	EVENT_DHCP, /* a DHCPv6 Reply to `address`; has the packet */
+	EVENT_LEASE, /* a DHCPv4 reply to a host; has the packet */
+	EVENT_DHCP_GUARDED, /* ra-guard dropped one from `address` */
+	EVENT_FRAGMENT, /* has IPv4 to cut up, and send to `lladdr` by `out` */
 	EVENT_RS, /* a valid one from `address`, where the box advertises */
 	EVENT_TRACE, /* has a `struct dp_trace`, and nothing else */
 };
@@ -40,6 +43,7 @@ enum dp_budget_type {
 	BUDGET_ISMP,
 	BUDGET_OWN_FRAME,
 	BUDGET_RETURN,
+	BUDGET_FRAGMENT,
 	BUDGET_COUNT,
 };
 
@@ -57,19 +61,23 @@ enum {
 	ISMP_EVENTS_PER_SECOND = 500,
 	OWN_FRAME_EVENTS_PER_SECOND = 1000,
 	RETURN_EVENTS_PER_SECOND = 1000,
+	FRAGMENT_EVENTS_PER_SECOND = 10000,
 	TRACE_LINES_PER_SECOND = 500, /* for each tracer */
 
 	DP_PACKET_MAX = 9216,
 	DP_PROBE_LEN = IP6_LEN + 16, /* of the packet that looks for a loop */
 };
 
-/* `len` octets of the packet follow, from its IPv6 header on. */
+/* `len` octets of the packet follow, from its IP header on. */
 struct dp_event {
 	__u64 time;
 	struct ip6 address;
 	struct mac lladdr; /* the frame's source */
 	__u16 port;
-	__u32 mtu;
+	union {
+		__u32 mtu;
+		__u32 out; /* a port, or DP_ANY_PORT for all that need it */
+	};
 	__u16 len;
 	__u8 type;
 	bool from_box;

@@ -11,7 +11,7 @@
 #pragma once
 
 #include "events.h"
-#include "wire.h"
+#include "ipv4.h"
 
 enum {
 	/* Of all that heritage.c reads. Later ones must read this one too. */
@@ -25,6 +25,7 @@ enum {
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
+	DP_MAX_CLIENTS = 1024,
 	DP_MAX_SOURCES = 64,
 	DP_MAX_RESOLVERS = 8,
 	DP_MAX_TRACERS = 4,
@@ -72,6 +73,7 @@ enum dp_port_flag {
 	PORT_ADVERTISES = 1 << 18, /* the box is a router to its hosts */
 	PORT_FIREWALL = 1 << 19, /* the kernel forwards its unicast */
 	PORT_LINK_GUARD = 1 << 20,
+	PORT_IPV4 = 1 << 22, /* IPv4, ARP and Wake-on-LAN cross it */
 };
 
 enum dp_hold_cause {
@@ -169,7 +171,11 @@ struct dp_prefix_key {
 	struct ip6 prefix;
 };
 
-enum { DP_SCOPE_BITS = 32 };
+enum {
+	DP_SCOPE_BITS = 32,
+	DP_SCOPE_IP4 =
+		1 << 30, /* added in `routes`, or ::/0 would cover IPv4 */
+};
 
 enum dp_route_kind {
 	ROUTE_ON_LINK = 1,
@@ -182,7 +188,7 @@ struct dp_route {
 	struct ip6 gateway;
 	__u16 port;
 	__u8 kind;
-	__u8 length;
+	__u8 length; /* as its own family counts */
 	bool learn; /* the prefix numbers the nodes of the link */
 	bool advert; /* from an RA, so the kernel may not have it */
 	__u8 key_length; /* more than `length` where a rule splits the route */
@@ -205,11 +211,24 @@ struct dp_return {
 	bool delegated; /* by DHCPv6; else the host has sent from the address */
 };
 
+struct dp_client_key {
+	__be32 xid;
+	__u16 link;
+	struct mac chaddr;
+};
+
+/* Where a DHCPv4 request came from. */
+struct dp_client {
+	__u16 port;
+	struct mac lladdr;
+	__be16 flags; /* as it had them */
+};
+
 /* A cached decision, one cache line long. */
 struct dp_flow {
 	struct ip6 src;
 	struct ip6 dst;
-	__u32 arrival; /* ifindex and hook */
+	__u32 arrival; /* ifindex, family and hook */
 	__u32 stamp;
 	union {
 		struct { /* to a unicast address */
@@ -315,6 +334,7 @@ struct dp_trace {
 	__u32 len;
 	__u16 in; /* DP_ANY_PORT if the box sent it */
 	__u16 reason;
+	__u16 ether_type;
 	__u8 start[4]; /* of the upper-layer header */
 	__u8 protocol;
 	__u8 tracers; /* a bit for each that it is for */

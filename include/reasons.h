@@ -14,6 +14,7 @@
 	X(FORWARD_UNICAST,	"forward-unicast") \
 	X(FORWARD_MULTICAST,	"forward-multicast") \
 	X(FORWARD_ND,		"forward-nd") \
+	X(FORWARD_ARP,		"forward-arp") \
 	X(FORWARD_ROUTED,	"forward-routed") \
 	X(FORWARD_MLD,		"forward-mld") \
 	X(FORWARD_TO_BOX,	"forward-to-box") \
@@ -57,6 +58,10 @@
 	X(DROP_ND_DESTINATION,	"drop-nd-destination") \
 	X(DROP_ND_TARGET,	"drop-nd-target") \
 	X(DROP_RA_GUARD,	"drop-ra-guard") \
+	X(DROP_ARP_FORMAT,	"drop-arp-format") \
+	X(DROP_ARP_ADDRESS,	"drop-arp-address") \
+	X(DROP_DHCP_FORMAT,	"drop-dhcp-format") \
+	X(DROP_DHCP_GUARD,	"drop-dhcp-guard") \
 	X(DROP_OWN_FRAME,	"drop-own-frame") \
 	X(DROP_LOOP,		"drop-loop") \
 	X(DROP_SAME_PORT,	"drop-same-port") \
@@ -79,6 +84,8 @@
 	X(SENT_NA,		"sent-na") \
 	X(SENT_RS,		"sent-rs") \
 	X(SENT_RA,		"sent-ra") \
+	X(SENT_ARP,		"sent-arp") \
+	X(SENT_FRAGMENT,	"sent-fragment") \
 	X(SENT_TOO_BIG,		"sent-too-big") \
 	X(SENT_LOOP_PROBE,	"sent-loop-probe") \
 	X(SEND_LIMITED,		"send-limited") \

@@ -5,7 +5,7 @@ TEST_FLAGS = $(USER_FLAGS) -Itests $(SANITIZE)
 TEST_LIBS = $(USER_LIBS) $(shell $(PKG_CONFIG) --libs criterion)
 
 PURE_SOURCES := $(wildcard user/lib/*.c user/config/*.c user/import/*.c user/proto/*/*.c)
-UNIT_SOURCES := $(wildcard tests/unit/*.c tests/unit/*/*.c) tests/bpf/frame.c
+UNIT_SOURCES := $(wildcard tests/unit/*.c tests/unit/*/*.c) $(wildcard tests/bpf/frame*.c)
 BPF_TEST_SOURCES := $(wildcard user/lib/*.c user/datapath/*.c tests/bpf/*.c)
 
 build/sanitized/%.o: %.c | build/seam6.skel.h

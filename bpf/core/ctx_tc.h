@@ -24,6 +24,11 @@ static __always_inline bool ctx_is_gso(const ctx_t *ctx)
 	return ctx->gso_size;
 }
 
+static __always_inline bool ctx_is_ip4(const ctx_t *ctx)
+{
+	return ctx->protocol == bpf_htons(ETH_TYPE_IP4);
+}
+
 /* Whether each segment of a GSO packet fits the interface's MTU. */
 static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
 {
@@ -70,6 +75,17 @@ static __always_inline long ctx_store_summed(ctx_t *ctx, __u32 off, void *from,
 					     __u32 len)
 {
 	return bpf_skb_store_bytes(ctx, off, from, len, BPF_F_RECOMPUTE_CSUM);
+}
+
+/* Changes a word of a UDP datagram, whose checksum may be zero or unfinished.
+ */
+static __always_inline long ctx_store_udp(ctx_t *ctx, __u32 udp, __u32 off,
+					  __be16 old, __be16 new)
+{
+	return bpf_l4_csum_replace(
+		       ctx, udp + offsetof(struct udp_header, checksum), old,
+		       new, sizeof(new) | BPF_F_MARK_MANGLED_0) ||
+	       ctx_store(ctx, udp + off, &new, sizeof(new));
 }
 
 static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)

@@ -90,6 +90,12 @@ static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)
 
 /* XDP leaves to TC every frame that needs one of the following. */
 
+static __always_inline long ctx_store_udp(ctx_t *ctx, __u32 udp, __u32 off,
+					  __be16 old, __be16 new)
+{
+	return -1;
+}
+
 static __always_inline long ctx_push_eth(ctx_t *ctx)
 {
 	return -1;

@@ -19,6 +19,7 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 	case EVENT_RS:
 	case EVENT_RA:
 	case EVENT_RA_GUARDED:
+	case EVENT_DHCP_GUARDED:
 		*limit = RA_EVENTS_PER_SECOND;
 		return BUDGET_RA;
 	case EVENT_HELD:
@@ -45,8 +46,12 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 		return BUDGET_OWN_FRAME;
 	case EVENT_STRANGER:
 	case EVENT_DHCP:
+	case EVENT_LEASE:
 		*limit = RETURN_EVENTS_PER_SECOND;
 		return BUDGET_RETURN;
+	case EVENT_FRAGMENT:
+		*limit = FRAGMENT_EVENTS_PER_SECOND;
+		return BUDGET_FRAGMENT;
 	default:
 		*limit = NEIGHBOR_EVENTS_PER_SECOND;
 		return BUDGET_NEIGHBOR;

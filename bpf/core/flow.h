@@ -32,9 +32,9 @@ static __always_inline void flow_invalidate(void)
 }
 
 /* XDP must not follow a decision of TC's, which can reach more ports. */
-static __always_inline __u32 flow_arrival(const ctx_t *ctx)
+static __always_inline __u32 flow_arrival(__u32 ifindex, bool is_ip4)
 {
-	return ctx_ifindex(ctx) << 1 | HOOK_IS_XDP;
+	return ifindex << 2 | is_ip4 << 1 | HOOK_IS_XDP;
 }
 
 /* Anything else may be ND, and needs a closer look. */
@@ -82,7 +82,7 @@ static __always_inline bool flow_matches(const struct dp_flow *flow,
 					 const ctx_t *ctx,
 					 const struct ip6_header *ip)
 {
-	return flow_is_for(flow, flow_arrival(ctx), ip);
+	return flow_is_for(flow, flow_arrival(ctx_ifindex(ctx), false), ip);
 }
 
 /* Returns the entry for the caller to finish, or NULL if p's kind has none. */
@@ -91,14 +91,14 @@ static __noinline struct dp_flow *flow_begin(const struct packet *p)
 	struct dp_flow *flow;
 
 	if (p->from_box || p->traced || port_is_headerless(p->port) ||
-	    !flow_is_plain(&p->ip))
+	    p->is_dhcp || !flow_is_plain(&p->ip))
 		return NULL;
 	flow = flow_slot(&p->ip);
 	if (!flow)
 		return NULL;
 	flow->src = p->ip.src;
 	flow->dst = p->ip.dst;
-	flow->arrival = flow_arrival(p->ctx);
+	flow->arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4);
 	flow->stamp = p->stamp;
 	return flow;
 }
@@ -157,6 +157,29 @@ static __noinline void flow_recall_group(struct packet *p)
 	p->box_listens = flow->box_listens;
 }
 
+/* The rest of a hit, for a packet of `len` octets. */
+static __always_inline __u32 flow_follow(const struct dp_flow *flow, ctx_t *ctx,
+					 struct eth_header *eth, __u32 len,
+					 __u32 *mark)
+{
+	if (!mac_equal(&flow->in_lladdr, &eth->dst) ||
+	    mac_is_multicast(&eth->src))
+		return 0;
+	if (flow->out_ifindex == DP_TO_BOX)
+		return DP_TO_BOX;
+	if (len > flow->mtu &&
+	    !ctx_segments_fit(ctx, flow->out_ifindex & ~DP_BY_KERNEL))
+		return 0;
+	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL) {
+		*mark = flow->mark;
+		return DP_BY_KERNEL;
+	}
+
+	eth->dst = flow->next_hop;
+	eth->src = flow->out_lladdr;
+	return flow->out_ifindex;
+}
+
 /*
  * On a hit, returns DP_TO_BOX, or DP_BY_KERNEL and the mark, or readdresses the
  * frame for an ifindex.
@@ -173,25 +196,12 @@ static __always_inline __u32 flow_forward(ctx_t *ctx, __u32 *mark)
 	    ip6_is_multicast(&ip->dst))
 		return 0;
 	flow = flow_slot(ip);
-	if (!flow || !flow_matches(flow, ctx, ip) ||
-	    !mac_equal(&flow->in_lladdr, &eth->dst))
+	if (!flow || !flow_matches(flow, ctx, ip))
 		return 0;
 
 	len = IP6_LEN + bpf_ntohs(ip->payload_len);
 	if ((ip->version & 0xf0) != IP6_VERSION ||
-	    mac_is_multicast(&eth->src) || ETH_LEN + len != ctx_len(ctx))
+	    ETH_LEN + len != ctx_len(ctx))
 		return 0;
-	if (flow->out_ifindex == DP_TO_BOX)
-		return DP_TO_BOX;
-	if (len > flow->mtu &&
-	    !ctx_segments_fit(ctx, flow->out_ifindex & ~DP_BY_KERNEL))
-		return 0;
-	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL) {
-		*mark = flow->mark;
-		return DP_BY_KERNEL;
-	}
-
-	eth->dst = flow->next_hop;
-	eth->src = flow->out_lladdr;
-	return flow->out_ifindex;
+	return flow_follow(flow, ctx, eth, len, mark);
 }

@@ -4,12 +4,17 @@
 
 #include "core/packet.h"
 
+static __always_inline bool framing_is_ours(const ctx_t *ctx)
+{
+	return ctx->protocol == bpf_htons(ETH_TYPE_IP6) ||
+	       port_takes_ip4(port_of_ifindex(ctx->ifindex), ctx->protocol);
+}
+
 static __always_inline enum reason framing_check(const ctx_t *ctx)
 {
 	if (ctx->vlan_present)
 		return PASS_VLAN;
-	return ctx->protocol == bpf_htons(ETH_TYPE_IP6) ? REASON_NONE :
-							  PASS_NOT_IPV6;
+	return framing_is_ours(ctx) ? REASON_NONE : PASS_NOT_IPV6;
 }
 
 static __always_inline bool framing_has_priority_tag(const ctx_t *ctx)
@@ -28,7 +33,7 @@ static __noinline enum reason framing_strip_priority_tag(ctx_t *ctx)
 
 	if (!port || !(port->flags & PORT_PROXY))
 		return PASS_VLAN;
-	if (ctx->protocol == bpf_htons(ETH_TYPE_IP6))
+	if (framing_is_ours(ctx))
 		return bpf_skb_vlan_pop(ctx) ? DROP_REWRITE_FAILED :
 					       REASON_NONE;
 	if (ctx->protocol != bpf_htons(ETH_TYPE_VLAN) &&

@@ -58,6 +58,16 @@ static __always_inline bool port_owns(const struct dp_port *port,
 	       mac_equal(&port->lladdr, lladdr);
 }
 
+/* Whether frames of this type are IPv4's, and cross the port. */
+static __always_inline bool port_takes_ip4(const struct dp_port *port,
+					   __be16 type)
+{
+	return port && port->flags & PORT_IPV4 &&
+	       (type == bpf_htons(ETH_TYPE_IP4) ||
+		type == bpf_htons(ETH_TYPE_ARP) ||
+		type == bpf_htons(ETH_TYPE_WAKE));
+}
+
 /* Without ARP the kernel too sends to the port's own address. */
 static __always_inline const struct mac *
 port_next_hop(const struct dp_port *port, const struct mac *lladdr)
@@ -85,7 +95,8 @@ static __noinline void *longest_match(void *trie, __u32 scope,
 static __always_inline const struct dp_route *
 route_find(__u32 link, const struct ip6 *address)
 {
-	return longest_match(&routes, link, address);
+	return longest_match(&routes, link + ip_is_ip4(address) * DP_SCOPE_IP4,
+			     address);
 }
 
 /* The same, but a source may have routes of its own (RFC 8028). */

@@ -27,7 +27,7 @@ struct packet {
 
 	__u32 l3; /* offsets into the frame */
 	__u32 l4;
-	__u32 len; /* from the IPv6 header on */
+	__u32 len; /* from the IP header on */
 	__u32 stamp; /* of the flow cache, from before any look-up */
 	struct icmp_header icmp; /* if ICMPv6, else zero */
 
@@ -35,6 +35,13 @@ struct packet {
 	__u32 group; /* its index in `groups`, or DP_NO_GROUP */
 	bool box_listens;
 	bool recalled; /* these come from the flow cache */
+
+	/* Of IPv4 and what goes with it: see ipv4/parse.h. */
+	bool is_ip4;
+	bool is_dhcp;
+	bool may_fragment;
+	bool to_all; /* broadcast or multicast */
+	__be16 ident;
 
 	/* Filled in by nd_check(). */
 	struct ip6 target;
@@ -71,7 +78,14 @@ static __always_inline void packet_blur(struct packet *p)
 
 static __always_inline bool packet_is_multicast(const struct packet *p)
 {
-	return ip6_is_multicast(&p->ip.dst);
+	return ip6_is_multicast(&p->ip.dst) | p->to_all;
+}
+
+/* Whether no node can have this address of the packet's. */
+static __always_inline bool packet_is_reserved(const struct packet *p,
+					       const struct ip6 *address)
+{
+	return ip6_is_reserved(address) && !(p->is_ip4 && ip6_word(address, 2));
 }
 
 static __always_inline bool packet_is(const struct packet *p, __u8 icmp_type)
@@ -101,8 +115,10 @@ static __always_inline enum reason parse_link(struct packet *p)
 {
 	if (port_is_headerless(p->port))
 		return REASON_NONE;
-	if (ctx_load(p->ctx, 0, &p->eth, ETH_LEN) ||
-	    p->eth.type != bpf_htons(ETH_TYPE_IP6))
+	if (ctx_load(p->ctx, 0, &p->eth, ETH_LEN))
+		return PASS_NOT_IPV6;
+	p->is_ip4 = p->eth.type != bpf_htons(ETH_TYPE_IP6);
+	if (p->is_ip4 && !port_takes_ip4(p->port, p->eth.type))
 		return PASS_NOT_IPV6;
 	if (port_is_point_to_point(p->port))
 		p->eth.src = (struct mac){};

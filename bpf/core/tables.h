@@ -105,6 +105,13 @@ struct {
 	__type(value, struct dp_return);
 } returns __weak SEC(".maps");
 
+struct {
+	__uint(type, BPF_MAP_TYPE_LRU_HASH);
+	__uint(max_entries, DP_MAX_CLIENTS);
+	__type(key, struct dp_client_key);
+	__type(value, struct dp_client);
+} clients __weak SEC(".maps");
+
 /* The multicast routes: this gives an index into `groups`. */
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);

@@ -38,7 +38,7 @@ static __noinline void trace_take(struct packet *p)
 	struct trace_event *e = slot(&trace_scratch, 0);
 	__u32 tracers = trace_match(&p->ip.src) | trace_match(&p->ip.dst);
 
-	if ((packet_is(p, ND_NS) || packet_is(p, ND_NA)) &&
+	if (!p->is_ip4 && (packet_is(p, ND_NS) || packet_is(p, ND_NA)) &&
 	    !ctx_load(p->ctx, p->l4 + sizeof(p->icmp), &p->target,
 		      sizeof(p->target)))
 		tracers |= trace_match(&p->target);
@@ -51,6 +51,7 @@ static __noinline void trace_take(struct packet *p)
 		.target = p->target,
 		.len = p->len,
 		.in = p->from_box ? DP_ANY_PORT : p->port->id,
+		.ether_type = p->is_ip4 ? bpf_ntohs(p->eth.type) : ETH_TYPE_IP6,
 		.protocol = p->protocol,
 		.tracers = tracers,
 	};

@@ -14,7 +14,7 @@
 static __always_inline bool firewall_covers(const struct packet *p)
 {
 	return p->port->flags & PORT_FIREWALL && !p->from_box && !p->is_nd &&
-	       firewall_can_see(&p->ip);
+	       !p->to_all && firewall_can_see(&p->ip);
 }
 
 static __always_inline enum reason firewall_enter(struct packet *p,
@@ -51,6 +51,8 @@ static __noinline bool firewall_hosts_need(const struct packet *p)
 
 	if (p->is_nd || icmp_is_mld(p->icmp.type))
 		return true;
+	if (p->is_ip4)
+		return p->is_dhcp || p->protocol == NEXT_IGMP;
 	if (packet_is_multicast(p))
 		return false;
 	if (p->protocol == NEXT_ICMP)

@@ -15,11 +15,34 @@
 /* In skb->tc_index: the hop limit was too high to add to. */
 enum { HOP_IS_OWED = 0x5ea6, MAX_HOP_LIMIT = 255 };
 
+/* RFC 1624. The sum of the header stays as it is. */
+static __always_inline void kernel_raise_ttl(struct ip4_header *ip)
+{
+	ip->ttl++;
+	ip->checksum = ~checksum_fold((__u16)~ip->checksum + bpf_htons(1 << 8));
+}
+
+static __always_inline bool kernel_add_ttl(ctx_t *ctx)
+{
+	struct ip4_header ip;
+
+	if (ctx_load(ctx, ETH_LEN, &ip, sizeof(ip)))
+		return false;
+	if (ip.ttl == MAX_HOP_LIMIT) {
+		ctx->tc_index = HOP_IS_OWED;
+		return true;
+	}
+	kernel_raise_ttl(&ip);
+	return !ctx_store(ctx, ETH_LEN, &ip, sizeof(ip));
+}
+
 static __noinline bool kernel_add_hop(ctx_t *ctx, __u32 l3)
 {
 	const __u32 at = l3 + offsetof(struct ip6_header, next);
 	__u8 word[2];
 
+	if (ctx_is_ip4(ctx))
+		return kernel_add_ttl(ctx);
 	if (ctx_load(ctx, at, word, sizeof(word)))
 		return false;
 	if (word[1]++ < MAX_HOP_LIMIT)
@@ -46,7 +69,7 @@ static __always_inline bool kernel_give_frame(ctx_t *ctx, __u32 mark)
 {
 	struct ip6_header *ip = (void *)(long)ctx->data + ETH_LEN;
 
-	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
+	if (ctx_is_ip4(ctx) || (void *)(ip + 1) > (void *)(long)ctx->data_end ||
 	    ip->hop_limit == MAX_HOP_LIMIT)
 		return kernel_give(ctx, ETH_LEN, mark);
 	ip->hop_limit++;

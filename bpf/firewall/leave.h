@@ -10,21 +10,34 @@
 
 #include "core/trace.h"
 #include "firewall/kernel.h"
+#include "ipv4/flow.h"
 #include "link/unicast.h"
 
-/* True if the flow cache has addressed the frame. */
-static __always_inline bool firewall_leave_cached(ctx_t *ctx)
+static __always_inline const struct dp_flow *
+firewall_find_flow(const ctx_t *ctx)
 {
-	struct eth_header *eth = (void *)(long)ctx->data;
+	const struct eth_header *eth = (void *)(long)ctx->data;
 	const struct ip6_header *ip = (void *)(eth + 1);
+	__u32 arrival = flow_arrival(ctx->ingress_ifindex, false);
 	const struct dp_flow *flow;
 
+	if (ctx_is_ip4(ctx))
+		return flow_find_ip4(ctx, ctx->ingress_ifindex);
 	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
-	    eth->type != bpf_htons(ETH_TYPE_IP6) || ctx->tc_index)
-		return false;
+	    eth->type != bpf_htons(ETH_TYPE_IP6))
+		return NULL;
 	flow = flow_slot(ip);
+	return flow && flow_is_for(flow, arrival, ip) ? flow : NULL;
+}
+
+/* True if the flow cache has addressed the frame. */
+static __noinline bool firewall_leave_cached(ctx_t *ctx)
+{
+	const struct dp_flow *flow = firewall_find_flow(ctx);
+	struct eth_header *eth = (void *)(long)ctx->data;
+
 	if (!flow || flow->out_ifindex != (DP_BY_KERNEL | ctx->ifindex) ||
-	    !flow_is_for(flow, ctx->ingress_ifindex << 1, ip))
+	    (void *)(eth + 1) > (void *)(long)ctx->data_end || ctx->tc_index)
 		return false;
 	eth->dst = flow->next_hop;
 	return kernel_take(ctx, ETH_LEN, flow->mark);
@@ -34,7 +47,7 @@ static __always_inline bool firewall_leave_cached(ctx_t *ctx)
 static __always_inline bool firewall_has_passed(struct packet *p)
 {
 	return p->port->flags & PORT_FIREWALL && ctx_is_forwarded(p->ctx) &&
-	       !parse_link(p) && !parse_ip(p) && !packet_is_multicast(p) &&
+	       !parse_link(p) && !parse_packet(p) && !packet_is_multicast(p) &&
 	       (port_is_point_to_point(p->port) ||
 		mac_equal(&p->eth.src, &p->port->lladdr));
 }

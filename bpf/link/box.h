@@ -83,6 +83,17 @@ box_expected_port(const struct packet *p, const struct dp_port *owner)
 	return owner ? owner : port_get(p->port->link);
 }
 
+/* For IPv4 that is the rule: most boxes filter, and have one address. */
+static __always_inline const struct dp_port *
+box_expected_port_ip4(const struct packet *p, const struct dp_port *owner)
+{
+	const struct dp_route *route = route_find(p->port->link, &p->ip.src);
+
+	return route && route->kind != ROUTE_KERNEL && !route->advert ?
+		       port_get(route->port) :
+		       owner;
+}
+
 /* Unicast for the kernel. `owner` is the other port that has its address. */
 static __noinline enum reason
 box_deliver(struct packet *p, const struct dp_port *owner, enum reason reason)
@@ -91,6 +102,8 @@ box_deliver(struct packet *p, const struct dp_port *owner, enum reason reason)
 
 	if (p->is_nd || ip6_is_link_local(&p->ip.dst))
 		port = owner;
+	else if (p->is_ip4 && !(p->port->flags & PORT_FIREWALL))
+		port = box_expected_port_ip4(p, owner);
 	else if (p->port->flags & (PORT_NO_IPV6 | PORT_STRICT_PATH) &&
 		 !(p->port->flags & PORT_FIREWALL))
 		port = box_expected_port(p, owner);

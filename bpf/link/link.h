@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/trace.h"
+#include "ipv4/link.h"
 #include "link/loop.h"
 #include "link/router.h"
 #include "link/unicast.h"
@@ -39,7 +40,7 @@ static __always_inline enum reason link_unicast(struct packet *p)
 
 	if (local && !local->tentative)
 		return box_receive(p, local);
-	if (ip6_is_reserved(&p->ip.dst))
+	if (packet_is_reserved(p, &p->ip.dst))
 		return PASS_SCOPE;
 	if (firewall_keeps_out(p))
 		return DROP_LINK_GUARD;
@@ -58,7 +59,9 @@ static __always_inline enum reason link_admit(struct packet *p)
 			    packet_is(p, ND_RA) || packet_is(p, ND_REDIRECT) ||
 			    icmp_is_mld(p->icmp.type)))
 		return PASS_TO_TC;
-	if (p->is_nd)
+	if (p->is_ip4)
+		reason = ip4_admit(p);
+	else if (p->is_nd)
 		reason = nd_check(p);
 	if (reason)
 		return reason;
@@ -97,6 +100,10 @@ static __always_inline enum reason link_proxy(struct packet *p)
 	peer = peer_is_mute(p);
 	if (peer)
 		return peer_answer(p, peer);
+	reason = p->is_ip4 ? ip4_forward(p) : REASON_NONE;
+	if (reason)
+		return reason;
+	packet_blur(p);
 	return packet_is_multicast(p) ? link_multicast(p) : link_unicast(p);
 }
 
@@ -127,13 +134,16 @@ static __always_inline enum reason link_ingress(struct packet *p)
 	if (reason)
 		return reason;
 	p->stamp = flow_stamp();
-	reason = parse_ip(p);
+	reason = parse_packet(p);
 	packet_blur(p);
+	if (!reason && p->is_ip4)
+		p->to_all = ip4_is_for_all(p);
 	trace_begin(p);
 	packet_blur(p);
 	if (!port_is_point_to_point(p->port) && !to_group &&
 	    !mac_equal(&p->eth.dst, &p->port->lladdr)) {
-		if (reason || !proxied || !unicast_is_astray(p))
+		if (reason || !proxied ||
+		    !(ip4_is_astray(p) || unicast_is_astray(p)))
 			return PASS_OTHER_HOST;
 		p->astray = true;
 	}
@@ -159,11 +169,14 @@ static __always_inline enum reason link_egress(struct packet *p)
 	bool addressed = !port_is_point_to_point(p->port);
 	const struct dp_port *peer;
 	struct dp_neighbor *n;
+	enum reason reason;
 
 	p->from_box = true;
-	if (parse_link(p) || parse_ip(p))
+	if (parse_link(p) || parse_packet(p))
 		return PASS_FROM_BOX;
 	packet_blur(p);
+	if (p->is_ip4)
+		p->to_all = ip4_is_for_all(p);
 	trace_begin(p);
 	packet_blur(p);
 	report_hear(p);
@@ -171,7 +184,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 		return PASS_OTHER_HOST;
 	/* An RA of the box's is for the segment that it was sent on. */
 	if (!flood_crosses(p, p->port) || packet_is(p, ND_RA) ||
-	    (p->is_nd && nd_check(p)))
+	    (p->is_nd && !p->is_ip4 && nd_check(p)))
 		return PASS_FROM_BOX;
 	packet_blur(p);
 	box_solicit_globally(p);
@@ -189,6 +202,10 @@ static __always_inline enum reason link_egress(struct packet *p)
 	peer = peer_is_mute(p);
 	if (peer)
 		return peer_answer(p, peer);
+	reason = p->is_ip4 ? ip4_forward(p) : REASON_NONE;
+	if (reason)
+		return reason;
+	packet_blur(p);
 	if (packet_is_multicast(p))
 		return link_multicast(p);
 

@@ -71,10 +71,13 @@ static __always_inline __u32 loop_fingerprint(const struct packet *p)
 	__u32 hash = hash_mix(hash_addresses(&p->ip), p->port->link);
 	__u32 start[2] = {};
 
-	if (p->is_nd && !ip6_is_unspecified(&p->ip.src))
+	if (p->is_nd && (p->is_ip4 || !ip6_is_unspecified(&p->ip.src)))
 		return hash_mix(hash + p->icmp.type, ip6_word(&p->target, 3));
-	ctx_load(p->ctx, p->l4, start, sizeof(start));
-	return hash_mix(hash_mix(hash + p->len, start[0]), start[1]);
+	/* We change a DHCP message's checksum, and keep its transaction id. */
+	ctx_load(p->ctx, p->l4 + p->is_dhcp * sizeof(struct udp_header), start,
+		 sizeof(start));
+	return hash_mix(hash_mix(hash + p->len + (p->ident << 16), start[0]),
+			start[1]);
 }
 
 static __always_inline struct dp_echo *loop_echo(__u32 hash)
@@ -141,12 +144,20 @@ static __noinline bool loop_is_own_frame(const struct packet *p)
 	return true;
 }
 
-/* From ::, all hosts' Router Solicitations look the same. */
+/*
+ * From ::, all hosts' Router Solicitations look the same. So do ARP probes,
+ * what the rivals for an address say, and Wake-on-LAN.
+ */
+static __always_inline bool loop_is_anonymous(const struct packet *p)
+{
+	if (!p->is_ip4)
+		return packet_is(p, ND_RS) && ip6_is_unspecified(&p->ip.src);
+	return packet_finds_duplicates(p) || ip6_equal(&p->ip.src, &p->ip.dst);
+}
+
 static __always_inline __u32 loop_turns_allowed(const struct packet *p)
 {
-	return packet_is(p, ND_RS) && ip6_is_unspecified(&p->ip.src) ?
-		       ECHO_ANONYMOUS_TURNS :
-		       ECHO_TURNS;
+	return loop_is_anonymous(p) ? ECHO_ANONYMOUS_TURNS : ECHO_TURNS;
 }
 
 /*

@@ -109,9 +109,9 @@ static __always_inline bool neighbor_is_on_link(const struct packet *p,
 	const struct dp_route *route;
 	const struct dp_local *local;
 
-	if (ip6_is_reserved(address))
+	if (packet_is_reserved(p, address))
 		return false;
-	if (!ip6_is_link_local(address)) {
+	if (!ip_is_link_local(address)) {
 		route = route_find(p->port->link, address);
 		if (route && route->kind == ROUTE_KERNEL && route->length)
 			return false;

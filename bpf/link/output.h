@@ -9,13 +9,16 @@
 #pragma once
 
 #include "firewall/enter.h"
+#include "ipv4/arp.h"
 #include "nd/rewrite.h"
 
 /* Gives the frame an Ethernet header, whether it had one or not. */
 static __noinline bool output_header(struct packet *p, const struct mac *dst,
 				     const struct mac *src)
 {
-	struct eth_header eth = { *dst, *src, bpf_htons(ETH_TYPE_IP6) };
+	struct eth_header eth = { *dst, *src,
+				  p->is_ip4 ? p->eth.type :
+					      bpf_htons(ETH_TYPE_IP6) };
 
 	if (!p->l3) {
 		if (ctx_push_eth(p->ctx))
@@ -24,6 +27,14 @@ static __noinline bool output_header(struct packet *p, const struct mac *dst,
 		p->l4 += ETH_LEN;
 	}
 	return !ctx_store(p->ctx, 0, &eth, sizeof(eth));
+}
+
+static __always_inline enum reason output_reason(const struct packet *p,
+						 enum reason for_data)
+{
+	if (!p->is_nd)
+		return for_data;
+	return p->is_ip4 ? FORWARD_ARP : FORWARD_ND;
 }
 
 /* The tag for a frame that the outgoing port has to finish. */
@@ -60,6 +71,32 @@ static __always_inline bool output_fits(const struct packet *p,
 	return false;
 }
 
+/*
+ * The controller cuts up IPv4 that allows it, since only there can an
+ * unfinished checksum be finished first.
+ */
+static __noinline bool output_fragment(const struct packet *p, __u32 out,
+				       const struct mac *next_hop)
+{
+	struct packet_event *e;
+
+	if (HOOK_IS_XDP || !p->may_fragment || !event_can_carry(p))
+		return false;
+	e = event_begin(p, p->port, EVENT_FRAGMENT, &p->ip.src);
+	if (!e)
+		return false;
+	e->event.out = out;
+	e->event.lladdr = *next_hop;
+	return event_send(p, e, p->len);
+}
+
+static __always_inline bool output_rewrite(struct packet *p,
+					   const struct dp_port *out, __u32 tag)
+{
+	return !p->is_nd ||
+	       (p->is_ip4 ? arp_rewrite(p, out) : nd_rewrite(p, out, tag));
+}
+
 /* XDP's redirect drops a frame that padding takes past the MTU. */
 static __always_inline bool output_frame_fits(const struct packet *p,
 					      const struct dp_port *out)
@@ -91,19 +128,23 @@ static __noinline enum reason output_unicast(struct packet *p,
 	if (HOOK_IS_XDP &&
 	    (!(out->flags & PORT_XDP) || !output_frame_fits(p, out)))
 		return PASS_TO_TC;
+	if (firewall_covers(p) && p->may_fragment)
+		return firewall_enter(p, out, next_hop);
+	if (p->len > out->mtu && output_fragment(p, out->id, next_hop))
+		return QUEUE_FRAGMENTS;
 	if (!output_fits(p, out))
 		return DROP_TOO_BIG;
 	if (firewall_covers(p))
 		return firewall_enter(p, out, next_hop);
 	if (!output_header(p, next_hop, &out->lladdr))
 		return DROP_REWRITE_FAILED;
-	if (HOOK_IS_XDP && p->is_nd && !nd_rewrite(p, out, output_tag(p)))
+	if (HOOK_IS_XDP && !output_rewrite(p, out, output_tag(p)))
 		return DROP_REWRITE_FAILED;
 
 	flow_store(p, out, next_hop);
 	ctx_tag(p->ctx, out->ifindex, p->is_nd ? output_tag(p) : TAG_OURS);
 	p->redirect = out->ifindex;
-	return p->is_nd ? FORWARD_ND : FORWARD_UNICAST;
+	return output_reason(p, FORWARD_UNICAST);
 }
 
 /*
@@ -132,7 +173,7 @@ static __noinline enum reason output_refragment(const struct packet *p)
 {
 	const __u16 size = IP6_MIN_MTU - IP6_LEN - sizeof(struct ip6_fragment);
 
-	if (!(p->port->flags & PORT_BRIDGE) || p->from_box ||
+	if (!(p->port->flags & PORT_BRIDGE) || p->from_box || p->is_ip4 ||
 	    p->len <= IP6_MIN_MTU || ctx_is_gso(p->ctx) ||
 	    p->ip.next == NEXT_HOP_BY_HOP || p->ip.next == NEXT_ROUTING ||
 	    p->ip.next == NEXT_FRAGMENT ||
@@ -146,9 +187,9 @@ static __noinline enum reason output_refragment(const struct packet *p)
 /* The other half: a tagged frame has reached p->port. */
 static __always_inline bool output_finish(struct packet *p, __u32 tag)
 {
-	if (parse_link(p) || parse_ip(p))
+	if (parse_link(p) || parse_packet(p))
 		return false;
-	if (p->is_nd && !nd_rewrite(p, p->port, tag))
+	if (!output_rewrite(p, p->port, tag))
 		return false;
 	if (port_is_headerless(p->port))
 		return true;

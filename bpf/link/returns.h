@@ -31,7 +31,7 @@ static __always_inline void returns_learn(const struct packet *p)
 {
 	const struct dp_return *known;
 
-	if (ip6_is_reserved(&p->ip.src) || ip6_is_link_local(&p->ip.src) ||
+	if (packet_is_reserved(p, &p->ip.src) || ip_is_link_local(&p->ip.src) ||
 	    !returns_may_cover(p->port, route_find(p->port->link, &p->ip.src)))
 		return;
 	known = longest_match(&returns, p->port->link, &p->ip.src);
@@ -50,7 +50,7 @@ static __noinline void returns_hear_dhcp(const struct packet *p)
 		__u8 type;
 	} start;
 
-	if (p->protocol == NEXT_UDP &&
+	if (!p->is_ip4 && p->protocol == NEXT_UDP &&
 	    !ctx_load(p->ctx, p->l4, &start, sizeof(start)) &&
 	    start.udp.dst_port == bpf_htons(DHCP6_CLIENT_PORT) &&
 	    start.type == DHCP6_REPLY && event_can_carry(p))

@@ -38,7 +38,7 @@ static __noinline enum reason unicast_route(const struct packet *p,
 	const struct dp_port *out;
 
 	/* ND never passes a router, so its destination is on the link. */
-	if (!p->is_nd && !ip6_is_link_local(&p->ip.dst)) {
+	if (!p->is_nd && !ip_is_link_local(&p->ip.dst)) {
 		route = route_find_for(p->port->link, &p->ip);
 		back = returns_find(p, route);
 		/* A policy rule or a bound socket has chosen the port. */

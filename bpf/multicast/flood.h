@@ -103,12 +103,24 @@ static __always_inline bool flood_prepare(struct packet *p)
 	return output_header(p, &p->eth.dst, &p->eth.src);
 }
 
+/* IPv4 knows no errors about broadcast (RFC 1122 3.2.2). */
+static __always_inline void flood_report_mtu(const struct packet *p, __u32 mtu)
+{
+	struct mac group = mac_of_ip4_group(&p->ip.dst);
+
+	if (p->is_ip4)
+		output_fragment(p, DP_ANY_PORT, &group);
+	else
+		output_report_mtu(p, mtu);
+}
+
 /* The original goes on its way too: up to the box, or out on the wire. */
 static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 {
 	struct flood flood = {
 		.size.len = p->len,
 		.tag = output_tag(p) | tag,
+		.needs = p->is_ip4 * PORT_IPV4,
 		.port = p->port->id,
 		.link = p->port->link,
 		.next = p->port->next,
@@ -122,17 +134,17 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 	if (p->port->flags & PORT_MLD && icmp_is_mld(p->icmp.type) &&
 	    !packet_is(p, MLD_QUERY))
 		flood.needs = PORT_MROUTER;
-	if (packet_is_multicast(p) &&
+	if (ip6_is_multicast(&p->ip.dst) &&
 	    ip6_multicast_scope(&p->ip.dst) < IP6_SCOPE_LINK)
 		return PASS_SCOPE;
 	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
 	flood_ports(p->ctx, &flood);
 	if (flood.size.mtu)
-		output_report_mtu(p, flood.size.mtu);
+		flood_report_mtu(p, flood.size.mtu);
 	if (icmp_is_mld(p->icmp.type))
 		return FORWARD_MLD;
-	return p->is_nd ? FORWARD_ND : FORWARD_MULTICAST;
+	return output_reason(p, FORWARD_MULTICAST);
 }
 
 /* The box hears a group on one port: where it arrives, if it listens there. */

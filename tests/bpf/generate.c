@@ -2,8 +2,6 @@
 /* No call takes two random arguments: their order is the compiler's choice. */
 #include "bpf/generate.h"
 
-#define PICK(rng, array) ((array)[rng_up_to(rng, ARRAY_LEN(array) - 1)])
-
 static const struct node {
 	const char *address, *lladdr;
 	unsigned port;
@@ -32,11 +30,6 @@ struct rng generate_rng(uint32_t seed)
 	uint64_t mixed = (seed + 1ULL) * 0x9e3779b97f4a7c15;
 
 	return (struct rng){ { mixed >> 16, mixed >> 32, mixed >> 48 } };
-}
-
-static bool one_in(struct rng *rng, unsigned n)
-{
-	return !rng_up_to(rng, n - 1);
 }
 
 static struct frame damage(struct rng *rng, struct frame frame, size_t first)

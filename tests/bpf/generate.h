@@ -15,3 +15,10 @@ struct sighting generate_hidden_ra(struct rng *rng);
 
 /* Likewise a Report that would renew what with_snooping() has. */
 struct sighting generate_hidden_report(struct rng *rng);
+
+#define PICK(rng, array) ((array)[rng_up_to(rng, ARRAY_LEN(array) - 1)])
+
+static inline bool one_in(struct rng *rng, unsigned n)
+{
+	return !rng_up_to(rng, n - 1);
+}

@@ -44,6 +44,8 @@ void observe_event(void *ctx, const struct dp_event *event, const __u8 *packet)
 
 	if (rig->in->place % RIG_PORTS != PPP && event->type != EVENT_LOST)
 		memcpy(&source, rig->in->frame.b + ETH_ALEN, sizeof(source));
+	if (event->type == EVENT_FRAGMENT) /* it has the next hop instead */
+		source = event->lladdr;
 	if (!mac_equal(&source, &event->lladdr) || event->len > sent.len ||
 	    memcmp(packet, sent.b, event->len) != 0)
 		note(rig->outcome,

@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include "bpf/effect.h"
-#include "bpf/generate.h"
+#include "bpf/generate4.h"
+#include "bpf/world4.h"
 
 enum { SEEDS = 1000, FRAMES_PER_SEED = 4 };
 enum { TYPE_AT = 12, TAG_LEN = 4 };
@@ -213,6 +214,75 @@ Test(properties, hooks_agree_and_change_only_what_the_rfc_says)
 	cr_expect_gt(by_xdp[FORWARD_ND], SEEDS / 10);
 	rig_close(tc);
 	rig_close(xdp);
+}
+
+/* Blanks what a proxy may change: hardware addresses, and DHCP's flags. */
+static struct frame essence4(const struct sighting *sighting)
+{
+	struct frame frame = sighting->frame;
+	uint8_t *ip = frame.b + ETH_LEN, *udp = ip + (size_t)(*ip & 15) * 4;
+
+	memset(frame.b, 0, TYPE_AT);
+	if (frame.b[TYPE_AT + 1] == 0x06) {
+		memset(ip + 8, 0, 6);
+		memset(ip + 18, 0, 6);
+	} else if (ip[9] == 17 && !udp[2] && (udp[3] == 67 || udp[3] == 68)) {
+		memset(udp + 6, 0, 2);
+		udp[18] &= 0x7f;
+	}
+	return frame;
+}
+
+static const char *fault4(const struct sighting *sent,
+			  const struct sighting *seen)
+{
+	struct frame in = essence4(sent), out = essence4(seen);
+	struct mac own = frame_lladdr(rig_lladdr(seen->place));
+
+	if (seen->place == PPP || seen->place == VPS)
+		return "sent where IPv4 is off";
+	if (memcmp(seen->frame.b + 6, &own, 6) != 0 ||
+	    (in.b[TYPE_AT + 1] == 0x06 &&
+	     memcmp(seen->frame.b + ETH_LEN + 8, &own, 6) != 0))
+		return "foreign hardware address";
+	if (seen->place == sent->place && seen->frame.b[0] & 1)
+		return "broadcast sent back";
+	return frame_equal(&in, &out) ? NULL : "packet changed";
+}
+
+Test(properties, hooks_agree_on_ipv4_and_keep_its_content)
+{
+	struct rig *rigs[] = { rig_open(), rig_open() };
+	unsigned by_xdp[REASON_COUNT] = { 0 };
+	struct outcome slow, fast;
+
+	rig_use(rigs[1], HOOK_XDP);
+	for (uint32_t seed = first_seed(), n = 0; n < SEEDS / 2; seed++, n++) {
+		struct rng rng = generate_rng(seed);
+
+		FOR_EACH(rig, rigs, ARRAY_LEN(rigs)) {
+			world_reset(*rig);
+			with_ipv4(*rig);
+		}
+		for (int i = 0; i < 2 * FRAMES_PER_SEED; i++) {
+			struct sighting in = generate_frame4(&rng);
+
+			rig_send(rigs[0], &in, 0, &slow);
+			rig_send(rigs[1], &in, 0, &fast);
+			require(slow.reason, "not counted once", seed, &in);
+			require(outcome_matches(&fast, &slow),
+				"XDP differs from TC", seed, &in);
+			FOR_EACH(out, slow.out, MAX_SIGHTINGS)
+				if (out->frame.len && out->place < RIG_PORTS)
+					require(!fault4(&in, out),
+						fault4(&in, out), seed, &in);
+			by_xdp[fast.reason] += !fast.left_to_tc;
+		}
+	}
+	cr_expect_gt(by_xdp[FORWARD_UNICAST], SEEDS / 10);
+	cr_expect_gt(by_xdp[FORWARD_ARP], SEEDS / 10);
+	FOR_EACH(rig, rigs, ARRAY_LEN(rigs))
+		rig_close(*rig);
 }
 
 /* A frame of a VLAN other than 0 is another link's, and goes to the kernel. */

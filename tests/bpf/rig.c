@@ -202,7 +202,8 @@ static void empty_map(const struct bpf_map *map)
 {
 	switch (bpf_map__type(map)) {
 	case BPF_MAP_TYPE_ARRAY:
-		if (!(bpf_map__map_flags(map) & BPF_F_MMAPABLE))
+		if (!(bpf_map__map_flags(map) &
+		      (BPF_F_MMAPABLE | BPF_F_RDONLY_PROG)))
 			zero_array(map);
 		break;
 	case BPF_MAP_TYPE_HASH:

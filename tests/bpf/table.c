@@ -8,11 +8,14 @@ static bool is_tap(unsigned place)
 	return place < RIG_PORTS && place != PPP;
 }
 
-/* XDP must finish what goes from one tap to one tap, except from routers. */
+/* XDP must finish what goes from one tap to one tap, except RAs and DHCP. */
 static bool is_fast(const struct row *row)
 {
-	uint8_t type = rig_packet(&row->in).b[IP6_LEN];
+	struct frame packet = rig_packet(&row->in);
+	uint8_t type = packet.b[IP6_LEN];
 
+	if (packet.b[0] == 0x45 && packet.b[IP4_LEN + 3] == DHCP4_CLIENT_PORT)
+		return false;
 	return is_tap(row->in.place) && is_tap(row->out->place) &&
 	       row->out->frame.len && !row->out[1].frame.len && !row->passes &&
 	       type != ND_RA && type != ND_REDIRECT;
@@ -40,14 +43,19 @@ static void run_row(struct rig *rig, const struct row *row)
 		cr_expect_not(got.left_to_tc, "%s: left to TC", row->name);
 }
 
-void table_run(const struct row *rows, size_t count)
+void table_run_on(struct rig *rig, const struct row *rows, size_t count)
 {
-	struct rig *rig = rig_open();
-
 	for (enum rig_hook hook = HOOK_TC; hook <= HOOK_XDP; hook++) {
 		rig_use(rig, hook);
 		FOR_EACH(row, rows, count)
 			run_row(rig, row);
 	}
+}
+
+void table_run(const struct row *rows, size_t count)
+{
+	struct rig *rig = rig_open();
+
+	table_run_on(rig, rows, count);
 	rig_close(rig);
 }

@@ -36,3 +36,4 @@ struct row {
 };
 
 void table_run(const struct row *rows, size_t count);
+void table_run_on(struct rig *rig, const struct row *rows, size_t count);

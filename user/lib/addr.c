@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ipv4.h"
+
 struct prefix prefix_of(const struct ip6 *address, unsigned len)
 {
 	struct prefix prefix = { .len = len };
@@ -16,6 +18,15 @@ struct prefix prefix_of(const struct ip6 *address, unsigned len)
 		prefix.address.b[len / 8] = address->b[len / 8] &
 					    0xff00 >> len % 8;
 	return prefix;
+}
+
+/* 0.0.0.0 is not mapped as an address, but is as the start of a prefix. */
+struct prefix ip4_prefix(const struct ip6 *address, unsigned len)
+{
+	struct ip6 mapped = *address;
+
+	memcpy(mapped.b, IP4_BROADCAST.b, IP4_MAPPED_BITS / 8);
+	return prefix_of(&mapped, IP4_MAPPED_BITS + len);
 }
 
 bool prefix_contains(const struct prefix *prefix, const struct ip6 *address)
@@ -42,6 +53,17 @@ struct addr_text ip6_text(const struct ip6 *address)
 	struct addr_text text;
 
 	inet_ntop(AF_INET6, address, text.s, sizeof(text.s));
+	return text;
+}
+
+struct addr_text ip_text(const struct ip6 *address)
+{
+	struct ip4 ip4 = ip4_of(address);
+	struct addr_text text;
+
+	if (!ip_is_ip4(address))
+		return ip6_text(address);
+	inet_ntop(AF_INET, &ip4, text.s, sizeof(text.s));
 	return text;
 }
 

@@ -13,6 +13,7 @@ struct prefix {
 };
 
 struct prefix prefix_of(const struct ip6 *address, unsigned len);
+struct prefix ip4_prefix(const struct ip6 *address, unsigned len); /* of 32 */
 bool prefix_contains(const struct prefix *prefix, const struct ip6 *address);
 int prefix_compare(const struct prefix *a, const struct prefix *b);
 int ip6_compare(const struct ip6 *a, const struct ip6 *b);
@@ -23,6 +24,7 @@ struct addr_text {
 };
 
 struct addr_text ip6_text(const struct ip6 *address); /* RFC 5952 */
+struct addr_text ip_text(const struct ip6 *address); /* IPv4 as a.b.c.d */
 struct addr_text prefix_text(const struct prefix *prefix);
 struct addr_text mac_text(const struct mac *mac);
 

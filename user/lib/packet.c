@@ -64,6 +64,11 @@ uint16_t packet_checksum(const struct ip6 *src, const struct ip6 *dst,
 			      sum_words(message, len));
 }
 
+uint16_t checksum_of(const void *data, size_t len)
+{
+	return ~checksum_fold(sum_words(data, len));
+}
+
 void packet_put_header(uint8_t *packet, const struct ip6 *src,
 		       const struct ip6 *dst, uint8_t next, uint8_t hop_limit,
 		       size_t payload_len)
@@ -84,26 +89,32 @@ void packet_put_header(uint8_t *packet, const struct ip6 *src,
  * Such a packet has the sum of the pseudo-header in its checksum field. One
  * whose true checksum happens to be that sum gets the same value again.
  */
-void packet_finish_checksum(uint8_t *packet, size_t len)
+void packet_finish_view(uint8_t *packet, const struct packet_view *view)
 {
-	struct packet_view view;
 	uint16_t checksum;
 	uint8_t *field;
 	size_t at;
 
-	if (!packet_parse(packet, len, &view) ||
-	    (view.protocol != NEXT_TCP && view.protocol != NEXT_UDP))
+	if (view->protocol != NEXT_TCP && view->protocol != NEXT_UDP)
 		return;
-	at = view.protocol == NEXT_TCP ? TCP_CHECKSUM_AT : UDP_CHECKSUM_AT;
-	if (view.len < at + 2 || view.ip.next == NEXT_FRAGMENT)
+	at = view->protocol == NEXT_TCP ? TCP_CHECKSUM_AT : UDP_CHECKSUM_AT;
+	if (view->len < at + 2 || view->ip.next == NEXT_FRAGMENT)
 		return;
-	field = packet + (view.payload - packet) + at;
+	field = packet + (view->payload - packet) + at;
 	if (get16(field) !=
-	    checksum_fold(sum_pseudo_header(&view.ip.src, &view.ip.dst,
-					    view.protocol, view.len)))
+	    checksum_fold(sum_pseudo_header(&view->ip.src, &view->ip.dst,
+					    view->protocol, view->len)))
 		return;
-	checksum = ~checksum_fold(sum_words(view.payload, view.len));
+	checksum = ~checksum_fold(sum_words(view->payload, view->len));
 	put16(field, checksum ? checksum : 0xffff);
+}
+
+void packet_finish_checksum(uint8_t *packet, size_t len)
+{
+	struct packet_view view;
+
+	if (packet_parse(packet, len, &view))
+		packet_finish_view(packet, &view);
 }
 
 bool packet_deserves_error(const struct packet_view *view)

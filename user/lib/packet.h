@@ -71,6 +71,9 @@ bool packet_parse(const uint8_t *packet, size_t len, struct packet_view *view);
 uint16_t packet_checksum(const struct ip6 *src, const struct ip6 *dst,
 			 uint8_t protocol, const void *message, size_t len);
 
+/* The same without a pseudo-header (RFC 1071). */
+uint16_t checksum_of(const void *data, size_t len);
+
 /* Writes an IPv6 header for `payload_len` octets to follow. */
 void packet_put_header(uint8_t *packet, const struct ip6 *src,
 		       const struct ip6 *dst, uint8_t next, uint8_t hop_limit,
@@ -78,6 +81,7 @@ void packet_put_header(uint8_t *packet, const struct ip6 *src,
 
 /* Completes a TCP or UDP checksum that the sender left to its hardware. */
 void packet_finish_checksum(uint8_t *packet, size_t len);
+void packet_finish_view(uint8_t *packet, const struct packet_view *view);
 
 /* RFC 4443 2.4 (f): the pace of errors, for each port. */
 enum { ICMP_ERROR_INTERVAL = 20, ICMP_ERROR_BURST = 20 };

@@ -34,6 +34,16 @@ static bool global_address(void *ctx, struct ip6 *address)
 	return b->global_address;
 }
 
+static bool ip4_address(void *ctx, const struct ip6 *peer, struct ip6 *address)
+{
+	const struct nd_bench *b = ctx;
+
+	(void)peer;
+	if (b->ip4_address)
+		*address = ip6_from(b->ip4_address);
+	return b->ip4_address;
+}
+
 /* The slot of the address, or else a free one. */
 static struct nd_entry *slot(struct nd_bench *b, const struct ip6 *address)
 {
@@ -138,6 +148,7 @@ struct nd_bench *nd_bench_new(void)
 		.send = record,
 		.count = count,
 		.global_address = global_address,
+		.ip4_address = ip4_address,
 		.neighbor_read = neighbor_read,
 		.neighbor_delete = neighbor_delete,
 		.neighbor_changed = neighbor_changed,

@@ -51,6 +51,7 @@ struct nd_bench {
 	struct rng rng;
 
 	const char *global_address; /* of the box, or NULL */
+	const char *ip4_address; /* likewise */
 	struct dp_hold holds[BENCH_PORTS];
 	struct nd_entry entries[8];
 

@@ -40,6 +40,13 @@ static inline bool ndproxy_forwards(const struct ndproxy_port *port)
 	return port->state == NDPROXY_FORWARDING;
 }
 
+static inline bool ndproxy_carries(const struct ndproxy_port *port,
+				   const struct ip6 *address)
+{
+	return ndproxy_forwards(port) &&
+	       (port->interface.ipv4 || !ip_is_ip4(address));
+}
+
 /* message.c. `to` may be an ipvlan device on top of the port. */
 void ndproxy_send(const struct ndproxy_port *port, const struct mac *to,
 		  const void *packet, size_t len, unsigned tag);
@@ -63,6 +70,9 @@ struct ndproxy_origin {
 	bool from_box;
 };
 
+/* As often as the port's limit allows. */
+void ndproxy_send_error(const struct ndproxy_origin *origin,
+			const uint8_t *error, size_t len);
 void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
 			  const uint8_t *packet, size_t len);
 

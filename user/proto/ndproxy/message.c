@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The messages that the proxy writes itself (RFC 4861 4, RFC 4443 3.2). */
-#include "lib/packet.h"
+#include "lib/ip4.h"
 #include "proto/ndproxy/advert.h"
-#include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/message4.h"
 
 enum { ICMP_LEN = sizeof(struct icmp_header) };
 
@@ -140,6 +140,10 @@ void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
 	const struct ndproxy *link = port->link;
 	struct message m = { .src = link_local(port), .dst = *target };
 
+	if (ip_is_ip4(target)) {
+		arp_solicit(port, target, lladdr);
+		return;
+	}
 	/* Some providers drop ND from link-local sources. */
 	if (again && ndproxy_is_upstream(port))
 		link->ops->global_address(link->ctx, &m.src);
@@ -158,6 +162,10 @@ void ndproxy_announce(struct ndproxy_port *port, const struct ip6 *address,
 	struct message m = { .src = link_local(port), .dst = IP6_ALL_NODES };
 	struct icmp_header icmp = { .type = ND_NA };
 
+	if (ip_is_ip4(address)) {
+		arp_announce(port, address);
+		return;
+	}
 	icmp.na_flags = NA_OVERRIDE | (router ? NA_ROUTER : 0);
 	append(&m, &icmp, ICMP_LEN);
 	append(&m, address, sizeof(*address));
@@ -180,24 +188,36 @@ static struct ip6 error_source(const struct ndproxy_port *port,
 	return ip->dst;
 }
 
-void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
-			  const uint8_t *packet, size_t len)
+void ndproxy_send_error(const struct ndproxy_origin *origin,
+			const uint8_t *error, size_t len)
 {
 	struct ndproxy_port *port = origin->port;
-	struct packet_view view;
-	uint8_t error[IP6_MIN_MTU];
-	struct ip6 source;
 
-	if (!packet_parse(packet, len, &view) || !packet_deserves_error(&view))
-		return;
 	if (!ratelimit_allows(&port->too_big, port->link->timers->now,
 			      ICMP_ERROR_INTERVAL, ICMP_ERROR_BURST)) {
 		ndproxy_count(port->link, SEND_LIMITED);
 		return;
 	}
-	source = error_source(port, &view.ip);
-	ndproxy_send(port, &origin->lladdr, error,
-		     packet_put_too_big(error, &source, mtu, packet, len),
+	ndproxy_send(port, &origin->lladdr, error, len,
 		     TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
 	ndproxy_count(port->link, SENT_TOO_BIG);
+}
+
+void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,
+			  const uint8_t *packet, size_t len)
+{
+	struct packet_view view;
+	uint8_t error[IP6_MIN_MTU];
+	struct ip6 source;
+
+	if (len && packet_is_ip4(packet)) {
+		ip4_send_too_big(origin, mtu, packet, len);
+		return;
+	}
+	if (!packet_parse(packet, len, &view) || !packet_deserves_error(&view))
+		return;
+	source = error_source(origin->port, &view.ip);
+	ndproxy_send_error(
+		origin, error,
+		packet_put_too_big(error, &source, mtu, packet, len));
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* A link as a whole, and the events that reach it. */
-#include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/leases.h"
+#include "proto/ndproxy/message4.h"
 #include "proto/ndproxy/returns.h"
 
 struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id)
@@ -89,6 +90,12 @@ void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
 		break;
 	case EVENT_DHCP:
 		returns_hear_dhcp(link, &event->address, packet, event->len);
+		break;
+	case EVENT_LEASE:
+		leases_hear(link, packet, event->len);
+		break;
+	case EVENT_FRAGMENT:
+		ip4_take_oversize(origin.port, event, packet);
 		break;
 	default:
 		break;

@@ -8,6 +8,8 @@
  * solicited (4.1), Packet Too Big (4.1.1), the routes that RAs give and
  * withdrawing them (RFC 9096), and the routes back to prefixes behind hosts.
  *
+ * IPv4 shares all but the RAs: its addresses are mapped, and ARP stands for ND.
+ *
  * The maps are the truth. An event only says where to look, so a lost or late
  * one does no lasting harm.
  */
@@ -20,6 +22,7 @@
 #include "lib/rng.h"
 #include "lib/timer.h"
 #include "maps.h"
+#include "proto/ndproxy/dhcp4.h"
 #include "reasons.h"
 
 enum ndproxy_state {
@@ -36,6 +39,7 @@ struct ndproxy_interface {
 	bool point_to_point; /* its far end has no link-layer address */
 	/* The kernel is a router there, and may send its own RAs. */
 	bool routes;
+	bool ipv4; /* crosses it */
 	uint32_t mtu;
 	struct mac lladdr;
 	struct ip6 link_local; /* :: while there is no usable one */
@@ -102,7 +106,7 @@ struct ndproxy_route {
 };
 
 struct ndproxy_ops {
-	/* Sends an IPv6 packet. `tag` is what the data plane has left to do. */
+	/* Sends IP or ARP. `tag` is what the data plane has left to do. */
 	void (*send)(void *ctx, const struct ndproxy_port *port,
 		     const struct mac *to, const void *packet, size_t len,
 		     unsigned tag);
@@ -129,6 +133,11 @@ struct ndproxy_ops {
 	/* NULL deletes. False if there is no room. */
 	bool (*return_write)(void *ctx, const struct prefix *prefix,
 			     const struct dp_return *route);
+
+	/* The box's IPv4 address on the link in the subnet of `peer`, if any.
+	 */
+	bool (*ip4_address)(void *ctx, const struct ip6 *peer,
+			    struct ip6 *address);
 };
 
 struct ndproxy {
@@ -167,6 +176,11 @@ struct ndproxy {
 	bool round; /* an RA has come since they are */
 	struct timer withdrawal; /* of those that are gone */
 	unsigned withdrawals_left;
+
+	/* leases.c */
+	struct prefix subnet;
+	struct lease_route leased[2 * LEASE_MAX_ROUTES];
+	size_t leased_count;
 };
 
 void ndproxy_init(struct ndproxy *link, uint16_t upstream);

@@ -186,7 +186,7 @@ static struct ndproxy_neighbor *reread(struct ndproxy *link,
 
 	if (link->ops->neighbor_read(link->ctx, address, &entry)) {
 		port = ndproxy_port(link, entry.port);
-		if (port && port->state != NDPROXY_FORWARDING)
+		if (port && !ndproxy_carries(port, address))
 			port = NULL;
 		if (!port)
 			link->ops->neighbor_delete(link->ctx, address);

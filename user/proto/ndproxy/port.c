@@ -115,10 +115,13 @@ void ndproxy_set_interface(struct ndproxy_port *port,
 	bool readdressed = port->state == NDPROXY_FORWARDING &&
 			   !mac_equal(&port->interface.lladdr,
 				      &interface->lladdr);
+	bool loses_ip4 = port->interface.ipv4 && !interface->ipv4;
 
 	port->interface = *interface;
 	ndproxy_port_check_hold(port);
 	port->resumes = false;
+	if (loses_ip4)
+		ndproxy_neighbors_flush(port);
 	if (readdressed && port->state == NDPROXY_FORWARDING)
 		ndproxy_neighbors_announce(port);
 }

@@ -3,8 +3,8 @@
 #include <utlist.h>
 
 #include "firewall.h"
-#include "lib/packet.h"
-#include "proto/ndproxy/internal.h"
+#include "lib/ip4.h"
+#include "proto/ndproxy/message4.h"
 #include "proto/ndproxy/returns.h"
 
 enum {
@@ -35,8 +35,8 @@ struct ndproxy_pending {
 
 static bool is_nd(const struct packet_view *view)
 {
-	return view->protocol == NEXT_ICMP && view->len &&
-	       icmp_is_nd(*view->payload);
+	return !ip_is_ip4(&view->ip.dst) && view->protocol == NEXT_ICMP &&
+	       view->len && icmp_is_nd(*view->payload);
 }
 
 static bool needs_firewall(const struct held *held)
@@ -44,7 +44,7 @@ static bool needs_firewall(const struct held *held)
 	struct packet_view view;
 
 	return held->origin.port->link->firewall && !held->origin.from_box &&
-	       (!packet_parse(held->packet, held->len, &view) ||
+	       (!ip_parse(held->packet, held->len, &view) ||
 		(firewall_can_see(&view.ip) && !is_nd(&view)));
 }
 
@@ -74,7 +74,7 @@ static bool may_leave_by(const struct held *held,
 		return true;
 	return !mac_equal(to, &held->origin.lladdr) &&
 	       !port->interface.point_to_point &&
-	       packet_parse(held->packet, held->len, &view) && !is_nd(&view);
+	       ip_parse(held->packet, held->len, &view) && !is_nd(&view);
 }
 
 static enum reason release(const struct held *held,
@@ -83,6 +83,14 @@ static enum reason release(const struct held *held,
 {
 	if (!may_leave_by(held, port, to))
 		return DROP_SAME_PORT;
+	if (held->len > port->interface.mtu && packet_is_ip4(held->packet) &&
+	    ip4_may_fragment(held->packet)) {
+		if (needs_firewall(held))
+			send_held(held, port, to);
+		else
+			ip4_send_fragments(port, to, held->packet, held->len);
+		return QUEUE_RELEASED;
+	}
 	if (held->len > port->interface.mtu) {
 		ndproxy_send_too_big(&held->origin, port->interface.mtu,
 				     held->packet, held->len);
@@ -178,7 +186,7 @@ static void retry(struct timer *timer)
 		try_return_route(pending,
 				 returns_guess(link, &pending->target));
 		LL_FOREACH(pending->held, held)
-			if (!held->offered)
+			if (!held->offered && !ip_is_ip4(&pending->target))
 				offer(held);
 		solicit(pending);
 	} else {
@@ -228,7 +236,7 @@ static bool hold(struct ndproxy_pending *pending,
 	held->origin = *origin;
 	held->len = len;
 	memcpy(held->packet, packet, len);
-	packet_finish_checksum(held->packet, len);
+	ip_finish_checksum(held->packet, len);
 	LL_APPEND(pending->held, held);
 	pending->held_count++;
 	origin->port->held_bytes += len;

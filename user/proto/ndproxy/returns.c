@@ -233,7 +233,8 @@ const struct dp_return *returns_find(const struct ndproxy *link,
 const struct dp_return *returns_guess(const struct ndproxy *link,
 				      const struct ip6 *address)
 {
-	struct prefix subnet = prefix_of(address, 64);
+	struct prefix subnet = prefix_of(
+		address, ip_is_ip4(address) ? IP4_MAPPED_BITS + 24 : 64);
 
 	for (const struct ndproxy_return *r = link->returns; r; r = r->hh.next)
 		if (prefix_contains(&subnet, &r->prefix.address))

@@ -2,6 +2,7 @@
 /* The link's routers: what they advertise, and which of them are alive. */
 #include <utlist.h>
 
+#include "proto/ndproxy/leases.h"
 #include "proto/ndproxy/routes.h"
 
 enum { RESTORED_LIFETIME = 60 }; /* seconds: time for four solicitations */
@@ -15,6 +16,10 @@ void ndproxy_route_restore(struct ndproxy *link,
 	claim.route.metric = ND_PREFERENCES - 1;
 	if (!port || !ndproxy_forwards(port))
 		return;
+	if (ip_is_ip4(&route->prefix.address)) {
+		leases_restore(link, route);
+		return;
+	}
 	port->has_routers = true;
 	advert_believe(link, &claim);
 }
@@ -170,8 +175,10 @@ void ndproxy_routers_port_changed(struct ndproxy_port *port)
 		solicit_soon(port->link);
 	else
 		port_stopped(port);
-	if (ndproxy_is_upstream(port))
+	if (ndproxy_is_upstream(port)) {
 		stale_uplink_changed(port->link);
+		leases_uplink_changed(port->link);
+	}
 }
 
 void ndproxy_routers_init(struct ndproxy *link)
