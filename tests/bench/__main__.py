@@ -19,8 +19,9 @@ from lab import Lab, leave_machine_network
 from table import full_table
 
 ROWS = {row.__name__.replace("_", "-"): row for row in (
-    forwarding.unicast, forwarding.multicast, forwarding.neighbors,
-    forwarding.groups, forwarding.not_ours, discovery.nd, stream.tcp,
+    forwarding.unicast, forwarding.firewall, forwarding.multicast,
+    forwarding.neighbors, forwarding.groups, forwarding.cores,
+    forwarding.not_ours, discovery.nd, stream.tcp,
     controller.joins, controller.memory, controller.idle,
     forwarding.smcroute)}
 USUAL = [name for name in ROWS if name != "smcroute"]

@@ -19,6 +19,13 @@ ROOMY = "max-neighbors = 32768\nmax-groups = 32768\n"
 # Snooping starts soon, and no listener has to answer a Query to stay.
 MLD = "[mld]\nquery-interval = 60m\nquery-response-interval = 200ms\n"
 
+RULES = """table inet home { chain forward {
+    type filter hook forward priority filter; policy drop;
+    ct state established,related accept
+    iifname "in" oifname "out0" accept
+}; }
+"""
+
 
 def drop(rig):
     rig.end_at_box(xdp.sink(rig.box, ["in"]))
@@ -26,6 +33,18 @@ def drop(rig):
 
 def bare_redirect(rig):
     xdp.redirect(rig.box, "in", "out0")
+
+
+def bare_tc(rig):
+    xdp.bare_tc(rig.box, "in", rig.outs[:rig.traffic.ports])
+
+
+def filtering(set_up):
+    """The same contender, under a home router's rules."""
+    def with_rules(rig):
+        rig.box.run("nft -f -", input=RULES)
+        set_up(rig)
+    return with_rules
 
 
 def routing(rig):
@@ -69,7 +88,7 @@ def smcroute(rig):
                    "-P", f"{config}.pid"], rig.lab.file("smcroute.log"))
 
 
-def start_seam6(rig, datapath, section="proxy", settings=ROOMY):
+def start_seam6(rig, datapath, section="proxy", settings=ROOMY, keys=""):
     """The sender is upstream, unless it sends to somewhere off the link."""
     upstream, downstream = "in", " ".join(rig.outs)
     if rig.traffic.destination == plan.FAR:
@@ -81,11 +100,12 @@ def start_seam6(rig, datapath, section="proxy", settings=ROOMY):
     rig.seam6 = Seam6(
         rig.box, settings=settings,
         config=f"[{section} bench]\nupstream = {upstream}\n"
-               f"downstream = {downstream}\n{MLD * rig.traffic.is_multicast}")
+               f"downstream = {downstream}\n{keys}\n"
+               f"{MLD * rig.traffic.is_multicast}")
 
 
-def seam6(datapath, section="proxy"):
-    return lambda rig: start_seam6(rig, datapath, section)
+def seam6(datapath, section="proxy", keys=""):
+    return lambda rig: start_seam6(rig, datapath, section, keys=keys)
 
 
 def teach(rig):

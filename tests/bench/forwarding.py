@@ -12,6 +12,7 @@ from rig import Rig, Traffic, annex
 
 XDP, TC = "seam6 XDP", "seam6 TC"
 ROUTING, BRIDGE, BARE = "kernel routing", "bridge", "bare redirect"
+BARE_TC = "bare TC"
 DROP, NOTHING = "drop", "no program"
 SEAM6 = {XDP: boxes.seam6("xdp"), TC: boxes.seam6("tc")}
 UNIT = "ns/packet"
@@ -53,13 +54,47 @@ def unicast(lab, rounds):
         with (inner := annex(lab)).stack:
             rigs = build(inner, Traffic(destination), {
                 **SEAM6, ROUTING: boxes.routing, BRIDGE: boxes.bridge,
-                BARE: boxes.bare_redirect, DROP: boxes.drop})
+                BARE: boxes.bare_redirect, BARE_TC: boxes.bare_tc,
+                DROP: boxes.drop})
             got = net_figures(f"unicast, {kind}, 64 octets",
                               race(rigs, rounds), rigs)
         got[XDP].faster(got[ROUTING])
         got[XDP].dearer(got[BARE], BARE)
         got[TC].faster(got[ROUTING])
+        got[TC].dearer(got[BARE_TC], BARE_TC)
         yield from got.values()
+
+
+def firewall(lab, rounds):
+    """unicast through conntrack and a forward chain"""
+    rigs = build(lab, Traffic(plan.host(0)), {
+        TC: boxes.filtering(boxes.seam6("tc", keys="firewall = yes")),
+        ROUTING: boxes.filtering(boxes.routing), DROP: boxes.drop})
+    got = net_figures("unicast, firewall, 64 octets", race(rigs, rounds), rigs)
+    got[TC].dearer(got[ROUTING], ROUTING)
+    return got.values()
+
+
+def cores(lab, rounds):
+    """two cores at once, on one neighbour and on one group"""
+    for kind, first in ("neighbour", plan.host(0)), ("group", plan.group(0)):
+        with (inner := annex(lab)).stack:
+            rigs = build(inner, Traffic(first, cores=2), {
+                **SEAM6, BARE_TC: boxes.bare_tc, DROP: boxes.drop})
+            samples = interleave({
+                (count, name): functools.partial(
+                    rig.cost, milliseconds=50, cores=count)
+                for count in (1, 2) for name, rig in rigs.items()},
+                max(1, rounds // 3))
+            one, two = (
+                net_figures(f"one {kind}, {work}",
+                            {name: samples[count, name] for name in rigs},
+                            rigs)
+                for count, work in ((1, "one core"), (2, "each of two cores")))
+        for name, figure in two.items():
+            figure.comparisons.append(
+                f"{2 * one[name].over(figure):.2f} × the rate of one core")
+        yield from [*one.values(), *two.values()]
 
 
 def multicast(lab, rounds):
@@ -71,12 +106,15 @@ def multicast(lab, rounds):
     for ports in 4, 16:
         with (inner := annex(lab)).stack:
             rigs = build(inner, Traffic(plan.group(0), ports=ports), {
-                **ours, BRIDGE: boxes.bridge, DROP: boxes.drop})
+                **ours, BRIDGE: boxes.bridge, BARE_TC: boxes.bare_tc,
+                DROP: boxes.drop})
             for size in 64, 1378:
                 got = net_figures(f"multicast, {ports} ports, {size} octets",
                                   race(rigs, rounds, size=size), rigs)
                 for name in ours:
                     got[name].faster(got[BRIDGE])
+                    if name.startswith(TC):
+                        got[name].dearer(got[BARE_TC], BARE_TC)
                 yield from got.values()
 
 

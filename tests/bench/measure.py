@@ -7,15 +7,15 @@ import random
 
 
 @contextlib.contextmanager
-def pinned(priority=1):
+def pinned(priority=1, core=0):
     """One core at real-time priority, also for processes started meanwhile.
 
     A sender that is preempted leaves its packets to ksoftirqd, where their
-    cost is not counted and a ring may overflow.
+    cost is not counted and a ring may overflow. Cores count from the last.
     """
     cores = os.sched_getaffinity(0)
     os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
-    os.sched_setaffinity(0, {max(cores)})
+    os.sched_setaffinity(0, {sorted(cores)[-1 - core]})
     try:
         yield
     finally:

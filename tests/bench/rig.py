@@ -6,8 +6,10 @@
 """
 
 import dataclasses
+import os
 import pathlib
 import socket
+import statistics
 import subprocess
 import tempfile
 
@@ -25,6 +27,7 @@ class Traffic:
     destination: str
     spread: int = 1  # over how many addresses, from `destination` on
     ports: int = 1  # that must each get every packet
+    cores: int = 1  # that can send at once
 
     @property
     def is_multicast(self):
@@ -56,11 +59,20 @@ def mute_node(lab, name):
     return node
 
 
-def raw_cable(one, name, other, other_name):
-    """Whole checksums and NAPI at both ends, whoever the contender is."""
-    one.lab.cable(one, name, other, other_name)
-    one.run(f"ethtool -K {name} tx off gro on")
-    other.run(f"ethtool -K {other_name} tx off gro on")
+def raw_cable(one, name, other, other_name, cores=1):
+    """Whole checksums and NAPI at both ends, whoever the contender is.
+
+    As on a network card, each core has a queue of its own.
+    """
+    one.lab.cable(one, name, other, other_name,
+                  f"numtxqueues {cores} numrxqueues {cores}")
+    for node, interface in (one, name), (other, other_name):
+        node.run(f"ethtool -K {interface} tx off gro on")
+        for core in sorted(os.sched_getaffinity(0))[-cores:] * (cores > 1):
+            queue = f"/sys/class/net/{interface}/queues/tx-{core % cores}"
+            mask = f"{1 << core % 32:x}" + ",0" * (core // 32)
+            node.run(["unshare", "--mount", "sh", "-ec", "mount -t sysfs - "
+                      f"/sys; echo {mask} >{queue}/xps_cpus"])
 
 
 def inject(node, interface, frames):
@@ -85,10 +97,10 @@ class Rig:
         # One port more has no listener, so a box that floods is found out.
         self.shares = [1] * traffic.ports + [0] * traffic.is_multicast
         self.outs = [f"out{n}" for n in range(len(self.shares))]
-        raw_cable(self.sender, "eth", relay, "eth")
-        raw_cable(relay, "in", self.box, "in")
+        raw_cable(self.sender, "eth", relay, "eth", traffic.cores)
+        raw_cable(relay, "in", self.box, "in", traffic.cores)
         for name in self.outs:
-            raw_cable(self.box, name, self.sinks, name)
+            raw_cable(self.box, name, self.sinks, name, traffic.cores)
         xdp.redirect(relay, "eth", "in", "scatter", traffic.spread)
         self.arrived = xdp.sink(self.sinks, self.outs)
 
@@ -98,11 +110,13 @@ class Rig:
                        f"address add {plan.SENDER_4}/24 dev eth")
         self.address_frames_to(plan.BOX_MAC)
         self.sender.ip(f"route add default via {plan.BOX}")
-        self.sock = self.udp_socket(self.sender)
-        if traffic.is_multicast:
-            self.sock.setsockopt(socket.IPPROTO_IPV6,
-                                 socket.IPV6_MULTICAST_HOPS, 8)
-        self.sock.connect((traffic.destination, PORT))
+        self.socks = [self.udp_socket(self.sender)
+                      for _ in range(traffic.cores)]
+        for sock in self.socks:
+            if traffic.is_multicast:
+                sock.setsockopt(socket.IPPROTO_IPV6,
+                                socket.IPV6_MULTICAST_HOPS, 8)
+            sock.connect((traffic.destination, PORT))
 
     def udp_socket(self, node):
         return node.socket(family=socket.AF_INET if self.traffic.is_ipv4
@@ -115,14 +129,20 @@ class Rig:
     def end_at_box(self, arrived):
         self.arrived, self.shares = arrived, [1]
 
-    def send(self, size, milliseconds):
+    def send(self, size, milliseconds, cores=1):
         """Returns the cost, and a function: what is each port short of?"""
         headers = 14 + (20 if self.traffic.is_ipv4 else 40) + 8
         before = self.arrived()
-        with pinned():
-            sent, cost = map(float, subprocess.check_output(
-                [xdp.BUILT / "send", str(size - headers), str(milliseconds)],
-                stdin=self.sock, timeout=30).split())
+        senders = []
+        for core, sock in enumerate(self.socks[:cores]):
+            with pinned(core=core):
+                senders.append(subprocess.Popen(
+                    [xdp.BUILT / "send", str(size - headers),
+                     str(milliseconds)], stdin=sock, stdout=subprocess.PIPE))
+        counts, costs = zip(*(
+            map(float, sender.communicate(timeout=30)[0].split())
+            for sender in senders))
+        sent, cost = sum(counts), statistics.mean(costs)
         self.sent += sent
         return cost, lambda: [
             int(sent * share) - (now - then)
@@ -135,9 +155,9 @@ class Rig:
         except AssertionError:
             self.cost(64)
 
-    def cost(self, size=64, milliseconds=SAMPLE_MILLISECONDS):
+    def cost(self, size=64, milliseconds=SAMPLE_MILLISECONDS, cores=1):
         """Nanoseconds for each frame of `size` octets, the rig's included."""
-        cost, missing = self.send(size, milliseconds)
+        cost, missing = self.send(size, milliseconds, cores)
         try:
             wait_for(lambda: not any(missing()), 1)
         except AssertionError:

@@ -5,10 +5,10 @@
  */
 #include "frame.h"
 
-enum { MAX_IFINDEX = 64 };
+enum { MAX_IFINDEX = 64, CORES = 2 };
 
-/* Not atomic, since all traffic is on one core. */
-__u64 arrived[MAX_IFINDEX];
+/* Traffic is on one core, or on two that are next to each other. */
+__u64 arrived[CORES][MAX_IFINDEX];
 
 static __always_inline __u16 checksum(const struct nd_packet *nd)
 {
@@ -47,6 +47,7 @@ int sink(struct xdp_md *ctx)
 
 	if (!ip || ip->next != IPPROTO_UDP)
 		return answer(nd_about_host(ctx, ND_NS));
-	arrived[ctx->ingress_ifindex % MAX_IFINDEX]++;
+	arrived[bpf_get_smp_processor_id() % CORES]
+	       [ctx->ingress_ifindex % MAX_IFINDEX]++;
 	return XDP_DROP;
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""Loading the rig's own XDP programs."""
+"""Loading the rig's own BPF programs."""
 
 import ctypes
 import mmap
@@ -8,7 +8,7 @@ import os
 from daemons import ROOT
 
 BUILT = ROOT / "build/tests/bench"
-XDP_FLAGS_DRV_MODE = 4
+XDP_FLAGS_DRV_MODE, TCX_INGRESS, MAX_IFINDEX = 4, 46, 64
 
 libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
 
@@ -42,14 +42,16 @@ class Programs:
         memory = lab.keep(mmap.mmap(libbpf.bpf_map__fd(bss), mmap.PAGESIZE))
         self.words = lab.keep(memoryview(memory).cast("Q"))
 
+    def program(self, name):
+        return libbpf.bpf_program__fd(find(
+            libbpf.bpf_object__find_program_by_name, self.object,
+            name.encode()))
+
     def attach(self, name, node, interface):
-        program = find(libbpf.bpf_object__find_program_by_name, self.object,
-                       name.encode())
         index = node.index(interface)
         with node.inside():
-            succeed(libbpf.bpf_xdp_attach(
-                index, libbpf.bpf_program__fd(program), XDP_FLAGS_DRV_MODE,
-                None))
+            succeed(libbpf.bpf_xdp_attach(index, self.program(name),
+                                          XDP_FLAGS_DRV_MODE, None))
         return index
 
 
@@ -59,8 +61,18 @@ def redirect(node, source, to, program="redirect", destinations=1):
     relay.attach(program, node, source)
 
 
+def bare_tc(node, source, outs):
+    bare, index = Programs(node.lab, "bare"), node.index(source)
+    for n, word in enumerate([len(outs), *map(node.index, outs)]):
+        bare.words[n] = word
+    with node.inside():
+        succeed(libbpf.bpf_prog_attach(bare.program("forward"), index,
+                                       TCX_INGRESS, 0))
+
+
 def sink(node, interfaces):
     """Returns a function that gives the packets so far on each interface."""
     programs = Programs(node.lab, "sink")
     indexes = [programs.attach("sink", node, name) for name in interfaces]
-    return lambda: [programs.words[index] for index in indexes]
+    return lambda: [programs.words[index] + programs.words[MAX_IFINDEX + index]
+                    for index in indexes]
