@@ -48,7 +48,7 @@ static enum status run(const struct command *self, int argc, char **argv)
 
 	while (cli_option(self, argc, argv, options, 1) != -1)
 		json = true;
-	if (optind < argc && !prefix_parse(argv[optind], &prefix))
+	if (optind < argc && !ip_prefix_parse(argv[optind], &prefix))
 		return cli_misuse(self, "\"%s\" is no address or prefix",
 				  argv[optind]);
 	snprintf(request, sizeof(request), "trace %s", prefix_text(&prefix).s);

@@ -6,7 +6,7 @@
 #include "control/json.h"
 #include "datapath/trace.h"
 #include "lib/alloc.h"
-#include "lib/packet.h"
+#include "lib/ip4.h"
 #include "lib/protocol.h"
 #include "os/process.h"
 
@@ -49,6 +49,33 @@ static json_t *port_number(const struct dp_trace *packet, size_t at)
 		       json_null();
 }
 
+static struct addr_text address_text(const struct dp_trace *packet,
+				     const struct ip6 *address)
+{
+	if (packet->ether_type == ETH_TYPE_IP6)
+		return ip6_text(address);
+	return ip6_is_unspecified(address) ? (struct addr_text){ "0.0.0.0" } :
+					     ip_text(address);
+}
+
+static struct protocol_text protocol_of(const struct dp_trace *packet)
+{
+	if (packet->ether_type == ETH_TYPE_ARP)
+		return (struct protocol_text){ "arp" };
+	return packet->ether_type == ETH_TYPE_WAKE ?
+		       (struct protocol_text){ "wake-on-lan" } :
+		       protocol_text(packet->protocol);
+}
+
+static struct protocol_text type_of(const struct dp_trace *packet)
+{
+	if (packet->ether_type != ETH_TYPE_ARP)
+		return protocol_type_text(packet->protocol, *packet->start);
+	return get16(packet->start) == ARP_REPLY ?
+		       (struct protocol_text){ "reply" } :
+		       (struct protocol_text){ "request" };
+}
+
 static json_t *describe(const struct box *box, const struct dp_trace *packet)
 {
 	struct port_set out;
@@ -56,17 +83,17 @@ static json_t *describe(const struct box *box, const struct dp_trace *packet)
 	memcpy(out.words, packet->out, sizeof(out.words));
 	return json_pack(
 		"{sf ss ss ss so so so so sI so so ss}", "time",
-		wall_time(packet->time), "source", ip6_text(&packet->src).s,
-		"destination", ip6_text(&packet->dst).s, "protocol",
-		protocol_text(packet->protocol).s, "source_port",
-		port_number(packet, 0), "destination_port",
-		port_number(packet, 2), "type",
-		json_text(
-			protocol_type_text(packet->protocol, *packet->start).s),
-		"target", json_ip6(&packet->target), "length",
-		(json_int_t)packet->len, "in", json_port(box, packet->in),
-		"out", json_ports(box, &out), "reason",
-		reason_name(packet->reason));
+		wall_time(packet->time), "source",
+		address_text(packet, &packet->src).s, "destination",
+		address_text(packet, &packet->dst).s, "protocol",
+		protocol_of(packet).s, "source_port", port_number(packet, 0),
+		"destination_port", port_number(packet, 2), "type",
+		json_text(type_of(packet).s), "target",
+		packet->ether_type == ETH_TYPE_IP6 ? json_ip6(&packet->target) :
+						     json_null(),
+		"length", (json_int_t)packet->len, "in",
+		json_port(box, packet->in), "out", json_ports(box, &out),
+		"reason", reason_name(packet->reason));
 }
 
 static void tell(struct trace *trace, const struct dp_trace *packet)
@@ -113,9 +140,10 @@ static void take_handled(void *ctx, const struct box_fate *fate)
 	struct packet_view view;
 
 	if (!timer_is_running(&trace->tick) ||
-	    !packet_parse(fate->packet, fate->len, &view))
+	    !ip_parse(fate->packet, fate->len, &view))
 		return;
 	packet.time = clock_ns(CLOCK_MONOTONIC);
+	packet.ether_type = packet_ether_type(fate->packet);
 	packet.src = view.ip.src;
 	packet.dst = view.ip.dst;
 	packet.protocol = view.protocol;
@@ -181,7 +209,7 @@ static bool join(void *ctx, struct client *client, const char *argument,
 	struct trace *trace = ctx;
 	struct prefix prefix;
 
-	if (!prefix_parse(argument, &prefix))
+	if (!ip_prefix_parse(argument, &prefix))
 		return fail(error, "\"%s\" is no prefix", argument);
 	prefix = prefix_of(&prefix.address, prefix.len);
 	FOR_EACH(watcher, trace->watchers, DP_MAX_TRACERS) {

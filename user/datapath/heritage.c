@@ -150,7 +150,7 @@ static void read_adverts(const struct old_maps *old, struct heritage *h)
 		h->adverts = xreallocarray(h->adverts, h->advert_count + 1,
 					   sizeof(*h->adverts));
 		h->adverts[h->advert_count++] = (struct heritage_advert){
-			prefix_of(&key.prefix, route.length), route
+			prefix_of(&key.prefix, key.bits - DP_SCOPE_BITS), route
 		};
 	}
 }

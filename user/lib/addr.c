@@ -110,3 +110,18 @@ bool prefix_parse(const char *text, struct prefix *prefix)
 	prefix->len = len;
 	return ip6_parse(address, &prefix->address);
 }
+
+bool ip_prefix_parse(const char *text, struct prefix *prefix)
+{
+	char mapped[sizeof(struct addr_text)];
+
+	if (strchr(text, ':'))
+		return prefix_parse(text, prefix);
+	if (snprintf(mapped, sizeof(mapped), "::ffff:%s", text) >=
+		    (int)sizeof(mapped) ||
+	    !prefix_parse(mapped, prefix) || !ip_is_ip4(&prefix->address))
+		return false;
+	if (strchr(text, '/'))
+		prefix->len += IP4_MAPPED_BITS;
+	return prefix->len <= 128;
+}

@@ -32,3 +32,6 @@ bool ip6_parse(const char *text, struct ip6 *address);
 
 /* A bare address is a /128. Bits past the length are kept as written. */
 bool prefix_parse(const char *text, struct prefix *prefix);
+
+/* The same, but it takes IPv4 too, and maps it. */
+bool ip_prefix_parse(const char *text, struct prefix *prefix);

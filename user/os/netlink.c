@@ -170,6 +170,14 @@ void netlink_copy(void *to, size_t size, const struct nlattr *attr)
 		memcpy(to, mnl_attr_get_payload(attr), size);
 }
 
+void netlink_address(struct ip6 *to, const struct nlattr *attr)
+{
+	if (attr && mnl_attr_get_payload_len(attr) == sizeof(struct ip4))
+		*to = ip4_mapped(mnl_attr_get_payload(attr));
+	else
+		netlink_copy(to, sizeof(*to), attr);
+}
+
 bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop)
 {
 	size_t len = multipath ? mnl_attr_get_payload_len(multipath) : 0;
@@ -186,8 +194,8 @@ bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop)
 		.dead = raw->rtnh_flags & RTNH_F_DEAD,
 		.next = hop->next + RTNH_ALIGN(raw->rtnh_len),
 	};
-	netlink_copy(&hop->gateway, sizeof(hop->gateway),
-		     netlink_find(raw + 1, raw->rtnh_len - sizeof(*raw),
-				  RTA_GATEWAY, 0));
+	netlink_address(&hop->gateway,
+			netlink_find(raw + 1, raw->rtnh_len - sizeof(*raw),
+				     RTA_GATEWAY, 0));
 	return true;
 }

@@ -5,6 +5,7 @@
 #include <libmnl/libmnl.h>
 #include <stdint.h>
 
+#include "ipv4.h"
 #include "lib/addr.h"
 #include "lib/log.h"
 
@@ -50,6 +51,9 @@ const char *netlink_string(const struct nlattr *attr);
 
 /* Leaves `to` as it is unless there is an attribute of just that size. */
 void netlink_copy(void *to, size_t size, const struct nlattr *attr);
+
+/* The same for an address of either family. IPv4 is mapped. */
+void netlink_address(struct ip6 *to, const struct nlattr *attr);
 
 struct netlink_hop {
 	uint32_t ifindex;

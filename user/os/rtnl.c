@@ -51,6 +51,11 @@ static msec_t end_of(uint32_t lifetime)
 					process_now() + lifetime * SECOND;
 }
 
+static bool follows(const struct rtnl *rtnl, uint8_t family)
+{
+	return family == AF_INET6 || (family == AF_INET && rtnl->ipv4);
+}
+
 static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 {
 	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(m);
@@ -65,18 +70,18 @@ static void take_address(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.deprecated = info->ifa_flags & IFA_F_DEPRECATED,
 	};
 
-	if (info->ifa_family != AF_INET6) {
+	if (info->ifa_family != AF_INET6)
 		rtnl->ops->touched(rtnl->ctx, 0);
+	if (!follows(rtnl, info->ifa_family))
 		return;
-	}
 	netlink_copy(&times, sizeof(times),
 		     netlink_attr(m, sizeof(*info), IFA_CACHEINFO, 0));
 	address.preferred_until = end_of(times.ifa_prefered);
 	address.valid_until = end_of(times.ifa_valid);
 	/* Beside IFA_LOCAL, IFA_ADDRESS is the peer's. */
-	netlink_copy(&address.address, sizeof(address.address),
-		     local ? local :
-			     netlink_attr(m, sizeof(*info), IFA_ADDRESS, 0));
+	netlink_address(&address.address,
+			local ? local :
+				netlink_attr(m, sizeof(*info), IFA_ADDRESS, 0));
 	rtnl->ops->address(rtnl->ctx, &address,
 			   m->nlmsg_type == RTM_NEWADDR &&
 				   !(info->ifa_flags & IFA_F_DADFAILED));
@@ -107,6 +112,7 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.source.len = info->rtm_src_len,
 		.ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0)),
 		.metric = netlink_u32(netlink_attr(m, size, RTA_PRIORITY, 0)),
+		.ipv4 = info->rtm_family == AF_INET,
 		.local = info->rtm_type == RTN_LOCAL ||
 			 info->rtm_type == RTN_ANYCAST,
 		.table = netlink_u32(netlink_attr(m, size, RTA_TABLE, 0)),
@@ -115,15 +121,18 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.replaces = m->nlmsg_flags & NLM_F_REPLACE,
 	};
 
-	if (info->rtm_family != AF_INET6 || info->rtm_flags & RTM_F_CLONED ||
+	if (!follows(rtnl, info->rtm_family) ||
+	    info->rtm_flags & RTM_F_CLONED || info->rtm_type == RTN_BROADCAST ||
 	    info->rtm_protocol == POLICY_PROTOCOL)
 		return;
-	netlink_copy(&route.prefix.address, sizeof(struct ip6),
-		     netlink_attr(m, size, RTA_DST, 0));
+	netlink_address(&route.prefix.address,
+			netlink_attr(m, size, RTA_DST, 0));
 	netlink_copy(&route.source.address, sizeof(struct ip6),
 		     netlink_attr(m, size, RTA_SRC, 0));
-	netlink_copy(&route.gateway, sizeof(struct ip6),
-		     netlink_attr(m, size, RTA_GATEWAY, 0));
+	if (route.ipv4)
+		route.prefix = ip4_prefix(&route.prefix.address,
+					  info->rtm_dst_len);
+	netlink_address(&route.gateway, netlink_attr(m, size, RTA_GATEWAY, 0));
 	if (multipath)
 		take_next_hops(rtnl, &route, multipath, present);
 	else
@@ -193,7 +202,7 @@ static int take(const struct nlmsghdr *message, void *data)
 	return MNL_CB_OK;
 }
 
-int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
+static int dump(struct rtnl *rtnl, enum rtnl_table table, uint8_t family)
 {
 	union netlink_request request;
 	struct ifaddrmsg *address;
@@ -207,7 +216,7 @@ int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
 	case RTNL_ADDRESSES:
 		address = netlink_begin(&request, RTM_GETADDR, NLM_F_DUMP,
 					sizeof(*address));
-		address->ifa_family = AF_INET6;
+		address->ifa_family = family;
 		break;
 	case RTNL_ROUTES:
 	case RTNL_RULES: /* whose header is laid out alike */
@@ -215,10 +224,31 @@ int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
 				      table == RTNL_RULES ? RTM_GETRULE :
 							    RTM_GETROUTE,
 				      NLM_F_DUMP, sizeof(*route));
-		route->rtm_family = AF_INET6;
+		route->rtm_family = family;
 		break;
 	}
 	return netlink_ask(NETLINK_ROUTE, &request, take, rtnl);
+}
+
+int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
+{
+	int err = dump(rtnl, table, AF_INET6);
+
+	if (err || !rtnl->ipv4 ||
+	    (table != RTNL_ADDRESSES && table != RTNL_ROUTES))
+		return err;
+	return dump(rtnl, table, AF_INET);
+}
+
+void rtnl_follow_ipv4(struct rtnl *rtnl, bool follow)
+{
+	int group = RTNLGRP_IPV4_ROUTE;
+
+	rtnl->ipv4 = follow;
+	mnl_socket_setsockopt(rtnl->events,
+			      follow ? NETLINK_ADD_MEMBERSHIP :
+				       NETLINK_DROP_MEMBERSHIP,
+			      &group, sizeof(group));
 }
 
 bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The kernel's interfaces, IPv6 addresses and routes, and changes to them. */
+/* The kernel's interfaces, addresses and routes, and changes to them. */
 #pragma once
 
 #include <net/if.h>
@@ -40,6 +40,7 @@ struct rtnl_route {
 	uint32_t ifindex;
 	uint32_t metric;
 	uint32_t table;
+	bool ipv4;
 	bool local;
 	bool throws; /* the search goes on at the next rule */
 	bool from_ra;
@@ -63,6 +64,7 @@ struct rtnl {
 	const struct rtnl_ops *ops;
 	void *ctx;
 	struct mnl_socket *events;
+	bool ipv4; /* its addresses and routes are reported too, mapped */
 };
 
 enum rtnl_table { RTNL_LINKS, RTNL_ADDRESSES, RTNL_ROUTES, RTNL_RULES };
@@ -71,6 +73,7 @@ enum rtnl_table { RTNL_LINKS, RTNL_ADDRESSES, RTNL_ROUTES, RTNL_RULES };
 int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table);
 
 bool rtnl_subscribe(struct rtnl *rtnl, struct error *error);
+void rtnl_follow_ipv4(struct rtnl *rtnl, bool follow);
 void rtnl_close(struct rtnl *rtnl);
 int rtnl_fd(const struct rtnl *rtnl);
 

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <net/if_arp.h>
 
+#include "ipv4.h"
 #include "lib/alloc.h"
 
 struct iface *iface_find(const struct ifaces *ifaces, uint32_t ifindex)
@@ -23,17 +24,25 @@ struct iface *iface_named(const struct ifaces *ifaces, const char *name)
 	return iface;
 }
 
-static void remove_address(struct iface *iface, struct iface_address *address)
+static void mark_addresses(struct iface_address *table)
 {
-	HASH_FREE(iface->addresses, address);
+	for (struct iface_address *a = table; a; a = a->hh.next)
+		a->stale = true;
+}
+
+static void sweep_addresses(struct iface_address **table, bool all)
+{
+	struct iface_address *address, *next;
+
+	HASH_ITER(hh, *table, address, next)
+		if (all || address->stale)
+			HASH_FREE(*table, address);
 }
 
 static void remove_iface(struct ifaces *ifaces, struct iface *iface)
 {
-	struct iface_address *address, *next;
-
-	HASH_ITER(hh, iface->addresses, address, next)
-		remove_address(iface, address);
+	sweep_addresses(&iface->addresses, true);
+	sweep_addresses(&iface->ip4_addresses, true);
 	HASH_FREE(ifaces->table, iface);
 }
 
@@ -61,22 +70,23 @@ void ifaces_take_address(struct ifaces *ifaces, const struct rtnl_address *info,
 			 bool present)
 {
 	struct iface *iface = iface_find(ifaces, info->ifindex);
-	struct iface_address *address;
+	struct iface_address *address, **table;
 
 	if (!iface)
 		return;
-	HASH_FIND(hh, iface->addresses, &info->address, sizeof(info->address),
-		  address);
+	table = ip_is_ip4(&info->address) ? &iface->ip4_addresses :
+					    &iface->addresses;
+	HASH_FIND(hh, *table, &info->address, sizeof(info->address), address);
 	if (!present) {
 		if (address)
-			remove_address(iface, address);
+			HASH_FREE(*table, address);
 		return;
 	}
 	if (!address) {
 		address = xcalloc(1, sizeof(*address));
 		address->info = *info;
-		HASH_ADD(hh, iface->addresses, info.address,
-			 sizeof(info->address), address);
+		HASH_ADD(hh, *table, info.address, sizeof(info->address),
+			 address);
 	}
 	address->info = *info;
 	address->stale = false;
@@ -87,21 +97,18 @@ void ifaces_mark(struct ifaces *ifaces)
 	for (struct iface *iface = ifaces->table; iface;
 	     iface = iface->hh.next) {
 		iface->stale = true;
-		for (struct iface_address *a = iface->addresses; a;
-		     a = a->hh.next)
-			a->stale = true;
+		mark_addresses(iface->addresses);
+		mark_addresses(iface->ip4_addresses);
 	}
 }
 
 void ifaces_sweep(struct ifaces *ifaces)
 {
-	struct iface_address *address, *next_address;
 	struct iface *iface, *next;
 
 	HASH_ITER(hh, ifaces->table, iface, next) {
-		HASH_ITER(hh, iface->addresses, address, next_address)
-			if (address->stale)
-				remove_address(iface, address);
+		sweep_addresses(&iface->addresses, false);
+		sweep_addresses(&iface->ip4_addresses, false);
 		if (iface->stale)
 			remove_iface(ifaces, iface);
 	}
@@ -179,4 +186,17 @@ const struct ip6 *iface_source(const struct iface *iface, bool link_local)
 		deprecated = &a->info.address;
 	}
 	return deprecated;
+}
+
+const struct ip6 *iface_ip4_source(const struct iface *iface,
+				   const struct ip6 *peer)
+{
+	for (const struct iface_address *a = iface->ip4_addresses; a;
+	     a = a->hh.next) {
+		struct prefix subnet = ip4_prefix(peer, a->info.prefix_len);
+
+		if (prefix_contains(&subnet, &a->info.address))
+			return &a->info.address;
+	}
+	return NULL;
 }

@@ -16,6 +16,7 @@ struct iface_address {
 struct iface {
 	struct rtnl_link link;
 	struct iface_address *addresses;
+	struct iface_address *ip4_addresses; /* if some link carries IPv4 */
 	struct device_driver driver; /* see iface_driver() */
 	signed char shaped; /* see iface_has_shaper(); 0 to ask again */
 	bool loses_xdp; /* it has refused frames that XDP sent to it */
@@ -55,3 +56,7 @@ bool iface_has(const struct iface *iface, const struct ip6 *address);
 
 /* An address that is fit to be a source, or NULL. */
 const struct ip6 *iface_source(const struct iface *iface, bool link_local);
+
+/* Its IPv4 address in the subnet of `peer`, or NULL. */
+const struct ip6 *iface_ip4_source(const struct iface *iface,
+				   const struct ip6 *peer);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "port/send.h"
 
-#include "lib/packet.h"
+#include "lib/ip4.h"
 #include "os/sender.h"
 
 void port_send_frame(const struct port *port, const struct mac *to,
@@ -19,7 +19,8 @@ void port_send(const struct port *port, const struct mac *to,
 	       const void *packet, size_t len, unsigned tag)
 {
 	if (!box_is_leaving(port->box))
-		port_send_frame(port, to, ETH_TYPE_IP6, packet, len, tag);
+		port_send_frame(port, to, packet_ether_type(packet), packet,
+				len, tag);
 }
 
 void port_send_multicast(const struct port *port, const uint8_t *packet,

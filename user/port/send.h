@@ -12,7 +12,7 @@ void port_send_frame(const struct port *port, const struct mac *to,
 		     uint16_t type, const void *payload, size_t len,
 		     unsigned tag);
 
-/* These two take an IPv6 packet, and send none while the box is leaving. */
+/* These two take IP or ARP, and send none while the box is leaving. */
 void port_send(const struct port *port, const struct mac *to,
 	       const void *packet, size_t len, unsigned tag);
 void port_send_multicast(const struct port *port, const uint8_t *packet,

@@ -56,7 +56,7 @@ void ndproxy_hold_explain(const struct port *port,
 			  const struct ndproxy_port *nd, struct error *reason)
 {
 	const struct dp_hold *hold = &nd->hold;
-	struct addr_text sender = ip6_text(&hold->sender);
+	struct addr_text sender = ip_text(&hold->sender);
 	char from[128];
 
 	if (nd->interface.point_to_point)

@@ -31,23 +31,25 @@ void ndproxy_show_change(void *ctx, const struct ndproxy_neighbor *n,
 
 	(void)ctx;
 	server_announce(a->server, names[change], "{ss ss so}", "interface",
-			port->name, "address", ip6_text(&n->address).s,
-			"lladdr", lladdr_of(nd_of(a, port), &n->entry.lladdr));
+			port->name, "address", ip_text(&n->address).s, "lladdr",
+			lladdr_of(nd_of(a, port), &n->entry.lladdr));
 }
 
 void ndproxy_show_guarded(struct ndproxy_adapter *a, const struct port *port,
 			  const struct dp_event *event)
 {
-	struct addr_text sender = ip6_text(&event->address);
+	struct addr_text sender = ip_text(&event->address);
+	bool dhcp = event->type == EVENT_DHCP_GUARDED;
 
-	server_announce(a->server, "ra-dropped", "{ss ss so}", "interface",
-			port->name, "address", sender.s, "lladdr",
+	server_announce(a->server, dhcp ? "dhcp-dropped" : "ra-dropped",
+			"{ss ss so}", "interface", port->name, "address",
+			sender.s, "lladdr",
 			lladdr_of(nd_of(a, port), &event->lladdr));
 	if (ratelimit_allows(&a->ports[port->id].guard_limit,
 			     a->box->timers->now, 10 * MINUTE, 2))
-		log_info(
-			"%s: ra-guard dropped a Router Advertisement from %s (%s)",
-			port->name, sender.s, mac_text(&event->lladdr).s);
+		log_info("%s: ra-guard dropped a %s from %s (%s)", port->name,
+			 dhcp ? "DHCP reply" : "Router Advertisement", sender.s,
+			 mac_text(&event->lladdr).s);
 }
 
 static json_t *show_neighbor(const struct ndproxy_neighbor *n)
@@ -61,7 +63,7 @@ static json_t *show_neighbor(const struct ndproxy_neighbor *n)
 	const struct ndproxy_adapter *a = adapter_of(n);
 	const struct port *port = &a->box->ports[n->entry.port];
 
-	return json_pack("{ss ss so ss}", "address", ip6_text(&n->address).s,
+	return json_pack("{ss ss so ss}", "address", ip_text(&n->address).s,
 			 "interface", port->name, "lladdr",
 			 lladdr_of(nd_of(a, port), &n->entry.lladdr), "state",
 			 states[n->state]);
