@@ -10,6 +10,7 @@ from daemons import ROOT, SEAM6, Seam6
 from home import FAR, PREFIX
 
 SAMPLES = ROOT / "tests/samples"
+DNS = "dns = 2001:db8:1::53\n"
 
 
 def seam6(*arguments, text=""):
@@ -35,7 +36,8 @@ def link(upstream, downstream):
      "answer = 2001:db8:1::77/128 2001:db8:1:0:c::/80 2001:db8:1:0:d::/80\n",
      [2, 5, 6, 10, 14, 15]),
     ("ndppd-link.conf", link("up0", "eth0 eth1"), [3, 5, 8, 10]),
-    ("openwrt/dhcp", link("pppoe-wan", "br-lan eth0.3"), [11, 13, 23, 30])])
+    ("openwrt/dhcp", link("pppoe-wan", "br-lan eth0.3") + DNS,
+     [11, 13, 23, 30])])
 def test_a_sample(sample, settings, noted):
     assert imported(SAMPLES / sample) == (settings, noted)
     for command in "run", "check":
@@ -47,7 +49,7 @@ def test_a_sample(sample, settings, noted):
 def test_devices_are_guessed_aloud_without_the_network_file():
     text = (SAMPLES / "openwrt/dhcp").read_text()
     assert imported("/dev/stdin", "\ufeff" + text.replace("\n", "\r\n")) == (
-        link("wan", "br-lan guest"), [7, 11, 13, 16, 20, 23, 30])
+        link("wan", "br-lan guest") + DNS, [7, 11, 13, 16, 20, 23, 30])
 
 
 @pytest.mark.parametrize("text, words", [

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""PPP, Wi-Fi, 802.1Q and WireGuard, by the kernel's own drivers.
+"""PPP, Wi-Fi, 802.1Q and tunnels, by the kernel's own drivers.
 
 Run these with `make test-uplinks`.
 """
@@ -217,7 +217,7 @@ def test_a_parent_and_its_vlan_as_ports(auto_home):
 def wireguard(box, _, router):
     lab, ends = box.lab, []
     lab.cable(box, "outer", router, "outer")
-    for number, (node, name) in enumerate([(box, "wg0"), (router, "eth")], 1):
+    for number, (node, name) in enumerate([(box, "tunnel"), (router, "eth")], 1):
         key = node.run("wg genkey").stdout
         node.ip(f"address add 192.0.2.{number}/24 dev outer",
                 f"link add {name} up type wireguard")
@@ -225,17 +225,35 @@ def wireguard(box, _, router):
                  f"private-key {lab.file('key', key)}")
         ends.append(f"peer {node.run('wg pubkey', input=key).stdout} "
                     f"endpoint 192.0.2.{number}:51820")
-    box.run(f"wg set wg0 {ends[1]} allowed-ips ::/0")
+    box.run(f"wg set tunnel {ends[1]} allowed-ips ::/0")
     router.run(f"wg set eth {ends[0]} allowed-ips {PREFIX}/64")
 
 
-def test_wireguard(auto_lab):
-    """It has no link-local addresses or RAs, and a smaller MTU."""
-    home = Home(auto_lab, wireguard)
-    home.box.ip(f"address add {PREFIX}2/64 dev wg0",
-                f"route add default via {ROUTER} dev wg0")
-    silent_address(home.a, PREFIX + "a")
-    home.a.ip(f"route add default via {ROUTER}")
-    start(home, "wg0")
+def tunnel(kind, ends, length):
+    def make(box, _, router):
+        box.lab.cable(box, "outer", router, "outer")
+        for node, name, (near, far) in [(box, "tunnel", ends),
+                                        (router, "eth", ends[::-1])]:
+            node.ip(f"address add {near}/{length} dev outer nodad",
+                    f"link add name {name} up type {kind} "
+                    f"local {near} remote {far}")
+    return make
+
+
+@pytest.mark.parametrize("uplink", [
+    wireguard, tunnel("sit", ("192.0.2.1", "192.0.2.2"), 24),
+    tunnel("ip6tnl", ("fd00::1", "fd00::2"), 64)
+], ids=["wireguard", "sit", "ip6tnl"])
+def test_a_tunnel(auto_lab, uplink):
+    """It has no RAs, and a smaller MTU. The routes are those of wg-quick."""
+    home = Home(auto_lab, uplink)
+    home.box.run("ip -6 -batch -", input=f"""
+        address add {PREFIX}2/64 dev tunnel
+        route add ::/0 dev tunnel table 51820
+        rule add not fwmark 51820 table 51820
+        rule add table main suppress_prefixlength 0""")
+    start(home, "tunnel\nadvertise = yes")
     assert_carries(home, home.a)
-    assert home.a.query(f"route get {FAR}")[0]["metrics"] == [{"mtu": 1420}]
+    assert home.a.pings(ROUTER) and home.a.pings(home.b.address())
+    assert home.a.query("-6 route show default")[0]["metrics"] == [
+        {"mtu": home.box.query("link show tunnel")[0]["mtu"]}]

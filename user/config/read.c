@@ -172,7 +172,7 @@ static bool set_key(struct reader *r, const char *name, char *value)
 		return refuse_key(r, name, value);
 	line = &r->section->key_lines[key -
 				      config_schemas[r->section->kind].keys];
-	if (*line && !key->type->free)
+	if (*line && !key->type->free && !key->type->by_item)
 		return REFUSE(r, "%s = %.80s: line %d has set this key already",
 			      key->name, value, *line);
 	if (!*line)

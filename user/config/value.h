@@ -23,7 +23,7 @@ struct config_type {
 	/* Writes a space before each item, and nothing for no value. */
 	void (*print)(const struct config_key *key, const void *field,
 		      FILE *out);
-	void (*free)(void *field); /* only lists have one */
+	void (*free)(void *field); /* only lists can have one */
 	bool by_item; /* `parse` gets one item, not the whole value */
 };
 

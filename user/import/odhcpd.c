@@ -9,6 +9,9 @@
 #include <fnmatch.h>
 #include <stdio.h>
 
+#include "config/decode.h"
+#include "lib/alloc.h"
+
 enum { MAX_ALIASES = 4 };
 
 struct device {
@@ -25,7 +28,6 @@ static const struct {
 	{ "ra_*", "left out: hosts get the upstream router's advertisements" },
 	{ "prefix_filter", "left out: hosts get all of the router's prefixes" },
 	{ "domain", "left out: hosts get the router's search domains" },
-	{ "dns", "left out: hosts get the router's resolvers" },
 	{ "dhcpv6_*", "left out: seam6 is no DHCPv6 server or relay" },
 };
 
@@ -142,10 +144,45 @@ static void note_mode(const struct plan *plan, const struct node *option)
 			"left out: Router Advertisements and Neighbor Discovery always cross together");
 }
 
-static void note_options(const struct plan *plan, const struct node *section)
+static bool is_master(const struct node *section)
+{
+	return node_is_true(node_child(section, "master"));
+}
+
+static size_t count_slaves(const struct node *root)
+{
+	size_t count = 0;
+
+	FOR_CHILDREN(section, root)
+	count += relays(section) && !is_master(section);
+	return count;
+}
+
+/* `upstream` is NULL where the option has no hosts to go to. */
+static void take_dns(const struct plan *plan, const struct node *option,
+		     struct plan_port *upstream, bool shared)
+{
+	char *copy = xstrdup(option->value), *rest = copy;
+	bool taken = false;
+
+	for (const char *word; upstream && (word = config_next_item(&rest));)
+		taken |= plan_add(plan, option, SECTION_PROXY, "dns", word,
+				  &upstream->dns);
+	free(copy);
+	if (!upstream)
+		plan_note(plan, option, "left out: no hosts are served here");
+	else if (taken && shared)
+		plan_note(plan, option,
+			  "applies to the hosts of all downstream ports");
+}
+
+static void take_options(const struct plan *plan, const struct node *section,
+			 struct plan_port *upstream, bool shared)
 {
 	FOR_CHILDREN(option, section)
 	{
+		if (node_is(option, "dns"))
+			take_dns(plan, option, upstream, shared);
 		if (node_is(option, "ra") || node_is(option, "ndp") ||
 		    node_is(option, "dhcpv6"))
 			note_mode(plan, option);
@@ -153,11 +190,6 @@ static void note_options(const struct plan *plan, const struct node *section)
 			if (!fnmatch(known->pattern, option->key, 0))
 				plan_note(plan, option, "%s", known->fate);
 	}
-}
-
-static bool is_master(const struct node *section)
-{
-	return node_is_true(node_child(section, "master"));
 }
 
 static struct plan_port *find_upstream(struct plan *plan,
@@ -186,6 +218,7 @@ static void plan_link(struct plan *plan, const struct node *root,
 		      const struct node *network)
 {
 	struct plan_port *upstream = find_upstream(plan, root, network), *port;
+	bool shared = count_slaves(root) > 1;
 
 	FOR_CHILDREN(section, root)
 	{
@@ -197,7 +230,8 @@ static void plan_link(struct plan *plan, const struct node *root,
 					"left out: it relays neither \"ra\" nor \"ndp\"");
 			continue;
 		}
-		note_options(plan, section);
+		take_options(plan, section,
+			     is_master(section) ? NULL : upstream, shared);
 		if (!upstream || is_master(section))
 			continue;
 		port = port_of(plan, network, section);

@@ -97,6 +97,8 @@ static void print_link(const struct plan *plan,
 		if (port->upstream == upstream && port != upstream)
 			fprintf(out, " %s", port->name.text);
 	fputc('\n', out);
+	if (upstream->dns.len)
+		print_list(SECTION_PROXY, "dns", &upstream->dns, out);
 }
 
 char *plan_print(const struct plan *plan, const char *origin)

@@ -19,6 +19,7 @@ struct plan_port {
 	struct config_name name;
 	struct plan_port *upstream; /* of its link, maybe itself; or NULL */
 	struct config_prefixes answer;
+	struct config_resolvers dns; /* of an upstream port's link */
 };
 
 struct plan {

@@ -5,6 +5,7 @@
 #include "adapter/ndproxy/answers.h"
 #include "adapter/ndproxy/hold.h"
 #include "adapter/ndproxy/neighbors.h"
+#include "adapter/ndproxy/offer.h"
 #include "adapter/ndproxy/outputs.h"
 #include "adapter/ndproxy/routes.h"
 #include "adapter/ndproxy/show.h"
@@ -72,6 +73,7 @@ static void port_configure(void *ctx, struct port *port)
 		      ndproxy_port_add(a->ports[port->link].nd->link, port->id);
 	secret_make((*nd)->secret, sizeof((*nd)->secret));
 	port->stand_in = &(*nd)->link->stand_in;
+	ndproxy_offer_port(a, port);
 }
 
 /* With an upstream port goes its link. */
@@ -91,6 +93,7 @@ static void port_remove(void *ctx, struct port *port)
 	struct ndproxy_adapter *a = ctx;
 
 	ndproxy_answers_withdraw(a, port, &(struct config_prefixes){ 0 });
+	ndproxy_offer_forget(a, port);
 	if (link_headed_by(a, port))
 		ndproxy_routes_link(a, port->link, false);
 	else if (nd_of(a, port))
@@ -102,8 +105,11 @@ static void stop(void *ctx)
 {
 	struct ndproxy_adapter *a = ctx;
 
-	FOR_PORTS(port, a->box)
+	FOR_PORTS(port, a->box) {
+		if (link_headed_by(a, port))
+			ndproxy_resign(nd_of(a, port)->link);
 		forget_port(a, port);
+	}
 	ndproxy_routes_close(a);
 	ndproxy_stack_close(a);
 }
@@ -146,7 +152,10 @@ static void announce_box(const struct ndproxy_adapter *a,
 			if (!own->info.tentative)
 				ndproxy_announce(
 					nd_of(a, port), &own->info.address,
-					nd_of(a, owner)->interface.routes);
+					nd_of(a, owner)->interface.routes ||
+						nd_of(a, port)
+							->link->speaker
+							.is_router);
 	} while ((owner = owner->next) != port);
 }
 
@@ -179,6 +188,7 @@ static void port_sync(void *ctx, struct port *port)
 		port_publish(port);
 	ndproxy_set_interface(nd, &now);
 	ndproxy_stack_sync(ctx, port);
+	ndproxy_offer_port(ctx, port);
 	if (readdressed)
 		announce_box(ctx, port);
 }
@@ -216,6 +226,8 @@ static void port_describe(void *ctx, const struct port *port,
 	port_entry_flag(entry, PORT_NO_ARP,
 			iface && iface->link.flags & IFF_NOARP);
 	port_entry_flag(entry, PORT_STUB_ROUTERS, proxy->stub_routers);
+	port_entry_flag(entry, PORT_ADVERTISES,
+			proxy->advertise && port->id != port->link);
 	port_entry_flag(entry, PORT_RA_GUARD, proxy->ra_guard);
 	port_entry_flag(entry, PORT_BEHIND_PROXY, proxy->behind_proxy);
 }
@@ -247,6 +259,7 @@ const struct adapter_ops ndproxy_adapter_ops = {
 	.hooks.port_sync = port_sync,
 	.hooks.port_judge = port_judge,
 	.hooks.port_describe = port_describe,
+	.hooks.ports_published = ndproxy_offer_sync,
 	.hooks.port_remove = port_remove,
 	.hooks.interface_changed = ndproxy_routes_interface,
 	.hooks.route = ndproxy_routes_kernel,

@@ -13,6 +13,7 @@ struct proxied_link {
 	struct port *upstream;
 	struct ratelimit
 		clash_limit; /* of the log lines about a shared address */
+	struct error advertising; /* as last logged */
 };
 
 struct ndproxy_adapter_port {
@@ -20,6 +21,7 @@ struct ndproxy_adapter_port {
 	struct config_prefixes answers; /* as in the map; the items are lent */
 	struct ratelimit guard_limit; /* of the log lines of ra-guard */
 	uint32_t advert_ifindex; /* under which the RIB has its RA routes */
+	struct dp_ra_options ra_options; /* as in the map */
 
 	/* stack.c */
 	uint32_t overheard; /* the ifindex that has been made promiscuous */

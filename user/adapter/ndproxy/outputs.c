@@ -2,6 +2,7 @@
 #include "adapter/ndproxy/outputs.h"
 
 #include "adapter/ndproxy/hold.h"
+#include "adapter/ndproxy/offer.h"
 #include "adapter/ndproxy/routes.h"
 #include "adapter/ndproxy/show.h"
 #include "port/send.h"
@@ -33,6 +34,16 @@ static void send_packet(void *ctx, const struct ndproxy_port *port,
 static void count(void *ctx, enum reason reason)
 {
 	box_of(ctx)->counts[reason]++;
+}
+
+static void handled(void *ctx, const struct ndproxy_port *in,
+		    const struct ndproxy_port *out, const uint8_t *packet,
+		    size_t len, enum reason reason)
+{
+	const struct box_fate fate = { packet, len, in ? in->id : DP_ANY_PORT,
+				       out ? out->id : DP_ANY_PORT, reason };
+
+	BOX_TELL(box_of(ctx), handled, &fate);
 }
 
 static bool global_address(void *ctx, struct ip6 *address)
@@ -92,6 +103,8 @@ static void port_changed(void *ctx, const struct ndproxy_port *port)
 const struct ndproxy_ops ndproxy_outputs = {
 	.send = send_packet,
 	.count = count,
+	.handled = handled,
+	.speaker_reviewed = ndproxy_offer_report,
 	.global_address = global_address,
 	.neighbor_read = neighbor_read,
 	.neighbor_delete = neighbor_delete,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "adapter/ndproxy/routes.h"
 
+#include "adapter/ndproxy/offer.h"
 #include "datapath/returns.h"
 #include "datapath/routers.h"
 #include "port/kernel.h"
@@ -59,8 +60,10 @@ static void refresh(struct timer *timer)
 {
 	struct ndproxy_adapter *a = CONTAINER_OF(timer, struct ndproxy_adapter,
 						 refresh);
+	bool fits = rib_refresh(&a->rib);
 
-	if (rib_refresh(&a->rib))
+	ndproxy_offer_sync(a);
+	if (fits)
 		return;
 	a->box->counts[ROUTE_TABLE_FULL]++;
 	if (box_may_log(a->box, &a->box->log_limit))
@@ -128,7 +131,7 @@ void ndproxy_routes_inherit(struct ndproxy_adapter *a,
 				&(struct ndproxy_route){
 					old->prefix, old->route.gateway,
 					old->route.kind == ROUTE_ON_LINK,
-					old->route.learn, 0, port->id });
+					old->route.learn, .port = port->id });
 	}
 	FOR_EACH(old, heritage->returns, heritage->return_count) {
 		const struct port *port = heirs[old->route.port];

@@ -92,6 +92,30 @@ static enum ndproxy_option route_information(const uint8_t *option, size_t len,
 	return OPTION_CLAIM;
 }
 
+/* RFC 8106 5.1. Stays at the option while it has more. */
+static enum ndproxy_option next_resolver(struct ndproxy_ra *ra, size_t len,
+					 struct ndproxy_claim *claim)
+{
+	size_t count = (len - ND_UNIT) / sizeof(struct ip6);
+	const uint8_t *option = ra->options;
+	size_t index = ra->resolvers_read++;
+	struct ip6 address;
+
+	if (ra->resolvers_read >= count ||
+	    ra->resolvers_read == DP_MAX_RESOLVERS) {
+		ra->resolvers_read = 0;
+		ra->options += len;
+		ra->left -= len;
+	}
+	if (!count)
+		return OPTION_OTHER;
+	address = get_ip6(option + ND_UNIT + index * sizeof(address));
+	claim->route.prefix = prefix_of(&address, 128);
+	claim->route.resolver = true;
+	claim->lifetime = get32(option + 4);
+	return OPTION_CLAIM;
+}
+
 enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 				    struct ndproxy_claim *claim)
 {
@@ -100,9 +124,11 @@ enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 
 	if (!len || len > ra->left)
 		return OPTION_END;
+	*claim = ra->router;
+	if (*option == ND_OPT_RDNSS)
+		return next_resolver(ra, len, claim);
 	ra->options += len;
 	ra->left -= len;
-	*claim = ra->router;
 	switch (*option) {
 	case ND_OPT_PREFIX:
 		return prefix_information(option, len, claim);
@@ -113,15 +139,56 @@ enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 	}
 }
 
+static size_t begin_option(uint8_t *option, uint8_t type, size_t len)
+{
+	memset(option, 0, len);
+	option[0] = type;
+	option[1] = len / ND_UNIT;
+	return len;
+}
+
+size_t ndproxy_ra_put_mtu(uint8_t *option, uint32_t mtu)
+{
+	begin_option(option, ND_OPT_MTU, ND_UNIT);
+	put32(option + 4, mtu);
+	return ND_UNIT;
+}
+
+size_t ndproxy_ra_put_prefix(uint8_t *option, const struct prefix *prefix,
+			     uint32_t valid, uint32_t preferred)
+{
+	begin_option(option, ND_OPT_PREFIX, PREFIX_OPTION_LEN);
+	option[2] = prefix->len;
+	option[3] = PREFIX_ON_LINK | PREFIX_AUTONOMOUS;
+	put32(option + 4, valid);
+	put32(option + 8, preferred < valid ? preferred : valid);
+	memcpy(option + 16, &prefix->address, sizeof(struct ip6));
+	return PREFIX_OPTION_LEN;
+}
+
+size_t ndproxy_ra_put_resolvers(uint8_t *option, const struct ip6 *resolvers,
+				size_t count, uint32_t lifetime)
+{
+	size_t len = count * sizeof(*resolvers);
+
+	if (!count)
+		return 0;
+	begin_option(option, ND_OPT_RDNSS, ND_UNIT + len);
+	put32(option + 4, lifetime);
+	memcpy(option + ND_UNIT, resolvers, len);
+	return ND_UNIT + len;
+}
+
 size_t ndproxy_ra_put_end(uint8_t option[PREFIX_OPTION_LEN],
 			  const struct ndproxy_route *route)
 {
 	bool prefix = route->learn || route->on_link;
 	size_t len = prefix ? PREFIX_OPTION_LEN : ND_UNIT + sizeof(struct ip6);
 
-	memset(option, 0, len);
-	option[0] = prefix ? ND_OPT_PREFIX : ND_OPT_ROUTE;
-	option[1] = len / ND_UNIT;
+	if (route->resolver)
+		return ndproxy_ra_put_resolvers(option, &route->prefix.address,
+						1, 0);
+	begin_option(option, prefix ? ND_OPT_PREFIX : ND_OPT_ROUTE, len);
 	option[2] = route->prefix.len;
 	if (prefix)
 		option[3] = PREFIX_AUTONOMOUS |

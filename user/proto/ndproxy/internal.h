@@ -35,6 +35,19 @@ static inline void ndproxy_count(const struct ndproxy *link, enum reason reason)
 	link->ops->count(link->ctx, reason);
 }
 
+/* Counts what became of a packet, and tells whoever traces it. */
+static inline void ndproxy_note(const struct ndproxy_port *in,
+				const struct ndproxy_port *out,
+				const uint8_t *packet, size_t len,
+				enum reason reason)
+{
+	const struct ndproxy *link = in ? in->link : out->link;
+
+	ndproxy_count(link, reason);
+	if (link->ops->handled)
+		link->ops->handled(link->ctx, in, out, packet, len, reason);
+}
+
 static inline bool ndproxy_forwards(const struct ndproxy_port *port)
 {
 	return port->state == NDPROXY_FORWARDING;
@@ -53,6 +66,22 @@ void ndproxy_send(const struct ndproxy_port *port, const struct mac *to,
 void ndproxy_send_probe(struct ndproxy_port *port);
 void ndproxy_send_rs(struct ndproxy_port *port);
 void ndproxy_send_ra(struct ndproxy_port *port);
+
+/* The source of the port's own messages. */
+struct ip6 ndproxy_link_local(const struct ndproxy_port *port);
+
+struct ndproxy_own_ra {
+	struct ip6 src, dst;
+	uint8_t flags;
+	uint16_t lifetime;
+	size_t len;
+	uint8_t options[IP6_MIN_MTU - IP6_LEN - 3 * ND_UNIT];
+};
+
+/* With the proxy bit. `lladdr` is NULL for multicast. */
+void ndproxy_send_own_ra(struct ndproxy_port *port,
+			 const struct ndproxy_own_ra *ra,
+			 const struct mac *lladdr);
 
 /* Tells that the route is no more, in its router's name. */
 void ndproxy_send_withdrawal(struct ndproxy_port *port,

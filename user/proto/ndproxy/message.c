@@ -9,7 +9,7 @@ enum { ICMP_LEN = sizeof(struct icmp_header) };
 struct message {
 	struct ip6 src, dst;
 	size_t len; /* of the ICMPv6 message */
-	uint8_t packet[IP6_LEN + 2 * ND_UNIT + PREFIX_OPTION_LEN];
+	uint8_t packet[IP6_MIN_MTU];
 };
 
 static uint8_t *body(struct message *m)
@@ -24,7 +24,7 @@ static void append(struct message *m, const void *data, size_t len)
 }
 
 /* Both the box and the router may have been given fe80::1. */
-static struct ip6 link_local(const struct ndproxy_port *port)
+struct ip6 ndproxy_link_local(const struct ndproxy_port *port)
 {
 	const struct ip6 *own = &port->interface.link_local;
 
@@ -68,7 +68,7 @@ static void send_nd(const struct ndproxy_port *port, struct message *m,
 	if (!port->interface.headerless)
 		append(m, &option, sizeof(option));
 	seal_and_send(port, m, to, TAG_OURS);
-	ndproxy_count(port->link, reason);
+	ndproxy_note(NULL, port, m->packet, IP6_LEN + m->len, reason);
 }
 
 /* Every switch carries it, and no host reads it. */
@@ -86,27 +86,44 @@ void ndproxy_send_probe(struct ndproxy_port *port)
 
 void ndproxy_send_rs(struct ndproxy_port *port)
 {
-	struct message m = { .src = link_local(port), .dst = IP6_ALL_ROUTERS };
+	struct message m = { .src = ndproxy_link_local(port),
+			     .dst = IP6_ALL_ROUTERS };
 
 	append(&m, &(struct icmp_header){ .type = ND_RS }, ICMP_LEN);
 	send_nd(port, &m, NULL, SENT_RS);
+}
+
+static void begin_ra(struct message *m, uint8_t flags, uint16_t lifetime)
+{
+	*body(m) = ND_RA;
+	body(m)[offsetof(struct icmp_header, ra.flags)] = RA_PROXY | flags;
+	put16(body(m) + offsetof(struct icmp_header, ra.lifetime), lifetime);
+	m->len = nd_fixed_len(ND_RA);
+}
+
+void ndproxy_send_own_ra(struct ndproxy_port *port,
+			 const struct ndproxy_own_ra *ra,
+			 const struct mac *lladdr)
+{
+	struct message m = { .src = ra->src, .dst = ra->dst };
+
+	begin_ra(&m, ra->flags, ra->lifetime);
+	append(&m, ra->options, ra->len);
+	send_nd(port, &m, lladdr, SENT_RA);
 }
 
 /* From the kernel's address, it would withdraw the kernel as a router. */
 void ndproxy_send_ra(struct ndproxy_port *port)
 {
 	const struct ndproxy *link = port->link;
-	struct message m = {
+	struct ndproxy_own_ra ra = {
 		.src = port->interface.routes ? link->stand_in :
-						link_local(port),
+						ndproxy_link_local(port),
 		.dst = IP6_ALL_NODES,
+		.flags = link->ra_flags,
 	};
-	struct icmp_header icmp = { .type = ND_RA,
-				    .ra.flags = RA_PROXY | link->ra_flags };
 
-	append(&m, &icmp, ICMP_LEN);
-	m.len = nd_fixed_len(ND_RA);
-	send_nd(port, &m, NULL, SENT_RA);
+	ndproxy_send_own_ra(port, &ra, NULL);
 }
 
 /* Upstream it is for the box alone, which may have kept the route too. */
@@ -119,26 +136,21 @@ void ndproxy_send_withdrawal(struct ndproxy_port *port,
 		.src = ip6_is_link_local(&route->router) ? route->router :
 							   link->stand_in,
 		.dst = IP6_ALL_NODES,
-		.len = nd_fixed_len(ND_RA),
 	};
 
-	*body(&m) = ND_RA;
-	body(&m)[offsetof(struct icmp_header, ra.flags)] =
-		RA_PROXY | link->ra_flags | flags;
-	put16(body(&m) + offsetof(struct icmp_header, ra.lifetime),
-	      router_lifetime);
+	begin_ra(&m, link->ra_flags | flags, router_lifetime);
 	if (route->prefix.len || route->on_link)
 		m.len += ndproxy_ra_put_end(body(&m) + m.len, route);
 	seal_and_send(port, &m, NULL,
 		      TAG_OURS | (ndproxy_is_upstream(port) ? TAG_TO_BOX : 0));
-	ndproxy_count(link, SENT_RA);
+	ndproxy_note(NULL, port, m.packet, IP6_LEN + m.len, SENT_RA);
 }
 
 void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
 		     const struct mac *lladdr, bool again)
 {
 	const struct ndproxy *link = port->link;
-	struct message m = { .src = link_local(port), .dst = *target };
+	struct message m = { .src = ndproxy_link_local(port), .dst = *target };
 
 	if (ip_is_ip4(target)) {
 		arp_solicit(port, target, lladdr);
@@ -159,7 +171,8 @@ void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
 void ndproxy_announce(struct ndproxy_port *port, const struct ip6 *address,
 		      bool router)
 {
-	struct message m = { .src = link_local(port), .dst = IP6_ALL_NODES };
+	struct message m = { .src = ndproxy_link_local(port),
+			     .dst = IP6_ALL_NODES };
 	struct icmp_header icmp = { .type = ND_NA };
 
 	if (ip_is_ip4(address)) {
@@ -180,11 +193,11 @@ static struct ip6 error_source(const struct ndproxy_port *port,
 	struct ip6 source;
 
 	if (ip6_is_link_local(&ip->src))
-		return link_local(port);
+		return ndproxy_link_local(port);
 	if (link->ops->global_address(link->ctx, &source))
 		return source;
 	if (ip6_is_multicast(&ip->dst) || ip6_is_link_local(&ip->dst))
-		return link_local(port);
+		return ndproxy_link_local(port);
 	return ip->dst;
 }
 
@@ -200,7 +213,7 @@ void ndproxy_send_error(const struct ndproxy_origin *origin,
 	}
 	ndproxy_send(port, &origin->lladdr, error, len,
 		     TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
-	ndproxy_count(port->link, SENT_TOO_BIG);
+	ndproxy_note(NULL, port, error, len, SENT_TOO_BIG);
 }
 
 void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* A link as a whole, and the events that reach it. */
+#include "proto/ndproxy/advertise.h"
 #include "proto/ndproxy/leases.h"
 #include "proto/ndproxy/message4.h"
 #include "proto/ndproxy/returns.h"
@@ -12,6 +13,7 @@ struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id)
 		port = &link->ports[link->port_count++];
 	*port = (struct ndproxy_port){ .link = link, .id = id };
 	ndproxy_port_init(port);
+	advertise_port_init(port);
 	return port;
 }
 
@@ -32,6 +34,7 @@ void ndproxy_init(struct ndproxy *link, uint16_t upstream)
 		link->stand_in.b[i] = rng_next(link->rng) & 0xff;
 	ndproxy_neighbors_init(link);
 	ndproxy_routers_init(link);
+	advertise_init(link);
 }
 
 /* Leaves the maps as they are, and calls no output. */
@@ -49,6 +52,7 @@ void ndproxy_free(struct ndproxy *link)
 	ndproxy_resolve_free(link);
 	link->ops = NULL;
 	ndproxy_routers_free(link);
+	advertise_free(link);
 	FOR_EACH(port, link->ports, link->port_count) {
 		returns_flush(port);
 		timer_stop(link->timers, &port->timer);
@@ -77,6 +81,10 @@ void ndproxy_event(struct ndproxy *link, const struct dp_event *event,
 		break;
 	case EVENT_RA:
 		ndproxy_router_advertised(origin.port, packet, event->len);
+		break;
+	case EVENT_RS:
+		advertise_solicited(origin.port, &event->address,
+				    &event->lladdr);
 		break;
 	case EVENT_HELD:
 		ndproxy_port_check_hold(origin.port);

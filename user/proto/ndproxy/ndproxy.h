@@ -23,6 +23,7 @@
 #include "lib/timer.h"
 #include "maps.h"
 #include "proto/ndproxy/dhcp4.h"
+#include "proto/ndproxy/offer.h"
 #include "reasons.h"
 
 enum ndproxy_state {
@@ -67,6 +68,8 @@ struct ndproxy_port {
 	/* Set by the caller: no other segment may be able to guess it. */
 	uint8_t secret[DP_PROBE_LEN - IP6_LEN];
 	struct ratelimit probes;
+
+	struct ndproxy_voice voice;
 };
 
 enum ndproxy_neighbor_state {
@@ -103,6 +106,7 @@ struct ndproxy_route {
 	bool learn; /* nodes of the link take addresses from it */
 	uint32_t metric; /* by the router's preference and failures */
 	uint16_t port;
+	bool resolver; /* then the prefix is its address, and no route */
 };
 
 struct ndproxy_ops {
@@ -138,6 +142,12 @@ struct ndproxy_ops {
 	 */
 	bool (*ip4_address)(void *ctx, const struct ip6 *peer,
 			    struct ip6 *address);
+
+	/* These may be NULL. Either port is, for the box or for nowhere. */
+	void (*handled)(void *ctx, const struct ndproxy_port *in,
+			const struct ndproxy_port *out, const uint8_t *packet,
+			size_t len, enum reason reason);
+	void (*speaker_reviewed)(void *ctx);
 };
 
 struct ndproxy {
@@ -177,6 +187,8 @@ struct ndproxy {
 	struct timer withdrawal; /* of those that are gone */
 	unsigned withdrawals_left;
 
+	struct ndproxy_speaker speaker;
+
 	/* leases.c */
 	struct prefix subnet;
 	struct lease_route leased[2 * LEASE_MAX_ROUTES];
@@ -185,6 +197,11 @@ struct ndproxy {
 
 void ndproxy_init(struct ndproxy *link, uint16_t upstream);
 void ndproxy_free(struct ndproxy *link);
+
+void ndproxy_set_offer(struct ndproxy *link, const struct ndproxy_offer *offer);
+
+/* Tells the hosts that the box is their router no more, if it was. */
+void ndproxy_resign(struct ndproxy *link);
 
 /* For downstream ports. The others stay where they are in memory. */
 struct ndproxy_port *ndproxy_port_add(struct ndproxy *link, uint16_t id);

@@ -9,7 +9,7 @@
  */
 #include <string.h>
 
-#include "proto/ndproxy/internal.h"
+#include "proto/ndproxy/advertise.h"
 
 enum {
 	LISTEN_TIME = MAX_RA_DELAY_TIME + 250,
@@ -32,8 +32,10 @@ static void enter(struct ndproxy_port *port, enum ndproxy_state state)
 	link->ops->port_changed(link->ctx, port);
 	if (stops)
 		ndproxy_neighbors_flush(port);
-	if (stops || ndproxy_forwards(port))
+	if (stops || ndproxy_forwards(port)) {
 		ndproxy_routers_port_changed(port);
+		advertise_port_changed(port);
+	}
 }
 
 static void start(struct ndproxy_port *port)
@@ -96,7 +98,7 @@ static void step(struct timer *timer)
 		timer_start(link->timers, timer, START_RA_INTERVAL);
 		return;
 	}
-	if (port->state == NDPROXY_FORWARDING &&
+	if (port->state == NDPROXY_FORWARDING && !advertise_speaks(port) &&
 	    (!link->last_ra ||
 	     link->timers->now >= link->last_ra + OWN_RA_INTERVAL))
 		ndproxy_send_ra(port);
@@ -116,10 +118,15 @@ void ndproxy_set_interface(struct ndproxy_port *port,
 			   !mac_equal(&port->interface.lladdr,
 				      &interface->lladdr);
 	bool loses_ip4 = port->interface.ipv4 && !interface->ipv4;
+	bool differs = port->interface.mtu != interface->mtu ||
+		       !ip6_equal(&port->interface.link_local,
+				  &interface->link_local);
 
 	port->interface = *interface;
 	ndproxy_port_check_hold(port);
 	port->resumes = false;
+	if (differs)
+		advertise_port_changed(port);
 	if (loses_ip4)
 		ndproxy_neighbors_flush(port);
 	if (readdressed && port->state == NDPROXY_FORWARDING)

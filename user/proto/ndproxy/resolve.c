@@ -77,7 +77,7 @@ static bool may_leave_by(const struct held *held,
 	       ip_parse(held->packet, held->len, &view) && !is_nd(&view);
 }
 
-static enum reason release(const struct held *held,
+static enum reason send_on(const struct held *held,
 			   const struct ndproxy_port *port,
 			   const struct mac *to)
 {
@@ -101,6 +101,15 @@ static enum reason release(const struct held *held,
 	return QUEUE_RELEASED;
 }
 
+static void release(const struct held *held, const struct ndproxy_port *port,
+		    const struct mac *to)
+{
+	enum reason reason = send_on(held, port, to);
+
+	ndproxy_note(held->origin.port, reason == QUEUE_RELEASED ? port : NULL,
+		     held->packet, held->len, reason);
+}
+
 /* False unless the route is there, is for this packet, and is of use. */
 static bool release_by(const struct held *held, const struct dp_return *route)
 {
@@ -111,7 +120,7 @@ static bool release_by(const struct held *held, const struct dp_return *route)
 	if (!port || !ndproxy_forwards(port) || !ndproxy_is_upstream(origin) ||
 	    held->origin.from_box)
 		return false;
-	ndproxy_count(origin->link, release(held, port, &route->lladdr));
+	release(held, port, &route->lladdr);
 	return true;
 }
 
@@ -191,7 +200,8 @@ static void retry(struct timer *timer)
 		solicit(pending);
 	} else {
 		LL_FOREACH(pending->held, held)
-			ndproxy_count(link, QUEUE_UNANSWERED);
+			ndproxy_note(held->origin.port, NULL, held->packet,
+				     held->len, QUEUE_UNANSWERED);
 		ndproxy_router_reachable(link, &pending->target, false);
 		discard(pending);
 	}
@@ -253,7 +263,7 @@ void ndproxy_resolve(const struct ndproxy_origin *origin,
 	if (!pending)
 		pending = create(origin->port, target);
 	if (len && !hold(pending, origin, packet, len))
-		ndproxy_count(link, QUEUE_FULL);
+		ndproxy_note(origin->port, NULL, packet, len, QUEUE_FULL);
 	if (!pending)
 		return;
 	pending->contest = false;
@@ -296,10 +306,8 @@ void ndproxy_resolved(const struct ndproxy_neighbor *n)
 	if (!pending || pending->contest)
 		return;
 	LL_FOREACH(pending->held, held)
-		ndproxy_count(n->link,
-			      release(held,
-				      ndproxy_port(n->link, n->entry.port),
-				      &n->entry.lladdr));
+		release(held, ndproxy_port(n->link, n->entry.port),
+			&n->entry.lladdr);
 	discard(pending);
 }
 

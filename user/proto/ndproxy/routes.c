@@ -3,16 +3,20 @@
 
 #include <utlist.h>
 
+#include "proto/ndproxy/advertise.h"
+
 enum { MAX_ADVERTS = 256, MAX_STUB_ADVERTS = 64 }; /* for each port */
 
 void advert_enter(struct ndproxy_advert *advert, enum advert_state state)
 {
 	const struct ndproxy *link = advert->link;
 
-	if (link->ops && (state == ADVERT_LIVE || advert->state == ADVERT_LIVE))
+	if (link->ops && !advert->route.resolver &&
+	    (state == ADVERT_LIVE || advert->state == ADVERT_LIVE))
 		link->ops->route_changed(link->ctx, &advert->route,
 					 state == ADVERT_LIVE);
 	advert->state = state;
+	advertise_review(advert->link);
 }
 
 void advert_remove(struct ndproxy_advert *advert)
@@ -40,6 +44,7 @@ static struct ndproxy_advert *find(const struct ndproxy *link,
 		    ip6_equal(&advert->route.router, &route->router) &&
 		    advert->route.port == route->port &&
 		    advert->route.learn == route->learn &&
+		    advert->route.resolver == route->resolver &&
 		    advert->route.on_link == route->on_link)
 			break;
 	return advert;
@@ -86,7 +91,8 @@ static void renew(struct ndproxy_advert *advert,
 		timer_start(timers, &advert->expiry, claim->lifetime * SECOND);
 }
 
-void advert_believe(struct ndproxy *link, const struct ndproxy_claim *claim)
+struct ndproxy_advert *advert_believe(struct ndproxy *link,
+				      const struct ndproxy_claim *claim)
 {
 	struct ndproxy_advert *advert = find(link, &claim->route);
 
@@ -100,6 +106,7 @@ void advert_believe(struct ndproxy *link, const struct ndproxy_claim *claim)
 		renew(advert, claim);
 	else if (advert)
 		advert_remove(advert);
+	return claim->lifetime ? advert : NULL;
 }
 
 bool adverts_number(const struct ndproxy *link, const struct prefix *prefix)

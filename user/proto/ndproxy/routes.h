@@ -36,8 +36,10 @@ static inline bool advert_is_upstream(const struct ndproxy_advert *advert)
 void advert_enter(struct ndproxy_advert *advert, enum advert_state state);
 void advert_remove(struct ndproxy_advert *advert);
 
-/* Adds, renews or removes the advert that the claim is about. */
-void advert_believe(struct ndproxy *link, const struct ndproxy_claim *claim);
+/* Adds, renews or removes the advert that the claim is about. NULL if none is
+ * left. */
+struct ndproxy_advert *advert_believe(struct ndproxy *link,
+				      const struct ndproxy_claim *claim);
 
 /* Whether hosts take addresses from the prefix, on any router's word. */
 bool adverts_number(const struct ndproxy *link, const struct prefix *prefix);
@@ -51,6 +53,8 @@ void solicit_before_expiry(struct ndproxy *link);
 void stale_init(struct ndproxy *link);
 void stale_uplink_changed(struct ndproxy *link);
 void stale_doubt_all(struct ndproxy *link);
+void stale_resolvers_changed(struct ndproxy *link,
+			     const struct ndproxy_offer *old);
 
 /* After the claims of an RA from upstream have been taken. */
 void stale_router_spoke(struct ndproxy *link, const struct ip6 *router);

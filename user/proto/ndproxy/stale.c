@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Withdrawing prefixes and routers that are gone (RFC 9096 3.5).
+ * Withdrawing prefixes, routers and resolvers that are gone (RFC 9096 3.5).
  *
  * Hosts behind us do not see the uplink go down, so they keep what they have.
  * When it does, or when a new prefix appears, all that was advertised is in
@@ -38,6 +38,29 @@ default_route_of(const struct ndproxy_advert *gone)
 	return advert;
 }
 
+/* Whether the resolver has other backing. The box gets the router's own. */
+static bool resolver_stays(const struct ndproxy_port *port,
+			   const struct ndproxy_route *gone)
+{
+	const struct ndproxy_offer *offer = &port->link->speaker.offer;
+	const struct ip6 *address = &gone->prefix.address;
+	const struct ndproxy_advert *advert;
+
+	if (ndproxy_is_upstream(port) && ip6_is_unspecified(&gone->router))
+		return true;
+	if (!ndproxy_is_upstream(port) && offer->resolver_count) {
+		FOR_EACH(resolver, offer->resolvers, offer->resolver_count)
+			if (ip6_equal(resolver, address))
+				return true;
+		return !ip6_is_unspecified(&gone->router);
+	}
+	LL_FOREACH(port->link->adverts, advert)
+		if (advert->state != ADVERT_GONE && advert->route.resolver &&
+		    ip6_equal(&advert->route.prefix.address, address))
+			return true;
+	return false;
+}
+
 static void withdraw(const struct ndproxy_advert *gone)
 {
 	const struct ndproxy_advert *router = default_route_of(gone);
@@ -48,7 +71,9 @@ static void withdraw(const struct ndproxy_advert *gone)
 	if (router && (!left || left > UINT16_MAX))
 		left = UINT16_MAX;
 	FOR_EACH(port, link->ports, link->port_count)
-		if (ndproxy_forwards(port))
+		if (ndproxy_forwards(port) &&
+		    !(gone->route.resolver &&
+		      resolver_stays(port, &gone->route)))
 			ndproxy_send_withdrawal(
 				port, &gone->route,
 				router ? ndproxy_ra_preference(
@@ -82,6 +107,48 @@ static bool router_is_there(const struct ndproxy_advert *advert)
 	       !advert->link->ports->interface.point_to_point;
 }
 
+static void retire(struct ndproxy_advert *advert)
+{
+	struct ndproxy *link = advert->link;
+
+	advert->doubted = false;
+	advert_enter(advert, ADVERT_GONE);
+	timer_start(link->timers, &advert->expiry, GONE_TIME);
+	link->withdrawals_left = WITHDRAWALS;
+	timer_start(link->timers, &link->withdrawal, 0);
+}
+
+/* It is no router's, since it is withdrawn from the hosts only. */
+static void retire_resolver(struct ndproxy *link, const struct ip6 *address)
+{
+	struct ndproxy_claim claim = { .route.prefix = prefix_of(address, 128),
+				       .route.port = link->ports->id,
+				       .route.resolver = true,
+				       .lifetime = 1 };
+	struct ndproxy_advert *advert = advert_believe(link, &claim);
+
+	if (advert)
+		retire(advert);
+}
+
+/* Those that stay valid are spared when the time comes. */
+void stale_resolvers_changed(struct ndproxy *link,
+			     const struct ndproxy_offer *old)
+{
+	struct ip6 relayed[2 * DP_MAX_RESOLVERS];
+	const struct ndproxy_advert *advert;
+	size_t count = 0;
+
+	LL_FOREACH(link->adverts, advert)
+		if (!old->resolver_count && advert->route.resolver &&
+		    advert->state != ADVERT_GONE && count < ARRAY_LEN(relayed))
+			relayed[count++] = advert->route.prefix.address;
+	FOR_EACH(address, relayed, count)
+		retire_resolver(link, address);
+	FOR_EACH(address, old->resolvers, old->resolver_count)
+		retire_resolver(link, address);
+}
+
 static void judge(struct timer *timer)
 {
 	struct ndproxy *link = CONTAINER_OF(timer, struct ndproxy, verdict);
@@ -94,11 +161,7 @@ static void judge(struct timer *timer)
 			advert->doubted = false;
 			advert_enter(advert, ADVERT_LIVE);
 		} else if (link->round || route_is_default(&advert->route)) {
-			advert->doubted = false;
-			advert_enter(advert, ADVERT_GONE);
-			timer_start(link->timers, &advert->expiry, GONE_TIME);
-			link->withdrawals_left = WITHDRAWALS;
-			timer_start(link->timers, &link->withdrawal, 0);
+			retire(advert);
 		}
 	}
 	link->round = false;
