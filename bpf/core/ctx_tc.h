@@ -29,6 +29,11 @@ static __always_inline bool ctx_is_ip4(const ctx_t *ctx)
 	return ctx->protocol == bpf_htons(ETH_TYPE_IP4);
 }
 
+static __always_inline __u32 ctx_gso_size(const ctx_t *ctx)
+{
+	return ctx->gso_size;
+}
+
 /* Whether each segment of a GSO packet fits the interface's MTU. */
 static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
 {

@@ -51,6 +51,11 @@ static __always_inline bool ctx_is_gso(const ctx_t *ctx)
 	return false;
 }
 
+static __always_inline __u32 ctx_gso_size(const ctx_t *ctx)
+{
+	return 0;
+}
+
 static __always_inline bool ctx_segments_fit(ctx_t *ctx, __u32 ifindex)
 {
 	return false;

@@ -86,20 +86,3 @@ static __always_inline void *message_at(struct message *message, __u64 at,
 		       &message->words[word] :
 		       NULL;
 }
-
-#define DEFINE_WALK(name, type, step, most)                       \
-	__noinline int HOOK_NAME(step)(ctx_t * ctx, type * state) \
-	{                                                         \
-		return state && step(ctx, state);                 \
-	}                                                         \
-	__noinline int HOOK_NAME(name)(ctx_t * ctx, type * state) \
-	{                                                         \
-		for (int left = most; left; left--)               \
-			if (!HOOK_NAME(step)(ctx, state))         \
-				break;                            \
-		return 0;                                         \
-	}                                                         \
-	static __always_inline void name(ctx_t *ctx, type *state) \
-	{                                                         \
-		HOOK_NAME(name)(ctx, state);                      \
-	}

@@ -2,18 +2,12 @@
 /* Copying a packet to every other port of its link (RFC 4389 4.1). */
 #pragma once
 
-#include "core/trace.h"
 #include "link/output.h"
 #include "mld.h"
-
-/* What a walk over ports knows of the packet's size. */
-struct flood_size {
-	__u32 len;
-	__u32 mtu; /* the least that it exceeded, or 0 */
-};
+#include "multicast/copy.h"
 
 struct flood {
-	struct flood_size size;
+	struct copy copy;
 	__u32 tag;
 	__u32 needs; /* flags that a port must have */
 	__u16 port; /* the packet's own */
@@ -21,32 +15,16 @@ struct flood {
 	__u16 next;
 	bool urgent;
 	bool seeks_target;
+	bool to_target; /* the next copy has a twin */
 };
-
-static __always_inline void flood_send(ctx_t *ctx, const struct dp_port *out,
-				       __u32 tag)
-{
-	if (ctx_copy_to(ctx, out->ifindex, tag) && out->forwarding)
-		count(COPY_FAILED);
-	else if (!(tag & TAG_INWARDS))
-		trace_copy(out);
-}
 
 static __always_inline void flood_copy(const struct packet *p,
 				       const struct dp_port *out, __u32 tag)
 {
-	flood_send(p->ctx, out, tag);
-}
-
-static __always_inline bool flood_fits(ctx_t *ctx, struct flood_size *size,
-				       const struct dp_port *out)
-{
-	if (output_len_fits(ctx, size->len, out))
-		return true;
-	count(COPY_TOO_BIG);
-	if (!size->mtu || out->mtu < size->mtu)
-		size->mtu = out->mtu;
-	return false;
+	if (ctx_copy_to(p->ctx, out->ifindex, tag) && out->forwarding)
+		count(COPY_FAILED);
+	else if (!(tag & TAG_INWARDS))
+		trace_copy(out);
 }
 
 /*
@@ -65,29 +43,49 @@ static __always_inline bool flood_crosses(const struct packet *p,
 	       (flood_is_urgent(p) && port_is_open(port));
 }
 
-static __always_inline bool flood_step(ctx_t *ctx, struct flood *flood)
+/* Turns to the next port. False if there is none. */
+__noinline int HOOK_NAME(flood_pick)(struct flood *flood)
 {
-	const struct dp_port *out = port_get(flood->next);
+	const struct dp_port *out;
 
+	if (!flood)
+		return false;
+	copy_settle(&flood->copy);
+	out = port_get(flood->next);
 	if (!out || out->id == flood->port || out->link != flood->link)
 		return false;
 	flood->next = out->next;
 	if (!(port_forwards(out) || (flood->urgent && port_is_open(out))) ||
 	    (out->flags & flood->needs) != flood->needs ||
-	    !flood_fits(ctx, &flood->size, out))
+	    !copy_fits(&flood->copy, out))
 		return true;
-	flood_send(ctx, out, flood->tag);
+	copy_aim(&flood->copy, out);
 
 	/*
 	 * Linux joins no solicited-node group on a link without ARP, but it
 	 * does answer a solicitation that is sent to the target itself.
 	 */
-	if (port_is_point_to_point(out) && flood->seeks_target)
-		flood_send(ctx, out, flood->tag | TAG_TO_TARGET);
+	flood->to_target = port_is_point_to_point(out) && flood->seeks_target;
 	return true;
 }
 
-DEFINE_WALK(flood_ports, struct flood, flood_step, DP_MAX_PORTS)
+static __always_inline bool flood_step(ctx_t *ctx, struct flood *flood)
+{
+	__u32 ifindex, tag;
+
+	if (!HOOK_NAME(flood_pick)(flood))
+		return false;
+	ifindex = flood->copy.ifindex;
+	if (!ifindex)
+		return true;
+	tag = flood->tag & ~TAG_INWARDS; /* which spares a branch */
+	flood->copy.error = ctx_copy_to(ctx, ifindex, tag);
+	if (flood->to_target)
+		ctx_copy_to(ctx, ifindex, tag | TAG_TO_TARGET);
+	return true;
+}
+
+WALK(flood_ports, ctx_t, struct flood, flood_step, max_ports)
 
 /*
  * Copies need an Ethernet header, and one that was pushed cannot be taken off
@@ -118,7 +116,7 @@ static __always_inline void flood_report_mtu(const struct packet *p, __u32 mtu)
 static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 {
 	struct flood flood = {
-		.size.len = p->len,
+		.copy.len = copy_len(p),
 		.tag = output_tag(p) | tag,
 		.needs = p->is_ip4 * PORT_IPV4,
 		.port = p->port->id,
@@ -139,9 +137,10 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 		return PASS_SCOPE;
 	if (!flood_prepare(p))
 		return DROP_REWRITE_FAILED;
+	packet_blur(p);
 	flood_ports(p->ctx, &flood);
-	if (flood.size.mtu)
-		flood_report_mtu(p, flood.size.mtu);
+	if (flood.copy.mtu)
+		flood_report_mtu(p, flood.copy.mtu);
 	if (icmp_is_mld(p->icmp.type))
 		return FORWARD_MLD;
 	return output_reason(p, FORWARD_MULTICAST);

@@ -13,14 +13,14 @@
 
 struct group_walk {
 	__u64 ports; /* the word of the set that has `next` */
-	struct flood_size size;
+	struct copy copy;
 	__u32 set;
 	__u32 redirect;
 	__u16 next;
 	__u16 end;
 	__u16 port; /* the packet's own */
 	__u16 last; /* the port that may have the original */
-	struct mac group;
+	struct mac header[2]; /* the addresses of the next copy */
 	__u8 scope;
 	bool wanted;
 };
@@ -78,23 +78,20 @@ static __always_inline bool group_set_hop_limit(const struct packet *p,
 				 word, sizeof(word));
 }
 
-static __always_inline void group_copy(ctx_t *ctx, struct group_walk *walk,
-				       const struct dp_port *out)
+static __always_inline void group_offer(struct group_walk *walk,
+					const struct dp_port *out)
 {
-	struct eth_header eth = { .dst = walk->group, .src = out->lladdr };
-
 	if (out->id == walk->port || !port_forwards(out) ||
 	    walk->scope <= out->boundary)
 		return;
 	walk->wanted = true;
-	if (!flood_fits(ctx, &walk->size, out))
+	if (!copy_fits(&walk->copy, out))
 		return;
-	if (ctx_store(ctx, 0, &eth, offsetof(struct eth_header, type)))
-		count(COPY_FAILED);
-	else if (out->id == walk->last)
+	walk->header[1] = out->lladdr;
+	if (out->id == walk->last)
 		walk->redirect = out->ifindex;
 	else
-		flood_send(ctx, out, TAG_OURS);
+		copy_aim(&walk->copy, out);
 }
 
 static __always_inline __u64 set_word(const struct dp_port_set *set, __u32 id)
@@ -112,36 +109,54 @@ static __always_inline __u32 set_last(const struct dp_port_set *set)
 	return set->first + set->span - 1;
 }
 
-static __always_inline bool group_step(ctx_t *ctx, struct group_walk *walk)
+/* Turns to the next port. False if there is none. */
+__noinline int HOOK_NAME(group_pick)(struct group_walk *walk)
 {
-	__u32 id = walk->next++;
-	const struct dp_port *out = walk->ports >> id % 64 & 1 ? port_get(id) :
-								 NULL;
 	const struct dp_port_set *set;
+	const struct dp_port *out;
+	__u32 id;
 
+	if (!walk)
+		return false;
+	copy_settle(&walk->copy);
+	id = walk->next++;
+	if (id >= walk->end)
+		return false;
+	out = walk->ports >> id % 64 & 1 ? port_get(id) : NULL;
 	if (out)
-		group_copy(ctx, walk, out);
+		group_offer(walk, out);
 	if (walk->next % 64 == 0) {
 		set = slot(&port_sets, walk->set);
 		walk->ports = set ? set_word(set, walk->next) : 0;
 	}
-	return walk->next < walk->end;
+	return true;
 }
 
-DEFINE_WALK(group_ports, struct group_walk, group_step, DP_MAX_PORTS)
+static __always_inline bool group_step(ctx_t *ctx, struct group_walk *walk)
+{
+	if (!HOOK_NAME(group_pick)(walk))
+		return false;
+	if (walk->copy.ifindex)
+		walk->copy.error =
+			ctx_store(ctx, 0, walk->header, sizeof(walk->header)) |
+			ctx_copy_to(ctx, walk->copy.ifindex, TAG_OURS);
+	return true;
+}
+
+WALK(group_ports, ctx_t, struct group_walk, group_step, max_ports)
 
 static __always_inline enum reason
 group_copy_to_all(struct packet *p, const struct dp_port_set *set, __u32 id)
 {
 	struct group_walk walk = {
 		.ports = set_word(set, set->first),
-		.size.len = p->len,
+		.copy.len = copy_len(p),
 		.set = id,
 		.next = set->first,
 		.end = set->first + set->span,
 		.port = p->port->id,
 		.last = group_needs_original(p) ? DP_ANY_PORT : set_last(set),
-		.group = mac_of_group(&p->ip.dst),
+		.header[0] = mac_of_group(&p->ip.dst),
 		.scope = ip6_multicast_scope(&p->ip.dst),
 	};
 
@@ -151,13 +166,17 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set, __u32 id)
 		flood_to_box(p);
 	if (!group_set_hop_limit(p, p->ip.hop_limit - 1))
 		return DROP_REWRITE_FAILED;
+	packet_blur(p);
 	group_ports(p->ctx, &walk);
-	if (walk.size.mtu)
-		output_report_mtu(p, walk.size.mtu);
+	copy_settle(&walk.copy);
+	if (walk.copy.mtu)
+		output_report_mtu(p, walk.copy.mtu);
 	p->redirect = walk.redirect;
 	if (p->redirect) {
 		ctx_tag(p->ctx, p->redirect, TAG_OURS);
-		return REASON_NONE;
+		return ctx_store(p->ctx, 0, walk.header, sizeof(walk.header)) ?
+			       DROP_REWRITE_FAILED :
+			       REASON_NONE;
 	}
 	if (!group_set_hop_limit(p, p->ip.hop_limit) ||
 	    !output_header(p, &p->eth.dst, &p->eth.src))

@@ -52,7 +52,7 @@ static void check_pattern(const struct config *written,
 static void check_ports(const struct config *written,
 			const struct ifaces *ifaces, bool quiet)
 {
-	struct config *config = patterns_expand(written, ifaces);
+	struct config *config = patterns_expand(written, ifaces, DP_MAX_PORTS);
 
 	FOR_EACH(port, written->ports, written->port_count)
 		if (pattern_is(port) && !quiet)

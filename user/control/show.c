@@ -89,7 +89,8 @@ json_t *show_tables(const struct show *show)
 			added->source->tables(added->ctx, tables);
 	show_table(tables, "routes", datapath_group_count(&box->datapath),
 		   box->datapath.limits.groups);
-	show_table(tables, "ports", box->config->port_count, DP_MAX_PORTS);
+	show_table(tables, "ports", box->config->port_count,
+		   box->datapath.limits.ports);
 	return tables;
 }
 

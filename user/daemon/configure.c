@@ -16,6 +16,7 @@ struct datapath_limits daemon_limits(const struct config *config)
 		/* As many sources as groups. */
 		.groups = 2 * config->global->max_groups +
 			  config->pim->params.max_routes,
+		.ports = config->port_count,
 	};
 }
 
@@ -30,6 +31,11 @@ static bool prepare(struct daemon *d, const struct config *config,
 		return fail(
 			error,
 			"raising max-neighbors, max-groups or max-routes takes a restart; with \"keep-forwarding = yes\" that loses nothing");
+	if (wanted.ports > loaded->ports)
+		return fail(
+			error,
+			"more than %u ports take a restart, since the kernel lacks CONFIG_DEBUG_INFO_BTF",
+			loaded->ports);
 	FOR_EACH(port, config->ports, config->port_count)
 		if (!fitness_is_usable(config, port, &d->box.ifaces, error))
 			return false;
@@ -69,7 +75,8 @@ static void apply(struct daemon *d, const struct config *written,
 bool daemon_configure(struct daemon *d, struct config *config,
 		      struct error *error)
 {
-	struct config *expanded = patterns_expand(config, &d->box.ifaces);
+	struct config *expanded = patterns_expand(config, &d->box.ifaces,
+						  d->box.datapath.limits.ports);
 
 	if (!prepare(d, expanded, error)) {
 		patterns_free(expanded);
@@ -99,7 +106,8 @@ void daemon_roll_call(void *daemon)
 
 	if (!patterns_exist(d->config))
 		return;
-	expanded = patterns_expand(d->config, &d->box.ifaces);
+	expanded = patterns_expand(d->config, &d->box.ifaces,
+				   d->box.datapath.limits.ports);
 	if (have_same_ports(expanded, d->expanded))
 		patterns_free(expanded);
 	else

@@ -17,6 +17,7 @@ struct datapath_limits {
 	unsigned neighbors;
 	unsigned members;
 	unsigned groups; /* multicast routes */
+	unsigned ports; /* as loaded it may be more */
 };
 
 struct datapath {

@@ -1,15 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Loading the programs, and reading their events. */
+#include <bpf/btf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/utsname.h>
+#include <unistd.h>
 
 #include "datapath/map.h"
 #include "lib/alloc.h"
 
 enum {
+	PORT_STEP = 64, /* of the limit on a kernel without BTF */
 	MIN_FLOW_BITS = 12,
 	MAX_FLOW_BYTES = 16 << 20, /* of all CPUs, unless the least is more */
 };
@@ -21,6 +24,11 @@ print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
 	if (level == LIBBPF_DEBUG || !getenv("SEAM6_DEBUG"))
 		return 0;
 	return vfprintf(stderr, format, args);
+}
+
+static bool kernel_has_btf(void)
+{
+	return !access("/sys/kernel/btf/vmlinux", F_OK);
 }
 
 static const char *missing_feature(void)
@@ -35,7 +43,7 @@ static const char *missing_feature(void)
 	return NULL;
 }
 
-static bool explain(int err, struct error *error)
+static bool explain(int err, unsigned ports, struct error *error)
 {
 	struct utsname system = { 0 };
 	const char *feature;
@@ -44,6 +52,15 @@ static bool explain(int err, struct error *error)
 		return fail(
 			error,
 			"the kernel does not permit BPF here; run as the machine's real root, and in a container allow bpf()");
+	if (err == ENOSYS)
+		return fail(
+			error,
+			"the kernel has no BPF; it needs CONFIG_BPF_SYSCALL");
+	if (err == E2BIG && ports >= PORT_STEP && !kernel_has_btf())
+		return fail(
+			error,
+			"%u ports are too many for a kernel without CONFIG_DEBUG_INFO_BTF",
+			ports);
 	if (err == ENOMEM || err == E2BIG)
 		return fail(
 			error,
@@ -123,6 +140,55 @@ static bool set_sizes(struct seam6_bpf *bpf,
 	       !bpf_map__set_max_entries(bpf->maps.port_sets, sets);
 }
 
+static bool is_context(const struct btf *btf, uint32_t id)
+{
+	const struct btf_type *type = btf__type_by_id(btf, id);
+	const char *name;
+
+	if (!btf_is_ptr(type))
+		return false;
+	while (btf_is_ptr(type) || btf_is_mod(type) || btf_is_typedef(type))
+		type = btf__type_by_id(btf, type->type);
+	name = btf__name_by_offset(btf, type->name_off);
+	return !strcmp(name, "__sk_buff") || !strcmp(name, "xdp_md");
+}
+
+/*
+ * The kernel knows the context among a global function's parameters by its own
+ * BTF. Without that, the function has to be static: see bpf/core/walk.h.
+ */
+static void demote_walks(struct bpf_object *object)
+{
+	const struct btf *btf = bpf_object__btf(object);
+
+	for (uint32_t id = 1; id < btf__type_cnt(btf); id++) {
+		struct btf_type *type = (void *)btf__type_by_id(btf, id);
+		const char *name = btf__name_by_offset(btf, type->name_off);
+		const struct btf_type *prototype;
+
+		if (!btf_is_func(type) ||
+		    bpf_object__find_program_by_name(object, name))
+			continue;
+		prototype = btf__type_by_id(btf, type->type);
+		if (btf_vlen(prototype) &&
+		    is_context(btf, btf_params(prototype)->type))
+			type->info = BTF_KIND_FUNC << 24 | BTF_FUNC_STATIC;
+	}
+}
+
+/* A static walk is checked round by round, so it gets no more than it needs. */
+static void set_ports(struct datapath *dp)
+{
+	unsigned *ports = &dp->limits.ports;
+
+	*ports = (*ports / PORT_STEP + 1) * PORT_STEP;
+	if (kernel_has_btf() || *ports > DP_MAX_PORTS)
+		*ports = DP_MAX_PORTS;
+	if (!kernel_has_btf())
+		demote_walks(dp->bpf->obj);
+	dp->bpf->rodata->max_ports = *ports;
+}
+
 /* The analyser cannot see libbpf free what the generated code allocates. */
 static struct seam6_bpf *(*const open_skeleton)(void) = seam6_bpf__open;
 
@@ -130,7 +196,11 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 {
 	struct seam6_bpf *bpf = dp->bpf = open_skeleton();
 
-	if (!bpf || !set_sizes(bpf, limits) || seam6_bpf__load(bpf))
+	dp->limits = *limits;
+	if (!bpf)
+		return false;
+	set_ports(dp);
+	if (!set_sizes(bpf, limits) || seam6_bpf__load(bpf))
 		return false;
 	groups_open(dp);
 	sets_open(dp);
@@ -139,7 +209,6 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	dp->groups = map_memory(bpf->maps.groups);
 	if (!dp->ports || !dp->shared || !dp->groups)
 		return false;
-	dp->limits = *limits;
 	dp->shared->layout = DP_LAYOUT;
 	dp->shared->flow_bits = flow_bits(limits);
 	dp->shared->max_neighbors = limits->neighbors;
@@ -152,7 +221,7 @@ bool datapath_open(struct datapath *dp, const struct datapath_limits *limits,
 		   struct error *error)
 {
 	libbpf_set_print(print_libbpf);
-	return load(dp, limits) || explain(errno, error);
+	return load(dp, limits) || explain(errno, limits->ports, error);
 }
 
 /* The programs and maps live on for as long as they are attached. */

@@ -94,13 +94,13 @@ static size_t find_matches(const struct config *written,
 }
 
 struct config *patterns_expand(const struct config *written,
-			       const struct ifaces *ifaces)
+			       const struct ifaces *ifaces, size_t most)
 {
 	size_t named = written->port_count - count_patterns(written);
 	struct config *config = xcalloc(1, sizeof(*config));
 	struct match matches[DP_MAX_PORTS];
 	size_t count = find_matches(written, ifaces, matches,
-				    DP_MAX_PORTS - named);
+				    most > named ? most - named : 0);
 
 	*config = *written;
 	config->ports = xcalloc(named + count + 1, sizeof(*config->ports));

@@ -25,5 +25,5 @@ bool pattern_may_take(const struct config *written,
 
 /* The result borrows all but its ports from `written`. */
 struct config *patterns_expand(const struct config *written,
-			       const struct ifaces *ifaces);
+			       const struct ifaces *ifaces, size_t most);
 void patterns_free(struct config *expanded);
