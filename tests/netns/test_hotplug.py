@@ -119,6 +119,11 @@ def test_what_is_taken_away_is_put_back(auto_home):
     home.box.ip("link set eth1 allmulticast off")
     wait_for(lambda: home.a.pings(FAR, wait=0.3))
     assert "ALLMULTI" in home.box.query("link show eth1")[0]["flags"]
+    for news in ("eth0: another program removed the clsact qdisc",
+                 "eth1: another program turned all-multicast mode off"):
+        assert home.seam6.log().count(news) == 1
+    home.seam6.reload(PROXY, settings="tcx = yes")
+    assert home.seam6.log().count("another program") == 2
 
 
 def test_an_unusable_newcomer_is_no_busy_loop(auto_home):

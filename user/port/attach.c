@@ -136,6 +136,7 @@ bool attach_tc(struct attachment *a, const struct datapath *dp,
 
 	if (a->ifindex != link->ifindex)
 		*a = (struct attachment){ .ifindex = link->ifindex };
+	a->met = needs;
 	due = changes_due(a, link, needs);
 	err = note(a, dp, notes_left(dp, a->ifindex, false) | due);
 	if (err)
@@ -157,6 +158,23 @@ bool attach_is_whole(const struct attachment *a, const struct datapath *dp,
 	return !changes_due(a, link, needs) &&
 	       program_on(dp, a->ifindex, tcx, false) &&
 	       program_on(dp, a->ifindex, tcx, true);
+}
+
+const char *attach_loss(const struct attachment *a, const struct datapath *dp,
+			const struct rtnl_link *link)
+{
+	uint32_t due = changes_due(a, link, a->met);
+	bool tcx = wants_tcx(a->met);
+
+	if (!program_on(dp, a->ifindex, tcx, false) ||
+	    !program_on(dp, a->ifindex, tcx, true))
+		return tcx ? "removed the tcx programs" :
+			     "removed the clsact qdisc or its filters";
+	if (due & SET_ALLMULTI)
+		return "turned all-multicast mode off";
+	if (due & SET_PROMISCUOUS)
+		return "turned promiscuous mode off";
+	return due ? "turned LRO on" : NULL;
 }
 
 /* XDP cannot see a tag that the hardware took off, and would leak the frame. */

@@ -10,18 +10,19 @@
 #include "datapath/hook.h"
 #include "os/rtnl.h"
 
-struct attachment {
-	uint32_t ifindex; /* 0 if there is none */
-	uint32_t notes;
-	bool xdp; /* the program is there, whether or not it is used */
-	bool keeps_lro; /* it could not be turned off */
-};
-
 /* What a port's job asks of its interface, beside all multicast. */
 struct attach_needs {
 	bool promiscuous;
 	bool no_lro;
 	bool tcx; /* where the kernel has it */
+};
+
+struct attachment {
+	uint32_t ifindex; /* 0 if there is none */
+	uint32_t notes;
+	struct attach_needs met;
+	bool xdp; /* the program is there, whether or not it is used */
+	bool keeps_lro; /* it could not be turned off */
 };
 
 /* On failure nothing is left. It takes over from an earlier controller. */
@@ -36,6 +37,10 @@ void detach_all(struct attachment *a, const struct datapath *dp);
 /* Whether the programs and the settings are still as attach_tc() makes them. */
 bool attach_is_whole(const struct attachment *a, const struct datapath *dp,
 		     const struct rtnl_link *link, struct attach_needs needs);
+
+/* Names what has gone since attach_tc(), or else returns NULL. */
+const char *attach_loss(const struct attachment *a, const struct datapath *dp,
+			const struct rtnl_link *link);
 
 /* The id of the program that an earlier controller left, or 0. */
 uint32_t attach_leftover(const struct datapath *dp, uint32_t ifindex);

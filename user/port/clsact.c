@@ -42,7 +42,7 @@ bool clsact_attach(const struct datapath *dp, uint32_t ifindex,
 	if (err && err != EEXIST)
 		return fail(
 			error,
-			"cannot add a clsact qdisc to %s: %s; the kernel needs CONFIG_NET_SCH_INGRESS",
+			"cannot add a clsact qdisc to %s: %s; the kernel needs CONFIG_NET_SCH_INGRESS (module sch_ingress; on OpenWrt, kmod-sched-core)",
 			name, strerror(err));
 	if (err && has_ingress_qdisc(dp, ifindex))
 		return fail(
@@ -54,7 +54,7 @@ bool clsact_attach(const struct datapath *dp, uint32_t ifindex,
 		err = add_filter(dp, ifindex, false);
 	return !err ||
 	       fail(error,
-		    "cannot add a TC filter to %s: %s; priority %d must be free, and the kernel needs CONFIG_NET_CLS_BPF",
+		    "cannot add a TC filter to %s: %s; priority %d must be free, and the kernel needs CONFIG_NET_CLS_BPF (module cls_bpf; on OpenWrt, kmod-sched-bpf)",
 		    name, strerror(err), DATAPATH_TC_PRIORITY);
 }
 

@@ -69,6 +69,13 @@ static bool sync_xdp(struct port *port, struct iface *iface, bool is_new)
 	return true;
 }
 
+static void log_repair(struct port *port, const char *loss)
+{
+	if (loss && box_may_log(port->box, &port->log_limit))
+		log_warning("%s: another program %s; putting that back",
+			    port->name, loss);
+}
+
 static bool attach(struct port *port, struct iface *iface)
 {
 	struct box *box = port->box;
@@ -82,8 +89,11 @@ static bool attach(struct port *port, struct iface *iface)
 	bool broken = !is_new && port->recheck &&
 		      !attach_is_whole(a, &box->datapath, &iface->link, needs);
 
-	if (port->recheck && a->xdp)
-		a->xdp = datapath_xdp_is_attached(&box->datapath, a->ifindex);
+	if (broken)
+		log_repair(port, attach_loss(a, &box->datapath, &iface->link));
+	if (port->recheck && a->xdp &&
+	    !(a->xdp = datapath_xdp_is_attached(&box->datapath, a->ifindex)))
+		log_repair(port, "removed the XDP program");
 	if (is_new || port->recheck)
 		port->bypassed = bypass_warn(box->config, port->config,
 					     iface->link.ifindex,
