@@ -2,7 +2,6 @@
 #include "config/decode.h"
 
 #include <ctype.h>
-#include <iconv.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -17,33 +16,60 @@ static const struct {
 	{ "\u2018", "'" }, { "\u2019", "'" },
 };
 
+enum order { NOT_UTF16, LOW_FIRST, HIGH_FIRST };
+
 /* A file begins with a byte-order mark, or else with an ASCII character. */
-static const char *utf16_order(const uint8_t *b, size_t len)
+static enum order utf16_order(const uint8_t *b, size_t len)
 {
 	if (len < 2)
-		return NULL;
+		return NOT_UTF16;
 	if ((b[0] == 0xff && b[1] == 0xfe) || (b[0] && !b[1]))
-		return "UTF-16LE";
+		return LOW_FIRST;
 	if ((b[0] == 0xfe && b[1] == 0xff) || (!b[0] && b[1]))
-		return "UTF-16BE";
-	return NULL;
+		return HIGH_FIRST;
+	return NOT_UTF16;
 }
 
-/* `to` has room for twice `*len`, which becomes the new length. */
-static bool from_utf16(const char *order, const void *bytes, size_t *len,
+static uint32_t utf16_unit(enum order order, const uint8_t *b)
+{
+	return order == LOW_FIRST ? b[1] << 8 | b[0] : b[0] << 8 | b[1];
+}
+
+/* RFC 3629 3 */
+static char *put_utf8(char *to, uint32_t code)
+{
+	static const uint8_t lead[] = { 0, 0xc0, 0xe0, 0xf0 };
+	int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+
+	*to++ = (char)(lead[more] | code >> 6 * more);
+	while (more--)
+		*to++ = (char)(0x80 | (code >> 6 * more & 0x3f));
+	return to;
+}
+
+/*
+ * RFC 2781 2.2. glibc's iconv() needs a module for this, which a static binary
+ * lacks. `to` has room for twice `*len`, which becomes the new length.
+ */
+static bool from_utf16(enum order order, const uint8_t *in, size_t *len,
 		       char *to)
 {
-	iconv_t converter = iconv_open("UTF-8", order);
-	char *in = (char *)bytes, *out = to;
-	size_t room = 2 * *len;
-	bool good;
+	const uint8_t *end = in + *len;
+	char *out = to;
 
-	if (converter == (iconv_t)-1)
-		return false;
-	good = iconv(converter, &in, len, &out, &room) != (size_t)-1;
-	iconv_close(converter);
+	for (; end - in >= 2; in += 2) {
+		uint32_t code = utf16_unit(order, in), low;
+
+		if (code >= 0xd800 && code < 0xe000) {
+			low = end - in >= 4 ? utf16_unit(order, in += 2) : 0;
+			if (code >= 0xdc00 || low < 0xdc00 || low >= 0xe000)
+				return false;
+			code = 0x10000 + ((code & 0x3ff) << 10 | (low & 0x3ff));
+		}
+		out = put_utf8(out, code);
+	}
 	*len = out - to;
-	return good;
+	return in == end;
 }
 
 static void simplify(char *text)
@@ -70,7 +96,7 @@ static void simplify(char *text)
 
 char *config_decode(const void *bytes, size_t len)
 {
-	const char *order = utf16_order(bytes, len);
+	enum order order = utf16_order(bytes, len);
 	char *text = xcalloc(2 * len + 1, 1);
 
 	if (!order)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "os/process.h"
 
+#include <asm/socket.h> /* musl lacks SO_NETNS_COOKIE */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
