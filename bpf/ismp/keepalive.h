@@ -19,11 +19,10 @@ static __always_inline void ismp_note_traffic(const struct packet *p)
 		p->port->watched = false;
 }
 
-/* Blocked ports hear keepalives too, and none is ever forwarded. */
-static __always_inline enum reason ismp_ingress(struct packet *p)
+/* A keepalive of another version is the controller's too, to be reported. */
+static __always_inline enum reason ismp_check(struct packet *p)
 {
 	const struct mac group = ISMP_GROUP;
-	__u32 len = ctx_len(p->ctx);
 	struct ismp_header header;
 
 	if (ctx_load(p->ctx, 0, &p->eth, ETH_LEN) ||
@@ -31,12 +30,26 @@ static __always_inline enum reason ismp_ingress(struct packet *p)
 		return ISMP_TRUNCATED;
 	if (!mac_equal(&p->eth.dst, &group))
 		return ISMP_BAD_DESTINATION;
-	if (header.version != bpf_htons(ISMP_VERSION))
-		return ISMP_BAD_VERSION;
 	if (header.type != bpf_htons(ISMP_TYPE_KEEPALIVE))
-		return ISMP_OTHER_TYPE;
-	if (len < ETH_LEN + ISMP_KEEPALIVE_LEN + header.code_len)
+		return header.version == bpf_htons(ISMP_VERSION) ?
+			       ISMP_OTHER_TYPE :
+			       ISMP_BAD_VERSION;
+	if (header.version == bpf_htons(ISMP_VERSION) &&
+	    ctx_len(p->ctx) < ETH_LEN + ISMP_KEEPALIVE_LEN + header.code_len)
 		return ISMP_TRUNCATED;
+	return REASON_NONE;
+}
+
+/* Blocked ports hear keepalives too, and none is ever forwarded. */
+static __always_inline enum reason ismp_ingress(struct packet *p)
+{
+	enum reason reason = ismp_check(p);
+	__u32 len = ctx_len(p->ctx);
+
+	if (reason) {
+		ismp_note_traffic(p);
+		return reason;
+	}
 	if (!event_report(p, EVENT_ISMP, &p->ip.src,
 			  len < DP_PACKET_MAX ? len : DP_PACKET_MAX))
 		return ISMP_TOO_FAST;

@@ -57,11 +57,11 @@ def octets(mac):
 
 
 def keepalive(*entries, sequence=1, options=0, level=2, version=4, code=b"",
-              count=None, kind=2, mac=PEER):
+              count=None, kind=2, mac=PEER, ismp=3):
     """RFC 2641 3.2 and 4.1. An entry is a MAC and its assigned state."""
     ip = socket.inet_aton("192.0.2.7")
     return Ether(src=mac, dst=ISMP_GROUP, type=ISMP) / (
-        struct.pack("!HHHB", 3, kind, sequence, len(code)) + code +
+        struct.pack("!HHHB", ismp, kind, sequence, len(code)) + code +
         struct.pack("!H4s6sI6s4sHIIH", version, ip, octets(mac), 9,
                     octets(mac), ip, 2, level, options,
                     len(entries) if count is None else count) +
@@ -99,6 +99,26 @@ def test_a_late_box_is_found_and_a_stopped_one_ages_out(pair):
     first.raises(4)
     first.reaches("unknown")
     assert not first.switches()["neighbors"]
+
+
+@pytest.mark.parametrize("frame", [
+    keepalive(kind=5), keepalive(kind=5, ismp=2), keepalive(count=500),
+    bytes(keepalive())[:40]], ids=["type", "both", "count", "short"])
+def test_ismp_that_is_no_keepalive_is_other_traffic(auto_lab, frame):
+    node, peer = quiet_node(auto_lab, "box"), quiet_node(auto_lab, "peer")
+    auto_lab.cable(node, "eth", peer)
+    box = Box(node).wait_forwarding()
+    assert box.switches()["state"] == "unknown"
+    Tap(peer).send(frame)
+    box.reaches("access")
+
+
+def test_another_ismp_version_raises_event_11(pair):
+    box = Box(pair[0]).wait_forwarding()
+    Tap(pair[1]).send(keepalive(ismp=2))
+    assert box.raises(11)["neighbor"]["switch"] == PEER
+    box.reaches("standby")
+    assert box.count("ismp-bad-version") == 1
 
 
 def test_a_restart_raises_event_13(pair):

@@ -102,10 +102,13 @@ static void assert_ignored(struct rack_port *port, const uint8_t *frame,
 			   size_t len, enum reason reason)
 {
 	unsigned count = port->box->counts[reason], sent = port->sent;
+	bool was_unknown = rack_status(port).state == VLANHELLO_UNKNOWN;
 
 	rack_deliver(port, frame, len);
 	cr_assert_eq(port->box->counts[reason], count + 1, "reason %d", reason);
 	cr_assert(!rack_status(port).neighbors && port->sent == sent);
+	if (was_unknown && reason != ISMP_PORT_OFF && reason != ISMP_FALSE_OWN)
+		ASSERT_LOG(port->box, "0:going-to-access");
 	ASSERT_LOG(port->box, "");
 }
 
@@ -130,7 +133,6 @@ RACK_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
 		{ 5, "01", ISMP_BAD_DESTINATION },
 		{ 6, "07", ISMP_BAD_SOURCE },
 		{ 12, "86dd", ISMP_OTHER_TYPE },
-		{ 14, "0002", ISMP_BAD_VERSION },
 		{ 16, "0005", ISMP_OTHER_TYPE },
 		{ 20, "ff", ISMP_TRUNCATED },
 		{ 27, "07", ISMP_BAD_SOURCE },
@@ -150,6 +152,18 @@ RACK_TEST(vlanhello_frames, bad_fields_are_counted_and_ignored)
 		from_hex(row->hex, frame + row->offset, len - row->offset);
 		assert_ignored(port, frame, len, row->reason);
 	}
+}
+
+RACK_TEST(vlanhello_frames, another_ismp_version_is_an_incompatible_neighbor)
+{
+	struct rack_port *port = rack_lone_port(rack, VLANHELLO_MODE_AUTO);
+	uint8_t frame[RACK_FRAME_MAX];
+
+	from_hex(PEER_FRAME, frame, sizeof(frame));
+	frame[ETH_LEN + 1] = 2;
+	rack_deliver(port, frame, ETH_LEN + ISMP_HEADER_LEN);
+	cr_assert_eq(port->box->counts[ISMP_BAD_VERSION], 1);
+	cr_assert_eq(rack_status(port).state, VLANHELLO_STANDBY);
 }
 
 RACK_TEST(vlanhello_frames, ports_that_are_down_or_absent_take_nothing)

@@ -26,8 +26,6 @@ static enum reason check_headers(const struct eth_header *eth,
 	if (ntohs(eth->type) != ETH_TYPE_ISMP ||
 	    ntohs(header->type) != ISMP_TYPE_KEEPALIVE)
 		return ISMP_OTHER_TYPE;
-	if (ntohs(header->version) != ISMP_VERSION)
-		return ISMP_BAD_VERSION;
 	return REASON_NONE;
 }
 
@@ -74,15 +72,19 @@ enum reason ismp_parse(const uint8_t *frame, size_t len,
 	if (reason)
 		return reason;
 
-	/* The RFC gives no way to verify the authentication code. */
-	body += header.code_len;
-	if (len < body + sizeof(struct ismp_keepalive))
-		return ISMP_TRUNCATED;
 	*message = (struct ismp_message){
+		.version = ntohs(header.version),
 		.sender.source = eth.src,
 		.sender.mac = eth.src,
 		.sender.sequence = ntohs(header.sequence),
 	};
+	if (message->version != ISMP_VERSION)
+		return REASON_NONE;
+
+	/* The RFC gives no way to verify the authentication code. */
+	body += header.code_len;
+	if (len < body + sizeof(struct ismp_keepalive))
+		return ISMP_TRUNCATED;
 	return parse_body(frame + body, len - body, message);
 }
 

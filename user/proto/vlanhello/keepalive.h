@@ -25,6 +25,7 @@ struct ismp_switch {
 };
 
 struct ismp_message {
+	uint16_t version; /* of ISMP */
 	struct ismp_switch sender;
 	const uint8_t *entries; /* within the frame */
 	size_t count;
@@ -38,8 +39,8 @@ enum ismp_listing { ISMP_UNLISTED, ISMP_LISTED, ISMP_LISTED_INCOMPATIBLE };
 
 /*
  * Returns REASON_NONE, or what is wrong with the frame. The layout of another
- * VlanHello version is not known: such a message has only `source`, `sequence`
- * and `version`, and the source again as `mac`.
+ * ISMP or VlanHello version is not known: such a sender has only `source`,
+ * `sequence`, the source again as `mac`, and `version` if it can be read.
  */
 enum reason ismp_parse(const uint8_t *frame, size_t len,
 		       struct ismp_message *message);

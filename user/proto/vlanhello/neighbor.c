@@ -253,5 +253,7 @@ enum reason vlanhello_neighbor_heard(struct vlanhello_port *port,
 	vlanhello_port_settle(port);
 	if (is_new || forgot_us)
 		vlanhello_send_early(port);
+	if (message->version != ISMP_VERSION)
+		return ISMP_BAD_VERSION;
 	return is_readable(sender) ? ISMP_ACCEPTED : ISMP_OTHER_VLANHELLO;
 }

@@ -49,6 +49,9 @@ static enum reason receive(struct vlanhello_port *port, const uint8_t *frame,
 	struct ismp_message message;
 	enum reason reason = ismp_parse(frame, len, &message);
 
+	/* What is no keepalive is other traffic (RFC 2641 2.2). */
+	if (reason && port)
+		vlanhello_traffic(port->box, port->id);
 	if (reason)
 		return reason;
 	if (!port || !port->config.up)
