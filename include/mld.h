@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Multicast Listener Discovery as it is on the wire (RFC 2710, RFC 3810). */
+/*
+ * Multicast Listener Discovery as it is on the wire (RFC 2710, RFC 3810), and
+ * Multicast Router Discovery (RFC 4286).
+ */
 #pragma once
 
 #include "wire.h"
@@ -9,6 +12,9 @@ enum mld_type {
 	MLD_V1_REPORT = 131,
 	MLD_V1_DONE = 132,
 	MLD_V2_REPORT = 143,
+	MRD_ADVERTISEMENT = 151,
+	MRD_SOLICITATION = 152,
+	MRD_TERMINATION = 153,
 };
 
 /* RFC 3810 5.2.12 */
@@ -52,14 +58,27 @@ enum {
 	MLD_RECORD_GROUP_AT = 4,
 	MLD_RECORD_LEN = 20,
 	MLD_AUX_UNIT = 4,
+
+	/* An Advertisement. The other two end after their checksum. */
+	MRD_INTERVAL_AT = 1,
+	MRD_QUERY_INTERVAL_AT = 4,
+	MRD_ROBUSTNESS_AT = 6,
+	MRD_ADVERTISEMENT_LEN = 8,
+	MRD_SHORT_LEN = 4,
 };
 
 #define MLD_ALL_V2_ROUTERS ((struct ip6){ { 0xff, 0x02, [15] = 0x16 } })
+#define MRD_ALL_SNOOPERS ((struct ip6){ { 0xff, 0x02, [15] = 0x6a } })
 
 WIRE_INLINE bool icmp_is_mld(__u8 type)
 {
 	return (type >= MLD_QUERY && type <= MLD_V1_DONE) ||
 	       type == MLD_V2_REPORT;
+}
+
+WIRE_INLINE bool icmp_is_mrd(__u8 type)
+{
+	return type >= MRD_ADVERTISEMENT && type <= MRD_TERMINATION;
 }
 
 /* ff3x::/32 (RFC 4607 1) */

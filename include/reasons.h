@@ -63,6 +63,7 @@
 	X(DROP_DHCP_FORMAT,	"drop-dhcp-format") \
 	X(DROP_DHCP_GUARD,	"drop-dhcp-guard") \
 	X(DROP_OWN_FRAME,	"drop-own-frame") \
+	X(DROP_BOX_LEAVE,	"drop-box-leave") \
 	X(DROP_LOOP,		"drop-loop") \
 	X(DROP_SAME_PORT,	"drop-same-port") \
 	X(DROP_PORT_DOWN,	"drop-port-down") \

@@ -8,6 +8,7 @@
 	X(MLD_RECEIVED_QUERY,	"mld-received-query") \
 	X(MLD_RECEIVED_REPORT,	"mld-received-report") \
 	X(MLD_RECEIVED_DONE,	"mld-received-done") \
+	X(MLD_RECEIVED_DISCOVERY, "mld-received-router-discovery") \
 	X(MLD_BAD_TYPE,		"mld-bad-type") \
 	X(MLD_BAD_LENGTH,	"mld-bad-length") \
 	X(MLD_BAD_CHECKSUM,	"mld-bad-checksum") \
@@ -30,6 +31,7 @@
 	X(MLD_SENT_QUERY,	"mld-sent-query") \
 	X(MLD_SENT_REPORT,	"mld-sent-report") \
 	X(MLD_SENT_DONE,	"mld-sent-done") \
+	X(MLD_SENT_DISCOVERY,	"mld-sent-router-discovery") \
 	X(MLD_QUERY_LIMITED,	"mld-query-limited") \
 	X(MLD_REPORT_LIMITED,	"mld-report-limited")
 /* clang-format on */

@@ -11,6 +11,7 @@
 #include "link/router.h"
 #include "link/unicast.h"
 #include "multicast/group.h"
+#include "multicast/leave.h"
 #include "multicast/report.h"
 
 /* Link scope is never filtered: snooping must not break ND or mDNS. */
@@ -116,7 +117,7 @@ static __always_inline enum reason link_routed(struct packet *p)
 		return PASS_NOT_PROXIED;
 	if (!port_forwards(p->port))
 		return PASS_NOT_FORWARDING;
-	if (icmp_is_mld(p->icmp.type)) {
+	if (icmp_is_mld(p->icmp.type) || icmp_is_mrd(p->icmp.type)) {
 		report_hear(p);
 		return PASS_MLD;
 	}
@@ -180,6 +181,8 @@ static __always_inline enum reason link_egress(struct packet *p)
 	trace_begin(p);
 	packet_blur(p);
 	report_hear(p);
+	if (leave_is_needless(p))
+		return DROP_BOX_LEAVE;
 	if (addressed && !mac_equal(&p->eth.src, &p->port->lladdr))
 		return PASS_OTHER_HOST;
 	/* An RA of the box's is for the segment that it was sent on. */

@@ -137,8 +137,9 @@ static __always_inline void report_hear(const struct packet *p)
 {
 	struct dp_shared *state;
 
-	if (HOOK_IS_XDP || !icmp_is_mld(p->icmp.type) ||
-	    p->port->domain == DP_ANY_PORT)
+	if (HOOK_IS_XDP || p->port->domain == DP_ANY_PORT ||
+	    !(icmp_is_mld(p->icmp.type) ||
+	      (icmp_is_mrd(p->icmp.type) && !p->from_box)))
 		return;
 	if (p->from_box) {
 		state = slot(&shared, 0);

@@ -19,7 +19,8 @@ static bool is_used(const struct config *config, enum config_kind kind)
 }
 
 /* What the port would have to do for a key of its [interface] to matter. */
-static const char *need_of(const struct config_port *port, const char *key)
+static const char *need_of(const struct config *config,
+			   const struct config_port *port, const char *key)
 {
 	if (!port)
 		return "has no job";
@@ -29,6 +30,10 @@ static const char *need_of(const struct config_port *port, const char *key)
 	if (!strcmp(key, "scope-boundary") && !port->own.pim &&
 	    !config_runs_mld(port))
 		return "routes no multicast";
+	if (!strcmp(key, "join") && !port->link && !config->runs_pim)
+		return "gets no streams unless some interface runs PIM";
+	if (!strcmp(key, "join") && port->link && !config_runs_mld(port))
+		return "gets all streams without snooping";
 	if (config_key(SECTION_MLD, key) && !config_runs_mld(port))
 		return "runs no MLD";
 	return NULL;
@@ -61,7 +66,8 @@ bool config_takes_effect(const struct config *config,
 			    kind);
 	for (; key && section->kind == SECTION_INTERFACE;
 	     key = config_next_change(config, section, key))
-		if ((need = need_of(config_port_named(config, section->name),
+		if ((need = need_of(config,
+				    config_port_named(config, section->name),
 				    key->name)))
 			return fail(why, "\"%s\" has no effect, since %s %s",
 				    key->name, section->name, need);

@@ -6,6 +6,7 @@
 
 #include "config/decode.h"
 #include "lib/alloc.h"
+#include "mld.h"
 
 /* Returns the array with `item` added after all that are not greater. */
 static void *insert(void *items, size_t *len, const void *item, size_t size,
@@ -315,6 +316,72 @@ static void resolvers_print(const struct config_key *key, const void *field,
 
 const struct config_type config_resolvers = { resolvers_parse, resolvers_print,
 					      NULL, true };
+static bool join_read(const struct config_input *input, char *source,
+		      struct mld_pin *join)
+{
+	const char *group = strsep(&source, "@");
+
+	if (!ip6_parse(group, &join->group) || !ip6_is_multicast(&join->group))
+		return fail(
+			input->why,
+			"write GROUP or GROUP@SOURCE, such as ff3e::8000:1@2001:db8::5");
+	if (ip6_multicast_scope(&join->group) <= IP6_SCOPE_LINK)
+		return fail(
+			input->why,
+			"%s has link scope or less, where no join is needed",
+			group);
+	if (!source)
+		return !mld_is_source_specific(&join->group) ||
+		       fail(input->why,
+			    "it is source-specific; write %s@SOURCE", group);
+	return (ip6_parse(source, &join->source) &&
+		rp_address_is_valid(&join->source)) ||
+	       fail(input->why, "write a global address after the @");
+}
+
+static int join_order(const void *left, const void *right)
+{
+	const struct mld_pin *a = left, *b = right;
+	int order = ip6_compare(&a->group, &b->group);
+
+	return order ? order : ip6_compare(&a->source, &b->source);
+}
+
+static bool joins_parse(const struct config_input *input, void *field)
+{
+	struct config_joins *list = field;
+	char *copy = xstrdup(input->text);
+	struct mld_pin join = { 0 };
+	bool good = has_room(input, list->len) && join_read(input, copy, &join);
+
+	free(copy);
+	if (good && !(list->len && bsearch(&join, list->items, list->len,
+					   sizeof(join), join_order)))
+		list->items = insert(list->items, &list->len, &join,
+				     sizeof(join), join_order);
+	return good;
+}
+
+static void joins_print(const struct config_key *key, const void *field,
+			FILE *out)
+{
+	const struct config_joins *list = field;
+
+	FOR_EACH(join, list->items, list->len) {
+		wrap(key, join - list->items, out);
+		fprintf(out, " %s", ip6_text(&join->group).s);
+		if (!ip6_is_unspecified(&join->source))
+			fprintf(out, "@%s", ip6_text(&join->source).s);
+	}
+}
+
+static void joins_free(void *field)
+{
+	free(((struct config_joins *)field)->items);
+}
+
+const struct config_type config_joins = { joins_parse, joins_print, joins_free,
+					  true };
 const struct config_type config_anycast_rps = { anycast_rps_parse,
 						anycast_rps_print,
 						anycast_rps_free, false };

@@ -5,4 +5,4 @@
 #include "config/value.h"
 
 extern const struct config_type config_names, config_prefixes, config_groups,
-	config_static_rps, config_anycast_rps, config_resolvers;
+	config_static_rps, config_anycast_rps, config_joins, config_resolvers;

@@ -10,7 +10,7 @@
 #include "lib/macros.h"
 #include "lib/msec.h"
 #include "maps.h"
-#include "proto/mld/params.h"
+#include "proto/mld/domain.h"
 #include "proto/pim/pim.h"
 #include "proto/rp/rp.h"
 #include "proto/vlanhello/params.h"
@@ -49,6 +49,11 @@ struct config_static_rps {
 	size_t len;
 };
 
+struct config_joins {
+	struct mld_pin *items;
+	size_t len;
+};
+
 struct config_anycast_rps {
 	struct rp_anycast *items;
 	size_t len;
@@ -72,10 +77,11 @@ struct config_global {
 	union config_endpoint metrics;
 };
 
-/* An [mld-proxy] has only the first two. */
+/* An [mld-proxy] has the first three, and a [proxy] all but the third. */
 struct config_proxy {
 	struct config_name upstream;
 	struct config_names downstream;
+	bool always_forward;
 	bool snooping;
 	msec_t hold_down;
 	bool firewall;
@@ -95,6 +101,7 @@ struct config_interface {
 	bool pim;
 	unsigned vlanhello; /* enum config_hello */
 	struct config_prefixes answer;
+	struct config_joins join;
 	unsigned dr_priority;
 	unsigned scope_boundary;
 	bool bsr_border;

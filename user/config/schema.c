@@ -63,6 +63,7 @@ static void proxy_defaults(struct config_section *section)
 static const struct config_key mld_proxy_keys[] = {
 	{ "upstream", &config_name, AT(proxy.upstream) },
 	{ "downstream", &config_names, AT(proxy.downstream) },
+	{ "always-forward", &config_bool, AT(proxy.always_forward) },
 	{ 0 },
 };
 
@@ -92,7 +93,8 @@ static const struct config_key mld_proxy_keys[] = {
 		   in.older_version_querier_present_timeout), OR_AUTO }, \
 	{ MLD_TIME("older-version-host-present-timeout", \
 		   in.older_version_host_present_timeout), OR_AUTO }, \
-	{ "done-optimization", &config_bool, AT(in.done_optimization) }
+	{ "done-optimization", &config_bool, AT(in.done_optimization) }, \
+	{ "router-discovery", &config_bool, AT(in.router_discovery) }
 /* NOLINTEND(bugprone-macro-parentheses) */
 /* clang-format on */
 
@@ -102,6 +104,7 @@ static const struct config_key interface_keys[] = {
 	{ "vlanhello", &config_choice, AT(interface.vlanhello),
 	  CHOICES("no", "yes", "network-only", "access") },
 	{ "answer", &config_prefixes, AT(interface.answer) },
+	{ "join", &config_joins, AT(interface.join) },
 	{ "dr-priority", &config_number, AT(interface.dr_priority),
 	  RANGE(0, UINT32_MAX) },
 	{ "scope-boundary", &config_number, AT(interface.scope_boundary),

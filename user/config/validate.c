@@ -70,6 +70,8 @@ static const char *conflict(const struct config_port *port)
 		return "pim";
 	if (own->mld && (proxied || port->role == ROLE_UPSTREAM))
 		return "mld";
+	if (own->join.len && port->role == ROLE_UPSTREAM)
+		return "join";
 	if (own->answer.len && proxied)
 		return "answer";
 	if (own->scope_boundary != IP6_SCOPE_LINK && proxied)
@@ -92,7 +94,7 @@ static bool add_interface(struct config *config,
 	if (!port) {
 		memcpy(alone.name.text, section->name, sizeof(alone.name.text));
 		return !(own->mld || own->pim || own->vlanhello ||
-			 own->answer.len) ||
+			 own->answer.len || own->join.len) ||
 		       add_port(config, &alone, error);
 	}
 	port->own = *own;

@@ -62,23 +62,28 @@ static void want_port(const struct port *port)
 	}
 }
 
+/* A router is in ff05::2 without any program having asked for it. */
+bool locals_is_stream(const struct ip6 *group)
+{
+	struct ip6 all_routers = IP6_ALL_ROUTERS;
+
+	all_routers.b[1] = group->b[1];
+	return ip6_multicast_scope(group) > IP6_SCOPE_LINK &&
+	       !ip6_equal(group, &all_routers);
+}
+
 static void want_group(void *ctx, uint32_t ifindex, const struct ip6 *group)
 {
 	struct census *census = ctx;
 	struct port *port = port_of_ifindex(census->box, ifindex);
 	struct dp_local_key key = { .address = *group };
-	struct ip6 all_routers = IP6_ALL_ROUTERS;
 
 	if (port && ip6_multicast_scope(group) >= IP6_SCOPE_LINK)
 		census->own_groups[port->id]++;
 	if (!port || port->domain == DP_ANY_PORT || !mld_is_reportable(group) ||
 	    ip6_is_solicited_node(group))
 		return;
-	/* A router is in ff05::2 without any program having asked for it. */
-	all_routers.b[1] = group->b[1];
-	if (ip6_multicast_scope(group) > IP6_SCOPE_LINK &&
-	    !ip6_equal(group, &all_routers))
-		port->box_listens = true;
+	port->box_listens |= locals_is_stream(group);
 	key.link = port->domain;
 	key.port = port->id;
 	want(port->box, &key, &(struct dp_local){ .port = port->id }, 1);

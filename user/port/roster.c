@@ -6,7 +6,8 @@
 
 static bool is_routed(const struct config_port *config)
 {
-	return !config->link && (config->own.mld || config->own.pim);
+	return !config->link &&
+	       (config->own.mld || config->own.pim || config->own.join.len);
 }
 
 /* A link is known by its upstream port, so its section may be renamed. */

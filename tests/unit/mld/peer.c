@@ -33,7 +33,8 @@ static void keep(void *ctx, unsigned port, const uint8_t *packet, size_t len)
 
 static void check_count(void *ctx, enum reason reason)
 {
-	cr_assert(ctx && reason >= MLD_SENT_QUERY && reason <= MLD_SENT_DONE);
+	cr_assert(ctx && reason >= MLD_SENT_QUERY &&
+		  reason <= MLD_SENT_DISCOVERY);
 }
 
 struct mld_output output_to(struct frame *frame, const char *sender)

@@ -48,10 +48,11 @@ static void add_message(struct rig *rig, unsigned port, const char *name,
 	rig->sources += sources->len;
 }
 
+static const char *const record_names[] = { "",	     "IS_IN", "IS_EX", "TO_IN",
+					    "TO_EX", "ALLOW", "BLOCK" };
+
 static void describe(struct rig *rig, unsigned port, struct mld_message *m)
 {
-	static const char *const names[] = { "",      "IS_IN", "IS_EX", "TO_IN",
-					     "TO_EX", "ALLOW", "BLOCK" };
 	const char *query = m->query.suppress ? "QS" : "Q";
 	struct mld_record record;
 
@@ -63,8 +64,28 @@ static void describe(struct rig *rig, unsigned port, struct mld_message *m)
 			    m->type == MLD_V1_DONE ? "DONE" : "REPORT",
 			    &m->group, &(struct mld_list){ 0 });
 	while (mld_next_record(m, &record))
-		add_message(rig, port, names[record.type], &record.group,
+		add_message(rig, port, record_names[record.type], &record.group,
 			    &record.sources);
+}
+
+/* What a router says of itself is kept apart, since most tests ignore it. */
+static bool note_presence(struct rig *rig, unsigned port, struct mld_message m)
+{
+	static const char *const names[] = { "ADVERTISE", "SOLICIT",
+					     "TERMINATE" };
+	struct mld_record record = { .group = m.group };
+	bool more = mld_next_record(&m, &record) && m.records_left;
+
+	if (!icmp_is_mrd(m.type) &&
+	    (more || !ip6_equal(&record.group, &MLD_ALL_V2_ROUTERS)))
+		return false;
+	begin_word(icmp_is_mrd(m.type) ? &rig->discovery : &rig->presence,
+		   port);
+	if (icmp_is_mrd(m.type))
+		add(&rig->discovery, "%s", names[m.type - MRD_ADVERTISEMENT]);
+	else
+		add(&rig->presence, "%s", record_names[record.type]);
+	return true;
 }
 
 static void on_send(void *ctx, unsigned port, const uint8_t *packet, size_t len)
@@ -73,6 +94,8 @@ static void on_send(void *ctx, unsigned port, const uint8_t *packet, size_t len)
 	struct mld_message message;
 
 	cr_assert_eq(mld_parse(packet, len, 2, &message), REASON_NONE);
+	if (note_presence(rig, port, message))
+		return;
 	describe(rig, port, &message);
 	memcpy(rig->last.data, packet, len);
 	rig->last.len = len;
@@ -258,6 +281,7 @@ void rig_forget(struct rig *rig)
 {
 	rig->sent.s[0] = rig->events.s[0] = 0;
 	rig->routed.s[0] = rig->receivers.s[0] = 0;
+	rig->discovery.s[0] = rig->presence.s[0] = 0;
 	rig->records = rig->sources = 0;
 	memset(rig->counts, 0, sizeof(rig->counts));
 }
@@ -267,6 +291,14 @@ void rig_wait(struct rig *rig, msec_t duration)
 	pass_time(&rig->timers, duration);
 }
 
+static void add_seconds(struct words *words, msec_t left)
+{
+	if (left == NEVER)
+		add(words, "!");
+	else
+		add(words, "%u", (unsigned)(left / SECOND));
+}
+
 static void add_state(void *ctx, const struct mld_group_info *info)
 {
 	struct words *words = ctx;
@@ -274,13 +306,13 @@ static void add_state(void *ctx, const struct mld_group_info *info)
 	if (!is_g(&info->group))
 		return;
 	add(words, "%s", info->version == 1 ? "v1 " : "");
+	add(words, info->exclude ? "EX" : "IN");
 	if (info->exclude)
-		add(words, "EX%u", (unsigned)(info->expires / SECOND));
-	else
-		add(words, "IN");
-	FOR_EACH(source, info->sources, info->source_count)
-		add(words, " %c%u", letter(&source->address),
-		    (unsigned)(source->expires / SECOND));
+		add_seconds(words, info->expires);
+	FOR_EACH(source, info->sources, info->source_count) {
+		add(words, " %c", letter(&source->address));
+		add_seconds(words, source->expires);
+	}
 }
 
 const char *rig_state(struct rig *rig, unsigned port)

@@ -58,6 +58,8 @@ struct rig {
 	struct mld_listener *listener;
 
 	struct words sent, events, routed, receivers, scratch;
+	struct words discovery,
+		presence; /* sent by RFC 4286, and for ff02::16 */
 	struct frame last;
 	size_t longest, records, sources;
 	unsigned counts[REASON_COUNT];
@@ -86,7 +88,7 @@ struct rig *rig_listener(unsigned version);
 void rig_forget(struct rig *rig);
 void rig_wait(struct rig *rig, msec_t duration);
 
-/* "IN a260", "EX260 a2 b0" or "": the mode and timers of G, in seconds. */
+/* "IN a260", "EX260 a2 b0" or "": G's mode and seconds left; "!" if pinned. */
 const char *rig_state(struct rig *rig, unsigned port);
 size_t rig_group_count(struct rig *rig, unsigned port);
 

@@ -4,6 +4,7 @@
 
 #include "adapter/mld/inherit.h"
 #include "adapter/mld/outputs.h"
+#include "adapter/mld/pins.h"
 #include "adapter/mld/show.h"
 #include "lib/alloc.h"
 #include "mld.h"
@@ -86,21 +87,29 @@ static void port_configure(void *ctx, struct port *port)
 {
 	struct mld_adapter *a = ctx;
 	struct mld_router **router = &a->ports[port->id].router;
+	bool runs = config_runs_mld(port->config);
+	bool silent = !runs && port->domain == DP_ROUTED_DOMAIN;
 	const struct config_interface *own = &port->config->own;
 	bool upstream = port->config->role == ROLE_UPSTREAM;
 
 	if (config_is_proxied(port->config))
 		domain_of(a, port); /* for its prompter, snooping or not */
-	if (!config_runs_mld(port->config))
+	if (!(runs || silent) || silent != a->ports[port->id].silent)
 		free_router(a, port);
-	else if (*router)
+	a->ports[port->id].silent = silent;
+	if (!runs && !silent)
+		return;
+	if (*router)
 		mld_router_configure(*router, &own->mld_params);
 	else
 		*router = mld_router_new(domain_of(a, port)->mld, port->id,
 					 upstream, &own->mld_params);
-	if (*router && upstream)
-		mld_domain_set_boundary(domain_of(a, port)->mld,
-					own->scope_boundary);
+	if (upstream)
+		mld_domain_configure(
+			domain_of(a, port)->mld,
+			&(struct mld_proxy_options){
+				own->scope_boundary,
+				port->config->link->proxy.always_forward });
 }
 
 static void free_domain(struct mld_adapter_domain **domain)
@@ -155,7 +164,7 @@ static void port_describe(void *ctx, const struct port *port,
 	const struct mld_adapter_port *own = &a->ports[port->id];
 
 	entry->mask = mask_of(port, own);
-	port_entry_flag(entry, PORT_MLD, own->router);
+	port_entry_flag(entry, PORT_MLD, own->router && !own->silent);
 	port_entry_flag(entry, PORT_MROUTER,
 			own->standing == MLD_ROUTER_PORT || port->to_switch);
 	port_entry_flag(entry, PORT_MULTICAST,
@@ -196,8 +205,25 @@ static void port_published(void *ctx, struct port *port)
 	if (defers_to_blocked_port(port->box, router))
 		mld_router_down(router);
 	source = iface_source(iface, true);
-	mld_router_up(router, source ? source : port->stand_in,
+	if (!source)
+		source = port->stand_in;
+	mld_router_up(router, a->ports[port->id].silent ? NULL : source,
 		      iface->link.mtu);
+}
+
+static void ports_published(void *ctx)
+{
+	mld_pins_sync(ctx);
+}
+
+/* The pins come first, lest we insist on what only the box has wanted. */
+static void take_upstream_report(struct mld_adapter *a, const struct port *port,
+				 const struct dp_event *event,
+				 const uint8_t *packet)
+{
+	if (port->box_listens)
+		mld_pins_sync_port(a, port);
+	mld_router_overhear(router_of(a, port), packet, event->len);
 }
 
 /*
@@ -223,13 +249,17 @@ static void take_box_report(struct mld_router *router, struct port *port,
 static void take_event(void *ctx, struct port *port,
 		       const struct dp_event *event, const uint8_t *packet)
 {
-	struct mld_prompter *prompter = prompter_of(ctx, port);
-	struct mld_router *router = router_of(ctx, port);
+	struct mld_adapter *a = ctx;
+	struct mld_prompter *prompter = prompter_of(a, port);
+	struct mld_router *router = router_of(a, port);
 
 	if (event->type != EVENT_MLD)
 		return;
 	if (event->from_box) {
-		take_box_report(router, port, event, packet);
+		if (router && is_proxy_upstream(port))
+			take_upstream_report(a, port, event, packet);
+		take_box_report(a->ports[port->id].silent ? NULL : router, port,
+				event, packet);
 		return;
 	}
 	if (router)
@@ -248,9 +278,10 @@ static void take_event(void *ctx, struct port *port,
 /* A Report of the box may be among the lost events. */
 static void resync(void *ctx)
 {
-	const struct mld_adapter *a = ctx;
+	struct mld_adapter *a = ctx;
 
 	locals_sync(a->box);
+	mld_pins_sync(a);
 }
 
 static void retell_group(void *ctx, const struct mld_group_info *group)
@@ -291,6 +322,7 @@ const struct adapter_ops mld_adapter_ops = {
 	.retell_listeners = retell_listeners,
 	.hooks.port_describe = port_describe,
 	.hooks.port_published = port_published,
+	.hooks.ports_published = ports_published,
 	.hooks.port_remove = port_remove,
 	.hooks.event = take_event,
 	.hooks.resync = resync,

@@ -15,7 +15,8 @@ struct mld_adapter_domain {
 };
 
 struct mld_adapter_port {
-	struct mld_router *router; /* NULL unless it runs MLD */
+	struct mld_router *router; /* NULL unless it runs MLD, or is silent */
+	bool silent; /* it has PIM and no MLD, so its router has only pins */
 	enum mld_standing standing;
 };
 
@@ -31,4 +32,10 @@ static inline struct mld_router *router_of(const struct mld_adapter *a,
 					   const struct port *port)
 {
 	return a->ports[port->id].router;
+}
+
+static inline bool is_proxy_upstream(const struct port *port)
+{
+	return port->config->role == ROLE_UPSTREAM &&
+	       !config_is_proxied(port->config);
 }

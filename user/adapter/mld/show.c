@@ -102,7 +102,7 @@ static void list_queriers(void *ctx, json_t *rows)
 	const struct mld_adapter *a = ctx;
 
 	FOR_PORTS(port, a->box)
-		if (router_of(a, port))
+		if (router_of(a, port) && !a->ports[port->id].silent)
 			json_array_append_new(
 				rows, show_querier(port, router_of(a, port)));
 }
@@ -119,6 +119,10 @@ static void show_route(void *ctx, const struct datapath_group *route)
 	if (route->key.domain == DP_ROUTED_DOMAIN)
 		return;
 	upstream = &box->ports[route->key.domain];
+	/* Upstream is listed only for what the box listens to there. */
+	port_set_put(&oifs, upstream->id, false);
+	if (port_set_is_empty(&oifs) && !port_set_is_empty(route->listeners))
+		return;
 	FOR_EACH_PORT(id, &oifs)
 		port_set_put(&oifs, id, a->ports[id].standing != MLD_CLOSED);
 	json_array_append_new(

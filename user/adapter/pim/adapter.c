@@ -136,6 +136,7 @@ static void gather_facts(const struct port *port,
 	facts->dr_priority = port->config->own.dr_priority;
 	facts->scope_boundary = port->config->own.scope_boundary;
 	facts->bsr_border = port->config->own.bsr_border;
+	facts->no_mld = !port->config->own.mld;
 	if (!source || !port->config->own.pim)
 		return;
 	facts->enabled = true;
@@ -189,9 +190,9 @@ static void port_published(void *ctx, struct port *port)
 		pim_port_up(a->pim, port->id,
 			    &(struct pim_port_config){
 				    now.enabled, now.dr_priority,
-				    now.scope_boundary, now.bsr_border, now.mtu,
-				    now.address, now.secondary,
-				    now.secondary_len });
+				    now.scope_boundary, now.bsr_border,
+				    now.no_mld, now.mtu, now.address,
+				    now.secondary, now.secondary_len });
 	plan_refresh(a);
 }
 

@@ -11,6 +11,7 @@ struct pim_adapter_port {
 	uint32_t ifindex; /* 0 while it is down */
 	bool enabled;
 	bool bsr_border;
+	bool no_mld;
 	unsigned mtu;
 	unsigned dr_priority;
 	unsigned scope_boundary;

@@ -35,12 +35,15 @@ static enum reason sent_reason(enum mld_type type)
 {
 	if (type == MLD_QUERY)
 		return MLD_SENT_QUERY;
+	if (icmp_is_mrd(type))
+		return MLD_SENT_DISCOVERY;
 	return type == MLD_V1_DONE ? MLD_SENT_DONE : MLD_SENT_REPORT;
 }
 
 /* Completes a packet whose body is written from its fifth octet on. */
-static void transmit(const struct mld_output *out, enum mld_type type,
-		     const struct ip6 *to, uint8_t *packet, size_t body_len)
+static void transmit_coded(const struct mld_output *out, enum mld_type type,
+			   uint8_t code, const struct ip6 *to, uint8_t *packet,
+			   size_t body_len)
 {
 	static const uint8_t options[MLD_HOP_BY_HOP_LEN] = {
 		NEXT_ICMP, 0, MLD_OPT_ROUTER_ALERT, 2, 0, 0, MLD_OPT_PADN, 0
@@ -52,11 +55,17 @@ static void transmit(const struct mld_output *out, enum mld_type type,
 	packet_put_header(packet, &out->address, to, NEXT_HOP_BY_HOP,
 			  MLD_HOP_LIMIT, sizeof(options) + body_len);
 	memcpy(packet + IP6_LEN, options, sizeof(options));
-	put32(body, (uint32_t)type << 24);
+	put32(body, (uint32_t)type << 24 | code << 16);
 	put16(body + MLD_CHECKSUM_AT,
 	      packet_checksum(&out->address, to, NEXT_ICMP, body, body_len));
 	mld_count(out, sent_reason(type));
 	out->ops->send(out->ctx, out->port, packet, BODY_AT + body_len);
+}
+
+static void transmit(const struct mld_output *out, enum mld_type type,
+		     const struct ip6 *to, uint8_t *packet, size_t body_len)
+{
+	transmit_coded(out, type, 0, to, packet, body_len);
 }
 
 /* Moves as many sources as fit in `room` octets, and returns their number. */
@@ -119,6 +128,23 @@ void mld_send_v1(const struct mld_output *out, enum mld_type type,
 	memcpy(packet + BODY_AT + MLD_GROUP_AT, group, sizeof(*group));
 	transmit(out, type, type == MLD_V1_DONE ? &IP6_ALL_ROUTERS : group,
 		 packet, MLD_V1_LEN);
+}
+
+/* The short ones are padded: a Linux bridge that snoops would drop them. */
+void mld_send_discovery(const struct mld_output *out, enum mld_type type,
+			const struct mld_advertisement *values)
+{
+	uint8_t packet[BODY_AT + MRD_ADVERTISEMENT_LEN] = { 0 };
+	struct ip6 to = mld_discovery_group(type);
+
+	if (values) {
+		put16(packet + BODY_AT + MRD_QUERY_INTERVAL_AT,
+		      MIN((values->query_interval + SECOND - 1) / SECOND,
+			  UINT16_MAX));
+		put16(packet + BODY_AT + MRD_ROBUSTNESS_AT, values->robustness);
+	}
+	transmit_coded(out, type, values ? values->interval / SECOND : 0, &to,
+		       packet, MRD_ADVERTISEMENT_LEN);
 }
 
 void mld_report_flush(struct mld_report *report)

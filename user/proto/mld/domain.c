@@ -18,30 +18,55 @@ struct mld_domain *mld_domain_new(struct mld_env *env,
 	return domain;
 }
 
+/* What the box's kernel has joined upstream is not ours to leave. */
+static void say_goodbye(struct mld_router *router)
+{
+	mld_discovery_stop(router);
+	if (!router->listener)
+		return;
+	for (const struct mld_membership *m = router->memberships;
+	     m && router->upstream; m = m->hh.next)
+		mld_listener_forget(router->listener, &m->group);
+	if (router->domain->listener == router->listener)
+		router->domain->listener = NULL;
+	mld_listener_free(router->listener);
+	router->listener = NULL;
+}
+
 void mld_domain_free(struct mld_domain *domain)
 {
 	struct mld_router *router, *next;
 
-	/* Or they would take over from a querier whose port is freed first. */
-	DL_FOREACH(domain->routers, router)
-		if (!router->upstream)
-			router->out.address = (struct ip6){ 0 };
+	DL_FOREACH(domain->routers, router) {
+		say_goodbye(router);
+		/* Or it would take over from a querier that is freed first. */
+		router->out.address = (struct ip6){ 0 };
+	}
 	DL_FOREACH_SAFE(domain->routers, router, next)
 		mld_router_free(router);
 	free(domain);
 }
 
-static struct mld_listener *listener_of(const struct mld_router *router)
+void mld_domain_configure(struct mld_domain *domain,
+			  const struct mld_proxy_options *options)
 {
-	return router->upstream ? router->domain->listener : NULL;
+	bool moved = options->boundary != domain->options.boundary;
+	struct mld_router *router;
+
+	domain->options = *options;
+	if (moved)
+		mld_merge_report_all(domain);
+	DL_FOREACH(domain->routers, router)
+		mld_querier_update(router);
 }
 
-void mld_domain_set_boundary(struct mld_domain *domain, unsigned scope)
+/* RFC 3810 7 */
+static void listen_as_router(struct mld_router *router)
 {
-	if (scope == domain->boundary)
-		return;
-	domain->boundary = scope;
-	mld_merge_report_all(domain);
+	if (router->listener && !router->upstream)
+		mld_listener_set(router->listener, &MLD_ALL_V2_ROUTERS,
+				 router->configured.version > 1,
+				 &(struct mld_list){ 0 });
 }
 
 struct mld_router *mld_router_new(struct mld_domain *domain, unsigned port,
@@ -61,9 +86,12 @@ struct mld_router *mld_router_new(struct mld_domain *domain, unsigned port,
 		DL_PREPEND(domain->routers, router);
 	else
 		DL_APPEND(domain->routers, router);
-	if (upstream && domain->kind == MLD_PROXIED) {
-		domain->listener = mld_listener_new(domain->env, params,
+	if (upstream || !mld_router_snoops(router))
+		router->listener = mld_listener_new(domain->env, params,
 						    &router->out);
+	listen_as_router(router);
+	if (upstream && domain->kind == MLD_PROXIED) {
+		domain->listener = router->listener;
 		mld_merge_report_all(domain);
 	}
 	return router;
@@ -73,10 +101,7 @@ void mld_router_free(struct mld_router *router)
 {
 	struct mld_domain *domain = router->domain;
 
-	if (listener_of(router)) {
-		mld_listener_free(domain->listener);
-		domain->listener = NULL;
-	}
+	say_goodbye(router);
 	mld_router_down(router);
 	DL_DELETE(domain->routers, router);
 	free(router);
@@ -85,10 +110,17 @@ void mld_router_free(struct mld_router *router)
 void mld_router_configure(struct mld_router *router,
 			  const struct mld_params *params)
 {
+	bool discovered = router->configured.router_discovery;
+
 	router->configured = *params;
+	if (router->listener)
+		mld_listener_configure(router->listener, params);
+	listen_as_router(router);
 	mld_querier_update(router);
-	if (listener_of(router))
-		mld_listener_configure(listener_of(router), params);
+	if (!params->router_discovery)
+		mld_discovery_stop(router);
+	else if (!discovered)
+		mld_discovery_start(router);
 }
 
 void mld_router_up(struct mld_router *router, const struct ip6 *address,
@@ -108,19 +140,21 @@ void mld_router_restart(struct mld_router *router)
 {
 	if (!router->up)
 		return;
+	if (router->listener)
+		mld_listener_restart(router->listener);
 	mld_querier_start(router);
-	if (listener_of(router))
-		mld_listener_restart(listener_of(router));
+	mld_discovery_start(router);
 }
 
 void mld_router_down(struct mld_router *router)
 {
 	router->up = false;
 	router->out.address = (struct ip6){ 0 };
+	mld_discovery_stop(router);
 	mld_querier_stop(router);
 	mld_memberships_clear(router);
-	if (listener_of(router))
-		mld_listener_restart(listener_of(router));
+	if (router->listener)
+		mld_listener_restart(router->listener);
 }
 
 /* A Query that the hosts cannot hear tells a snooper nothing about them. */
@@ -172,6 +206,8 @@ static enum reason received_reason(enum mld_type type)
 {
 	if (type == MLD_QUERY)
 		return MLD_RECEIVED_QUERY;
+	if (icmp_is_mrd(type))
+		return MLD_RECEIVED_DISCOVERY;
 	return type == MLD_V1_DONE ? MLD_RECEIVED_DONE : MLD_RECEIVED_REPORT;
 }
 
@@ -185,10 +221,33 @@ void mld_router_receive(struct mld_router *router, const uint8_t *packet,
 		  reason ? reason : received_reason(message.type));
 	if (reason)
 		return;
-	if (listener_of(router))
-		mld_listener_hear(listener_of(router), &message);
+	if (router->listener)
+		mld_listener_hear(router->listener, &message);
 	if (message.type == MLD_QUERY)
 		hear_query(router, &message, arrived);
+	else if (icmp_is_mrd(message.type))
+		mld_discovery_hear(router, &message);
 	else if (!router->upstream)
 		mld_hear_report(router, &message);
+}
+
+static bool takes_back(const struct mld_record *record)
+{
+	return record->type == MLD_TO_IN || record->type == MLD_BLOCK ||
+	       (record->type == MLD_TO_EX && record->sources.len);
+}
+
+void mld_router_overhear(struct mld_router *router, const uint8_t *packet,
+			 size_t len)
+{
+	struct mld_message message;
+	struct mld_record record;
+
+	if (!router->listener || mld_parse(packet, len, 2, &message))
+		return;
+	if (message.type == MLD_V1_DONE)
+		mld_listener_restate(router->listener, &message.group);
+	while (mld_next_record(&message, &record))
+		if (takes_back(&record))
+			mld_listener_restate(router->listener, &record.group);
 }

@@ -26,17 +26,22 @@ struct mld_domain *mld_domain_new(struct mld_env *env,
 				  enum mld_domain_kind kind,
 				  const struct mld_ops *ops, void *ctx);
 
-/* An MLD proxy does not report groups of this scope or less upstream. */
-void mld_domain_set_boundary(struct mld_domain *domain, unsigned scope);
+struct mld_proxy_options {
+	unsigned boundary; /* groups of this scope or less are not reported */
+	bool always_forward; /* even where another router is querier */
+};
+
+void mld_domain_configure(struct mld_domain *domain,
+			  const struct mld_proxy_options *options);
 
 /* Frees the routers too, the upstream one first. */
 void mld_domain_free(struct mld_domain *domain);
 
 /*
  * Adds a port, which is down. A domain has at most one upstream port, and a
- * routed one has none. That port never queries and keeps no groups; in an MLD
- * proxy it reports the groups of the others. `params` is copied, and must have
- * passed mld_params_check().
+ * routed one has none. That port never queries and heeds no Reports; in an
+ * MLD proxy it reports the groups of all ports. `params` is copied, and must
+ * have passed mld_params_check().
  */
 struct mld_router *mld_router_new(struct mld_domain *domain, unsigned port,
 				  bool upstream,
@@ -72,6 +77,25 @@ void mld_router_down(struct mld_router *router);
 void mld_router_receive(struct mld_router *router, const uint8_t *packet,
 			size_t len, msec_t arrived);
 
+/*
+ * Takes a Report that the box's kernel has sent on an MLD proxy's upstream
+ * port, and says again whatever that seems to take back.
+ */
+void mld_router_overhear(struct mld_router *router, const uint8_t *packet,
+			 size_t len);
+
+struct mld_pin {
+	struct ip6 group; /* above link scope */
+	struct ip6 source; /* :: for any */
+};
+
+/*
+ * Replaces what the port wants whatever the Reports say. A port that goes down
+ * loses that too. On an upstream port, the pins are what the box wants.
+ */
+void mld_router_pin(struct mld_router *router, const struct mld_pin *pins,
+		    size_t count);
+
 /* Takes a membership over from an earlier controller, as if just reported. */
 void mld_router_restore(struct mld_router *router, const struct ip6 *group,
 			bool exclude, const struct ip6 *sources, size_t count);
@@ -88,7 +112,7 @@ struct mld_querier_info mld_router_querier(const struct mld_router *router);
 
 struct mld_source_info {
 	struct ip6 address;
-	msec_t expires; /* from now; 0 for a source that is blocked */
+	msec_t expires; /* from now; 0 if it is blocked, NEVER if pinned */
 };
 
 struct mld_group_info {
@@ -96,7 +120,7 @@ struct mld_group_info {
 	struct ip6 group;
 	unsigned version;
 	bool exclude; /* then its source list is the blocked sources alone */
-	msec_t expires; /* from now, if nothing more is heard */
+	msec_t expires; /* from now, if nothing more is heard; or NEVER */
 	size_t source_count;
 	struct mld_source_info sources[MLD_MAX_SOURCES];
 };

@@ -176,6 +176,33 @@ void mld_listener_set(struct mld_listener *listener, const struct ip6 *address,
 	mld_node_tidy(group);
 }
 
+void mld_listener_restate(struct mld_listener *listener,
+			  const struct ip6 *address)
+{
+	struct mld_node_group *group = mld_node_find(listener, address);
+
+	if (group && group->listening && mld_can_send(listener->out))
+		send_filter(group);
+}
+
+static void forget(struct mld_node_group *group)
+{
+	group->listening = false;
+	set_sources(group, &(struct mld_list){ 0 }, 0);
+	cancel_answers(group);
+	cancel_changes(group);
+	mld_node_tidy(group);
+}
+
+void mld_listener_forget(struct mld_listener *listener,
+			 const struct ip6 *address)
+{
+	struct mld_node_group *group = mld_node_find(listener, address);
+
+	if (group)
+		forget(group);
+}
+
 /* RFC 3810 8.2.1 */
 void mld_node_set_version(struct mld_listener *listener, unsigned version)
 {
@@ -235,11 +262,11 @@ struct mld_listener *mld_listener_new(const struct mld_env *env,
 
 void mld_listener_free(struct mld_listener *listener)
 {
+	struct mld_node_group *group, *next;
+
 	mld_node_leave_all(listener);
-	for (struct mld_node_group *g = listener->groups; g; g = g->hh.next) {
-		g->listening = false;
-		set_sources(g, &(struct mld_list){ 0 }, 0);
-	}
+	HASH_ITER(hh, listener->groups, group, next)
+		forget(group);
 	cancel_all(listener);
 	timer_stop(listener->env->timers, &listener->v1_querier_timer);
 	free(listener);

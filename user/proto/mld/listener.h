@@ -28,5 +28,13 @@ void mld_listener_restart(struct mld_listener *listener);
 void mld_listener_set(struct mld_listener *listener, const struct ip6 *group,
 		      bool exclude, const struct mld_list *sources);
 
+/* Reports the group's filter again, if it has one. */
+void mld_listener_restate(struct mld_listener *listener,
+			  const struct ip6 *group);
+
+/* Drops the group without leaving it. */
+void mld_listener_forget(struct mld_listener *listener,
+			 const struct ip6 *group);
+
 void mld_listener_hear(struct mld_listener *listener,
 		       const struct mld_message *message);

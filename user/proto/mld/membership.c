@@ -80,7 +80,7 @@ static void free_deleted_sources(struct mld_membership *m)
 	struct mld_source **link = &m->sources, *source;
 
 	while ((source = *link)) {
-		if (!source->deleted) {
+		if (!source->deleted || source->pinned) {
 			link = &source->next;
 			continue;
 		}
@@ -176,14 +176,18 @@ static void settle_at(struct mld_membership *m, msec_t now)
 	next = expire(m, now);
 	mld_merge(m);
 	free_deleted_sources(m);
-	if (next == NEVER) {
+	if (next == NEVER && !m->pinned && !m->sources) {
 		membership_free(m);
 		return;
 	}
-	if (!m->told_join)
+	if (!m->told_join && !m->router->upstream) {
 		mld_tell(m->router, MLD_EVENT_JOIN, &m->group);
-	m->told_join = true;
-	timer_set(m->router->timers, &m->timer, next);
+		m->told_join = true;
+	}
+	if (next == NEVER)
+		timer_stop(m->router->timers, &m->timer);
+	else
+		timer_set(m->router->timers, &m->timer, next);
 	mld_plain_offer(m);
 }
 
@@ -196,6 +200,7 @@ void mld_memberships_clear(struct mld_router *router)
 {
 	struct mld_membership *m, *next;
 
+	mld_router_pin(router, NULL, 0);
 	HASH_ITER(hh, router->memberships, m, next)
 		settle_at(m, NEVER);
 }
@@ -210,15 +215,18 @@ static void describe(const struct mld_membership *m,
 	info->port = router->out.port;
 	info->group = m->group;
 	info->version = m->v1_expires > now ? 1 : router->params.version;
-	info->exclude = m->exclude;
+	info->exclude = mld_takes_any(m);
 	info->source_count = 0;
 	LL_FOREACH(m->sources, source) {
+		bool pinned = source->pinned || m->pinned;
+
 		info->sources[info->source_count++] = (struct mld_source_info){
-			source->address, MAX(source->expires, now) - now
+			source->address,
+			pinned ? NEVER : MAX(source->expires, now) - now
 		};
 		last = MAX(last, source->expires);
 	}
-	info->expires = last - now;
+	info->expires = m->has_pins ? NEVER : last - now;
 }
 
 void mld_router_groups(struct mld_router *router,
@@ -228,6 +236,8 @@ void mld_router_groups(struct mld_router *router,
 {
 	struct mld_group_info info;
 
+	if (router->upstream)
+		return;
 	for (struct mld_membership *m = router->memberships; m;
 	     m = m->hh.next) {
 		mld_plain_read(m);

@@ -96,7 +96,8 @@ static void prune_channels(const struct mld_domain *domain,
 static void report(const struct mld_domain *domain,
 		   const struct mld_group *group)
 {
-	bool crosses = ip6_multicast_scope(&group->address) > domain->boundary;
+	bool crosses = ip6_multicast_scope(&group->address) >
+		       domain->options.boundary;
 	bool exclude = crosses && !port_set_is_empty(&group->any);
 	struct ip6 *sources;
 	size_t len = 0;
@@ -121,11 +122,13 @@ void mld_merge_report_all(struct mld_domain *domain)
 static enum mld_interest interest(const struct mld_membership *m,
 				  const struct mld_source *source)
 {
-	if (source->deleted)
+	if (source->deleted && !source->pinned)
 		return MLD_NO_INTEREST;
-	if (!m->exclude)
+	if (!mld_takes_any(m))
 		return MLD_RECEIVER_INCLUDE;
-	return source->expires ? MLD_NO_INTEREST : MLD_RECEIVER_EXCLUDE;
+	return source->expires || source->pinned || m->pinned ?
+		       MLD_NO_INTEREST :
+		       MLD_RECEIVER_EXCLUDE;
 }
 
 static void tell_receiver(const struct mld_membership *m,
@@ -146,8 +149,8 @@ static void tell_receivers(const struct mld_membership *m)
 	LL_FOREACH(m->sources, s)
 		if (interest(m, s) != s->told)
 			tell_receiver(m, &s->address, interest(m, s), true);
-	if (m->exclude != m->told_exclude)
-		tell_receiver(m, NULL, MLD_RECEIVER_INCLUDE, m->exclude);
+	if (mld_takes_any(m) != m->told_exclude)
+		tell_receiver(m, NULL, MLD_RECEIVER_INCLUDE, mld_takes_any(m));
 	LL_FOREACH(m->sources, s)
 		if (!interest(m, s))
 			tell_receiver(m, &s->address, s->told, false);
@@ -160,7 +163,7 @@ static bool has_changed(const struct mld_membership *m)
 	LL_FOREACH(m->sources, source)
 		if (interest(m, source) != source->told)
 			return true;
-	return m->exclude != m->told_exclude;
+	return mld_takes_any(m) != m->told_exclude;
 }
 
 static void enter(struct mld_group *group, struct mld_membership *m)
@@ -175,14 +178,14 @@ static void enter(struct mld_group *group, struct mld_membership *m)
 		port_set_put(&channel_get(group, &source->address)->listed,
 			     port, source->told != MLD_NO_INTEREST);
 	}
-	m->told_exclude = m->exclude;
-	port_set_put(&group->any, port, m->exclude);
+	m->told_exclude = mld_takes_any(m);
+	port_set_put(&group->any, port, mld_takes_any(m));
 }
 
 void mld_merge(struct mld_membership *m)
 {
 	struct mld_domain *domain = m->router->domain;
-	bool mode_changed = m->exclude != m->told_exclude, any;
+	bool mode_changed = mld_takes_any(m) != m->told_exclude, any;
 	struct mld_group *group;
 
 	if (ip6_multicast_scope(&m->group) <= IP6_SCOPE_LINK || !has_changed(m))

@@ -18,6 +18,11 @@ static inline struct ip6 mld_list_at(const struct mld_list *list, size_t i)
 		       i * sizeof(struct ip6));
 }
 
+static inline struct ip6 mld_discovery_group(enum mld_type type)
+{
+	return type == MRD_SOLICITATION ? IP6_ALL_ROUTERS : MRD_ALL_SNOOPERS;
+}
+
 struct mld_query {
 	unsigned version;
 	struct ip6 group; /* :: in a General Query */
@@ -46,6 +51,7 @@ struct mld_message {
 	struct ip6 group; /* of a version 1 Report or a Done */
 	const uint8_t *records;
 	size_t records_left;
+	msec_t interval; /* of an Advertisement */
 };
 
 /*
@@ -102,6 +108,16 @@ void mld_send_query(const struct mld_output *out,
 /* Sends a version 1 Report or a Done. */
 void mld_send_v1(const struct mld_output *out, enum mld_type type,
 		 const struct ip6 *group);
+
+struct mld_advertisement {
+	msec_t interval;
+	msec_t query_interval;
+	unsigned robustness;
+};
+
+/* Sends a message of RFC 4286. Only an Advertisement has `values`. */
+void mld_send_discovery(const struct mld_output *out, enum mld_type type,
+			const struct mld_advertisement *values);
 
 /* Version 2 Reports in the making. Start with only `out` set. */
 struct mld_report {

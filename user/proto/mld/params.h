@@ -12,6 +12,7 @@ struct mld_params {
 	msec_t query_response_interval;
 	msec_t last_listener_query_interval;
 	bool done_optimization; /* no Done if another node reported last */
+	bool router_discovery; /* RFC 4286 */
 
 	/*
 	 * Zero is derived from the values in force, which may be adopted from
@@ -40,6 +41,7 @@ struct mld_params {
 		.query_response_interval = 10 * SECOND, \
 		.last_listener_query_interval = SECOND, \
 		.done_optimization = true,              \
+		.router_discovery = true,               \
 	})
 
 /* A copy with every derived value filled in. */

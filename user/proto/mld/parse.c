@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The validity rules: RFC 2710 3, 5 and 6; RFC 3810 5, 6.2, 7.4 and 8.1. */
+/*
+ * The validity rules: RFC 2710 3, 5 and 6; RFC 3810 5, 6.2, 7.4 and 8.1; RFC
+ * 4286 3.5, 4.4 and 5.4.
+ */
 #include <arpa/inet.h>
 
 #include "proto/mld/message.h"
@@ -36,6 +39,23 @@ static bool has_router_alert(const uint8_t *header)
 	return found;
 }
 
+static size_t least_len(uint8_t type)
+{
+	if (icmp_is_mrd(type))
+		return type == MRD_ADVERTISEMENT ? MRD_ADVERTISEMENT_LEN :
+						   MRD_SHORT_LEN;
+	return type == MLD_V2_REPORT ? MLD_V2_REPORT_LEN : MLD_V1_LEN;
+}
+
+static enum reason check_discovery(const struct packet_view *view)
+{
+	struct ip6 group = mld_discovery_group(view->payload[0]);
+
+	if (!ip6_equal(&view->ip.dst, &group))
+		return MLD_BAD_DESTINATION;
+	return ip6_is_link_local(&view->ip.src) ? REASON_NONE : MLD_BAD_SENDER;
+}
+
 static enum reason check_envelope(const uint8_t *packet, size_t len,
 				  struct packet_view *view)
 {
@@ -46,14 +66,15 @@ static enum reason check_envelope(const uint8_t *packet, size_t len,
 		return MLD_BAD_LENGTH;
 	if ((ip->version & 0xf0) != IP6_VERSION ||
 	    view->protocol != NEXT_ICMP || !view->len ||
-	    !icmp_is_mld(view->payload[0]))
+	    !(icmp_is_mld(view->payload[0]) || icmp_is_mrd(view->payload[0])))
 		return MLD_BAD_TYPE;
-	if (view->len < (view->payload[0] == MLD_V2_REPORT ? MLD_V2_REPORT_LEN :
-							     MLD_V1_LEN))
+	if (view->len < least_len(view->payload[0]))
 		return MLD_BAD_LENGTH;
 	if (packet_checksum(&ip->src, &ip->dst, NEXT_ICMP, view->payload,
 			    view->len))
 		return MLD_BAD_CHECKSUM;
+	if (icmp_is_mrd(view->payload[0]))
+		return check_discovery(view);
 	if (ip->hop_limit != MLD_HOP_LIMIT)
 		return MLD_BAD_HOP_LIMIT;
 	if (ip->next != NEXT_HOP_BY_HOP || !has_router_alert(packet + IP6_LEN))
@@ -174,6 +195,10 @@ enum reason mld_parse(const uint8_t *packet, size_t len, unsigned version,
 		.destination = view.ip.dst,
 		.len = view.len,
 	};
+	if (icmp_is_mrd(message->type)) {
+		message->interval = view.payload[MRD_INTERVAL_AT] * SECOND;
+		return REASON_NONE;
+	}
 	if (message->type == MLD_QUERY)
 		return parse_query(view.payload, view.len, version,
 				   &message->query);

@@ -28,7 +28,8 @@ static enum mld_standing standing(const struct mld_router *router)
 	if (mld_router_snoops(router) && !router->round_is_in)
 		return MLD_LEARNING;
 	if (router->domain->kind == MLD_PROXIED &&
-	    !mld_router_is_querier(router))
+	    !mld_router_is_querier(router) &&
+	    !router->domain->options.always_forward)
 		return MLD_CLOSED; /* RFC 4605 3 */
 	return MLD_FILTERED;
 }
@@ -103,13 +104,23 @@ struct mld_query mld_querier_query(const struct mld_router *router,
 	};
 }
 
+/* A router answers its own Queries too (RFC 3810 6). */
+void mld_querier_send(struct mld_router *router, const struct mld_query *query)
+{
+	mld_send_query(&router->out, query);
+	if (router->listener)
+		mld_listener_hear(router->listener,
+				  &(struct mld_message){ .type = MLD_QUERY,
+							 .query = *query });
+}
+
 static void send_general_query(struct mld_router *router)
 {
 	const struct mld_params *p = &router->params;
 	struct mld_query query = mld_querier_query(router,
 						   p->query_response_interval);
 
-	mld_send_query(&router->out, &query);
+	mld_querier_send(router, &query);
 	begin_round(router, query.max_delay);
 	if (router->startup_queries_left)
 		router->startup_queries_left--;
@@ -161,6 +172,15 @@ static bool outranks(const struct mld_router *router, const struct ip6 *other)
 	       ip6_compare(&router->out.address, other) < 0;
 }
 
+/* RFC 4541 2.1.1. Of several routers on the port, the last to expire counts. */
+void mld_querier_see_router(struct mld_router *router, msec_t lifetime)
+{
+	if (timer_left(router->timers, &router->router_port_timer) < lifetime)
+		timer_start(router->timers, &router->router_port_timer,
+			    lifetime);
+	tell_changes(router);
+}
+
 static void yield_link(struct mld_router *arrival, struct mld_other *other)
 {
 	struct mld_router *router;
@@ -172,9 +192,9 @@ static void yield_link(struct mld_router *arrival, struct mld_other *other)
 			continue;
 		yield(router, other);
 		begin_round(router, other->query.max_delay);
-		if (router == arrival) /* RFC 4541 2.1.1 */
-			timer_start(
-				router->timers, &router->router_port_timer,
+		if (router == arrival)
+			mld_querier_see_router(
+				router,
 				router->params.other_querier_present_interval);
 		tell_changes(router);
 	}
@@ -261,6 +281,7 @@ void mld_querier_update(struct mld_router *router)
 	    (old.query_interval != router->params.query_interval ||
 	     old.version != router->params.version))
 		send_general_query(router);
+	tell_changes(router);
 }
 
 /* Groups may expire before the answers to our first Query are in. */

@@ -24,8 +24,12 @@ static void name_sources(struct mld_membership *m, const struct mld_list *list,
 		source = mld_source_find(m, &address);
 		if (!source && add)
 			source = mld_source_add(m, &address, expires);
+		if (source && source->deleted && add) {
+			source->deleted = false;
+			source->expires = expires;
+		}
 		if (source)
-			source->named = true;
+			source->named = !source->deleted;
 	}
 }
 

@@ -8,6 +8,9 @@
  * makes specific.c ask who remains. Every edit ends in mld_membership_settle(),
  * which applies the clock and has merge.c tell the outputs what differs.
  *
+ * pin.c adds the listeners that send no Reports, and discovery.c has routers
+ * and snoopers find each other.
+ *
  * Version 1 is the case of version 2 without sources (RFC 3810 8.3.2).
  */
 #pragma once
@@ -25,8 +28,9 @@ struct mld_domain {
 	void *ctx;
 	struct mld_router *routers;
 	struct mld_group *groups;
-	struct mld_listener *listener; /* on an MLD proxy's upstream port */
-	unsigned boundary;
+	struct mld_listener
+		*listener; /* that of an MLD proxy's upstream port */
+	struct mld_proxy_options options;
 };
 
 /* A port's part of a quota. */
@@ -45,6 +49,12 @@ struct mld_other {
 	bool may_defer; /* it may fall silent because it heard us */
 };
 
+struct mld_discovery {
+	struct timer timer; /* for the next message */
+	unsigned sent; /* Advertisements, as far as the initial ones go */
+	bool asked;
+};
+
 struct mld_router {
 	struct mld_router *prev, *next;
 	struct mld_domain *domain;
@@ -54,6 +64,10 @@ struct mld_router {
 	struct mld_params params; /* in force, with nothing left to derive */
 	bool upstream;
 	bool up;
+	bool has_pins;
+	struct mld_listener
+		*listener; /* NULL where a snooper has none to tell */
+	struct mld_discovery discovery;
 
 	struct timer query_timer; /* runs while we are querier */
 	unsigned startup_queries_left;
@@ -80,7 +94,8 @@ struct mld_source {
 	unsigned queries_left;
 	enum mld_interest told;
 	bool named; /* by the message in hand */
-	bool deleted;
+	bool deleted; /* yet it stays on the list while it is pinned */
+	bool pinned;
 };
 
 struct mld_membership {
@@ -98,9 +113,16 @@ struct mld_membership {
 	bool exclude;
 	bool checking; /* the filter timer is lowered and no Report has come */
 	bool plain;
+	bool pinned; /* for any source */
+	bool has_pins, had_pins; /* for that or for some source */
 	bool told_join;
 	bool told_exclude;
 };
+
+static inline bool mld_takes_any(const struct mld_membership *m)
+{
+	return m->exclude || m->pinned;
+}
 
 static inline bool mld_router_snoops(const struct mld_router *router)
 {
@@ -133,8 +155,16 @@ void mld_querier_update(struct mld_router *router);
 void mld_querier_stop(struct mld_router *router);
 void mld_querier_hear(struct mld_router *router,
 		      const struct mld_message *message);
+void mld_querier_see_router(struct mld_router *router, msec_t lifetime);
+void mld_querier_send(struct mld_router *router, const struct mld_query *query);
 struct mld_query mld_querier_query(const struct mld_router *router,
 				   msec_t max_delay);
+
+/* discovery.c */
+void mld_discovery_start(struct mld_router *router);
+void mld_discovery_stop(struct mld_router *router);
+void mld_discovery_hear(struct mld_router *router,
+			const struct mld_message *message);
 
 /* record.c */
 void mld_hear_report(struct mld_router *router, struct mld_message *message);

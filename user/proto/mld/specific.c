@@ -44,7 +44,7 @@ static bool query_sources(struct mld_membership *m, bool confirmed)
 		more |= --source->queries_left > 0;
 	}
 	if (query.sources.len)
-		mld_send_query(&m->router->out, &query);
+		mld_querier_send(m->router, &query);
 	return more;
 }
 
@@ -56,7 +56,7 @@ static void send_queries(struct mld_membership *m)
 	bool more = false;
 
 	if (m->queries_left) {
-		mld_send_query(&router->out, &query);
+		mld_querier_send(router, &query);
 		more = --m->queries_left > 0;
 	}
 	more |= query_sources(m, true);

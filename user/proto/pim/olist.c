@@ -17,11 +17,17 @@ struct shared {
 	bool lost; /* lost_assert(*,G,I) */
 };
 
+static bool has_charge(const struct pim_port *port)
+{
+	return port->is_dr || port->no_mld;
+}
+
 /* Whether it falls to us to forward for the hosts on the port. */
 static bool serves_hosts(const struct view *v, const struct pim_leg *leg,
 			 bool lost)
 {
-	return (v->port->is_dr && !lost) || leg->assert.state == PIM_WINNER;
+	return (has_charge(v->port) && !lost) ||
+	       leg->assert.state == PIM_WINNER;
 }
 
 static struct shared shared_state(const struct view *v)
@@ -49,7 +55,7 @@ static void add_for_star(const struct view *v, struct pim_olists *olists)
 	port_set_put(&olists->immediate, id, wanted && !shared.lost);
 	port_set_put(&olists->could_assert, id, could_assert);
 	port_set_put(&olists->tracked, id,
-		     wanted || (v->star->listener && v->port->is_dr));
+		     wanted || (v->star->listener && has_charge(v->port)));
 }
 
 /* lost_assert(S,G,rpt,I) */
@@ -107,7 +113,8 @@ static void add_for_source(const struct view *v, struct pim_olists *olists)
 			     pim_source_of(v->tree)->spt &&
 			     id != v->tree->rpf.port);
 	port_set_put(&olists->tracked, id,
-		     by_star || by_source || won || (asked && v->port->is_dr));
+		     by_star || by_source || won ||
+			     (asked && has_charge(v->port)));
 	olists->has_listeners |= hosts || include;
 }
 

@@ -65,6 +65,7 @@ struct pim_port_config {
 	uint32_t dr_priority;
 	uint8_t scope_boundary; /* groups of this scope or less do not cross */
 	bool bsr_border; /* no Bootstrap message does */
+	bool no_mld; /* so only we know its listeners, whoever is DR */
 	unsigned mtu;
 	struct ip6 address; /* link-local; needed only if `enabled` */
 	const struct ip6 *secondary; /* copied */

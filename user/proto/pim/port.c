@@ -183,6 +183,7 @@ void pim_port_up(struct pim *pim, unsigned id,
 	port->address = config->address;
 	port->scope_boundary = config->scope_boundary;
 	port->bsr_border = config->bsr_border;
+	port->no_mld = config->no_mld;
 	port->mtu = config->mtu > IP6_MIN_MTU ? config->mtu : IP6_MIN_MTU;
 	if (starts) {
 		port->hello.generation_id = rng_next(pim->rng);

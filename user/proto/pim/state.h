@@ -53,6 +53,7 @@ struct pim_port {
 	bool enabled;
 	uint8_t scope_boundary;
 	bool bsr_border;
+	bool no_mld;
 	msec_t since; /* it has been enabled */
 	unsigned mtu;
 	struct ip6 address;
