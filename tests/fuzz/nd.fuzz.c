@@ -19,6 +19,8 @@ enum {
 	OWN_FRAME,
 	STRANGER,
 	DHCP,
+	OFFER,
+	SOLICIT,
 	ACTIONS
 };
 
@@ -152,6 +154,26 @@ static void set_port(struct world *w, unsigned id, uint8_t bits)
 	ndproxy_set_interface(&w->link.ports[id], &interface);
 }
 
+static void offer(struct world *w, uint8_t bits)
+{
+	struct ndproxy_offer new = { .advertise = !(bits & 1),
+				     .way_out = !(bits & 2),
+				     .mtu = bits & 4 ? IP6_MIN_MTU : 0,
+				     .resolver_count =
+					     bits & 8 ? DP_MAX_RESOLVERS : 0,
+				     .prefix_count = OFFER_MAX_PREFIXES };
+
+	for (uint8_t i = 0; i < new.resolver_count; i++)
+		new.resolvers[i] = (struct ip6){ { 0xfd, bits >> 6, i } };
+	for (uint8_t i = 0; i < OFFER_MAX_PREFIXES; i++)
+		new.prefixes[i] = (struct ndproxy_prefix){
+			{ { { 0x20, 0x01, 0x0d, 0xb8, bits >> 5, i } }, 64 },
+			bits & 16 ? w->timers.now + MINUTE : NEVER,
+			NEVER
+		};
+	ndproxy_set_offer(&w->link, &new);
+}
+
 static void learn(struct world *w, const struct dp_event *event, uint8_t bits)
 {
 	msec_t now = w->timers.now;
@@ -186,7 +208,7 @@ static void take(struct world *w, const struct step *step)
 		[TOO_BIG] = EVENT_TOO_BIG,     [LEARN] = EVENT_NEIGHBOR,
 		[CONTEST] = EVENT_CONTESTED,   [HOLD] = EVENT_HELD,
 		[OWN_FRAME] = EVENT_OWN_FRAME, [STRANGER] = EVENT_STRANGER,
-		[DHCP] = EVENT_DHCP,
+		[DHCP] = EVENT_DHCP,	       [SOLICIT] = EVENT_RS,
 	};
 	struct dp_event event = event_of(step);
 	unsigned action = step->action % ACTIONS;
@@ -200,6 +222,8 @@ static void take(struct world *w, const struct step *step)
 		script_wait(&w->timers, step->argument);
 	} else if (action == PORT) {
 		set_port(w, event.port, step->argument);
+	} else if (action == OFFER) {
+		offer(w, step->argument);
 	} else if (action == LOSE) {
 		neighbor_delete(w, &event.address);
 		ndproxy_resync(&w->link);

@@ -9,7 +9,7 @@ from scapy.layers.inet6 import (ICMPv6ND_NA, ICMPv6ND_NS, ICMPv6ND_RA,
 from scapy.layers.l2 import Ether
 
 from daemons import SEAM6, Seam6
-from home import ADVERT, FAR, PREFIX, PROXY, ROUTER, Home
+from home import ADVERT, FAR, PREFIX, PROXY, ROUTER, Home, stray_ra
 from lab import end, wait_for
 from wire import Tap, assert_tcp_intact
 
@@ -79,15 +79,12 @@ def test_hosts_behind_a_tunnel_configure_themselves(auto_lab):
 
 
 @pytest.mark.parametrize("box_has_ipv6", [True, False])
-def test_the_box_stays_a_router_when_it_is_probed(lab, box_has_ipv6):
-    home = number(Home(lab))
+def test_the_box_stays_a_router_when_it_is_probed(auto_home, box_has_ipv6):
+    home = number(auto_home)
     home.box.sysctl("conf/eth0/disable_ipv6", int(not box_has_ipv6))
     if box_has_ipv6:
         home.box.link_local("eth0")
-    home.seam6 = Seam6(home.box, arguments=[
-        "-u", "up0", "-d", "eth0", "--advertise", "--ra-guard"]
-    ) if lab.datapath == "tc" else home.start("advertise = yes").seam6
-    a = home.a.address()
+    a = home.start("advertise = yes").a.address()
     [router] = routers(home.a)
     tap = Tap(home.a)
     tap.send(Ether(src=home.a.mac(), dst=home.box.mac("eth0")) /
@@ -141,10 +138,10 @@ def test_it_yields_to_a_router(auto_home):
     assert home.a.pings(FAR)
 
 
-def test_resolvers_in_relayed_ras(home):
-    tap = Tap(home.a)
+def test_resolvers_in_relayed_ras(auto_home):
+    home, tap = auto_home, Tap(auto_home.a)
     home.advertise(ADVERT + f"RDNSS {THEIRS} {{}}; DNSSL home.arpa {{}};")
-    home.start(f"dns = {PI_HOLE} {BACKUP}")
+    home.start(f"dns = {PI_HOLE}\ndns = {BACKUP}")
     home.a.address()
     ra = tap.wait(ICMPv6NDOptPrefixInfo)
     assert ra[ICMPv6NDOptRDNSS].dns == [PI_HOLE, BACKUP]
@@ -168,6 +165,18 @@ def test_hosts_learn_a_smaller_uplink_mtu(auto_home, option):
     assert (mtu(home.a), mtu(home.b)) == (1400, 1300)
     home.box.ip("link set up0 mtu 1500")
     wait_for(lambda: mtu(home.a) == 1500)
+
+
+def test_a_flag_sets_its_key(auto_home):
+    home = number(auto_home)
+    seam6 = Seam6(home.box, arguments=["-u", "up0", "-d", "eth0",
+                                       "--advertise", "--ra-guard"])
+    home.a.address()
+    Tap(home.a).send(stray_ra())
+    wait_for(lambda: seam6.count("drop-ra-guard"))
+    assert home.a.pings(FAR)
+    refused = seam6.cli("run", "--advertise", check=False)
+    assert refused.returncode == 2 and "advertise = yes" in refused.stderr
 
 
 @pytest.mark.parametrize("value, cause", [

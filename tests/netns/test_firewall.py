@@ -283,7 +283,7 @@ def test_address_translation_and_a_set_hop_limit(auto_home):
 def test_a_smaller_uplink_is_reported(auto_home):
     home = auto_home
     home.box.ip("link set up0 mtu 1400")
-    guarded(home)
+    guarded(home, "advertise-mtu = no")
     assert home.a.pings(FAR)
     tap = Tap(home.a)
     send_udp(home.a, FAR, bytes(1400))

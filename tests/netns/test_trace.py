@@ -76,7 +76,7 @@ def test_each_packet_of_one_host_has_its_line(home):
 
 
 def test_it_says_why_a_packet_went_nowhere(home):
-    home.ready()
+    home.ready("advertise-mtu = no")
     a, nobody = home.a.global_, PREFIX + "dead"
     assert home.a.pings(FAR)
     home.box.ip("link set up0 mtu 1300")
@@ -86,11 +86,27 @@ def test_it_says_why_a_packet_went_nowhere(home):
     send_udp(home.a, FAR, bytes(1400))
     line = trace.wait(reason="drop-too-big")
     assert (line["source"], line["in"], line["out"]) == (a, "eth0", [])
+    line = trace.wait(reason="sent-too-big")
+    assert (line["destination"], line["in"], line["out"]) == (
+        a, None, ["eth0"])
 
     home.router.ip(f"neighbor add {nobody} dev eth "
                    f"lladdr {home.box.mac('up0')}")
     send_udp(home.far, nobody, b"lost")
     assert trace.wait(reason="queue-miss")["destination"] == nobody
+    assert trace.wait(reason="sent-ns", target=nobody)["out"] == ["eth0"]
+    assert trace.wait(reason="queue-unanswered")["destination"] == nobody
+
+
+def test_through_the_firewall(auto_home):
+    home = auto_home.ready("firewall = yes")
+    assert home.a.pings(FAR)
+    trace = Trace(home.box, FAR, "--json")
+    send_udp(home.a, FAR, b"1", b"2")
+    wait_for(lambda: len(trace.lines(protocol="udp")) >= 4)
+    assert [(line["in"], line["out"], line["reason"])
+            for line in trace.lines(protocol="udp")] == 2 * [
+        ("eth0", [], "pass-firewall"), ("eth0", ["up0"], "forward-unicast")]
 
 
 def test_copies_and_packets_of_the_box(home):

@@ -234,21 +234,21 @@ int rtnl_dump(struct rtnl *rtnl, enum rtnl_table table)
 {
 	int err = dump(rtnl, table, AF_INET6);
 
-	if (err || !rtnl->ipv4 ||
-	    (table != RTNL_ADDRESSES && table != RTNL_ROUTES))
+	if (err || !rtnl->ipv4 || table == RTNL_LINKS)
 		return err;
 	return dump(rtnl, table, AF_INET);
 }
 
 void rtnl_follow_ipv4(struct rtnl *rtnl, bool follow)
 {
-	int group = RTNLGRP_IPV4_ROUTE;
+	int groups[] = { RTNLGRP_IPV4_ROUTE, RTNLGRP_IPV4_RULE };
 
 	rtnl->ipv4 = follow;
-	mnl_socket_setsockopt(rtnl->events,
-			      follow ? NETLINK_ADD_MEMBERSHIP :
-				       NETLINK_DROP_MEMBERSHIP,
-			      &group, sizeof(group));
+	FOR_EACH(group, groups, ARRAY_LEN(groups))
+		mnl_socket_setsockopt(rtnl->events,
+				      follow ? NETLINK_ADD_MEMBERSHIP :
+					       NETLINK_DROP_MEMBERSHIP,
+				      group, sizeof(*group));
 }
 
 bool rtnl_subscribe(struct rtnl *rtnl, struct error *error)

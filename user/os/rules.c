@@ -36,13 +36,20 @@ static bool selects_otherwise(const struct nlmsghdr *m)
 				    netlink_u32(attribute(m, FRA_FWMASK));
 }
 
+static bool is_ip4(const struct nlmsghdr *m)
+{
+	const struct fib_rule_hdr *info = mnl_nlmsg_get_payload(m);
+
+	return info->family == AF_INET;
+}
+
 static struct prefix prefix_at(const struct nlmsghdr *m, uint16_t type,
 			       unsigned len)
 {
 	struct ip6 address = { 0 };
 
-	netlink_copy(&address, sizeof(address), attribute(m, type));
-	return prefix_of(&address, len);
+	netlink_address(&address, attribute(m, type));
+	return is_ip4(m) ? ip4_prefix(&address, len) : prefix_of(&address, len);
 }
 
 bool rules_decode(const struct nlmsghdr *m, struct rule *rule)
@@ -50,9 +57,10 @@ bool rules_decode(const struct nlmsghdr *m, struct rule *rule)
 	const struct fib_rule_hdr *info = mnl_nlmsg_get_payload(m);
 	const struct nlattr *suppress = attribute(m, FRA_SUPPRESS_PREFIXLEN);
 	bool inverted = info->flags & FIB_RULE_INVERT;
+	struct prefix all = prefix_at(m, FRA_UNSPEC, 0);
 
-	if (info->family != AF_INET6 || info->action == FR_ACT_NOP ||
-	    info->flags & FIB_RULE_UNRESOLVED)
+	if ((info->family != AF_INET6 && !is_ip4(m)) ||
+	    info->action == FR_ACT_NOP || info->flags & FIB_RULE_UNRESOLVED)
 		return false;
 	*rule = (struct rule){
 		.priority = netlink_u32(attribute(m, FRA_PRIORITY)),
@@ -61,12 +69,14 @@ bool rules_decode(const struct nlmsghdr *m, struct rule *rule)
 							  RULE_REFUSE,
 		.target = netlink_u32(attribute(
 			m, info->action == FR_ACT_GOTO ? FRA_GOTO : FRA_TABLE)),
-		.min_len = suppress ? netlink_u32(suppress) + 1 : 0,
+		.to = all,
+		.min_len = suppress ? all.len + netlink_u32(suppress) + 1 : 0,
 	};
 	if (selects_otherwise(m))
 		return inverted;
 	rule->inverted = inverted;
-	rule->from = prefix_at(m, FRA_SRC, info->src_len);
+	if (info->src_len)
+		rule->from = prefix_at(m, FRA_SRC, info->src_len);
 	rule->to = prefix_at(m, FRA_DST, info->dst_len);
 	snprintf(rule->iif, sizeof(rule->iif), "%s",
 		 netlink_string(attribute(m, FRA_IIFNAME)));

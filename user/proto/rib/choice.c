@@ -13,6 +13,7 @@
  */
 #include <utlist.h>
 
+#include "ipv4.h"
 #include "lib/macros.h"
 #include "proto/rib/internal.h"
 
@@ -34,14 +35,10 @@ static bool covers(const struct prefix *outer, const struct prefix *inner)
 	       prefix_contains(outer, &inner->address);
 }
 
-/* The length of its family's default route. IPv4 is mapped into ::/64. */
+/* The length of its family's default route. */
 static unsigned root_len(const struct prefix *prefix)
 {
-	return prefix->len >= 96 && ip6_is_reserved(&prefix->address) &&
-			       prefix->address.b[10] == 0xff &&
-			       prefix->address.b[11] == 0xff ?
-		       96 :
-		       0;
+	return prefix->len >= 96 && ip_is_ip4(&prefix->address) ? 96 : 0;
 }
 
 static struct dp_route translate(const struct rib_route *route,
@@ -189,9 +186,10 @@ static bool follow(const struct search *s, const struct rule *rule,
 	return true;
 }
 
-static bool is_links_own(const struct dp_route *route)
+static bool is_links_own(const struct search *s, const struct dp_route *route)
 {
-	return route->learn || (route->advert && route->length);
+	return route->learn ||
+	       (route->advert && route->length > root_len(&s->to));
 }
 
 /* After the rules comes the main table, whether they name it or not. */
@@ -216,7 +214,7 @@ static bool walk_rules(const struct search *s, struct dp_route *best)
 			continue;
 		if (found && (route.kind == ROUTE_KERNEL ||
 			      route.length < best->length ||
-			      (firm && !is_links_own(&route))))
+			      (firm && !is_links_own(s, &route))))
 			continue;
 		*best = route;
 		found = true;
