@@ -6,7 +6,7 @@
 #include "proto/mld/message.h"
 
 enum { PORTS = 3, MTU = IP6_MIN_MTU, MAX_GROUPS = 12, MAX_SOURCES = 200 };
-enum { HEAR, WAIT, HEAR_RAW, ABSORB, PORT, CONFIGURE, ACTIONS };
+enum { HEAR, WAIT, HEAR_RAW, ABSORB, PORT, CONFIGURE, PIN, OVERHEAR, ACTIONS };
 
 struct world {
 	struct timers timers;
@@ -140,7 +140,25 @@ static struct mld_params params_of(uint8_t bits)
 	params.version = bits & 4 ? 1 : 2;
 	params.robustness = bits & 8 ? 1 : 2;
 	params.done_optimization = !(bits & 16);
+	params.router_discovery = !(bits & 64);
 	return params;
+}
+
+static void pin(struct mld_router *router, const struct step *step)
+{
+	struct mld_pin pins[2 * MAX_GROUPS];
+	size_t count = 0;
+
+	for (size_t at = 0;
+	     at + sizeof(*pins) <= step->len && count < ARRAY_LEN(pins);
+	     at += sizeof(*pins)) {
+		memcpy(&pins[count], step->data + at, sizeof(*pins));
+		count += ip6_is_multicast(&pins[count].group) &&
+			 ip6_multicast_scope(&pins[count].group) >
+				 IP6_SCOPE_LINK &&
+			 !ip6_is_multicast(&pins[count].source);
+	}
+	mld_router_pin(router, pins, count);
 }
 
 static void take(struct world *w, const struct step *step)
@@ -149,7 +167,7 @@ static void take(struct world *w, const struct step *step)
 	struct mld_params params = params_of(step->argument);
 	unsigned action = step->action % ACTIONS;
 
-	if (action == HEAR)
+	if (action == HEAR || action == OVERHEAR)
 		seal(step->data, step->len);
 
 	if (action == WAIT)
@@ -160,6 +178,10 @@ static void take(struct world *w, const struct step *step)
 		set_port(router, step->argument);
 	else if (action == CONFIGURE)
 		mld_router_configure(router, &params);
+	else if (action == PIN)
+		pin(router, step);
+	else if (action == OVERHEAR)
+		mld_router_overhear(router, step->data, step->len);
 	else
 		mld_router_receive(router, step->data, step->len,
 				   w->timers.now - step->argument);
@@ -209,6 +231,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 		check_quotas(&w);
 	}
 	if (!(script.settings & 32)) {
+		FOR_EACH(router, w.routers, PORTS)
+			mld_router_pin(*router, NULL, 0);
 		script_outwait(&w.timers);
 		REQUIRE(!w.env.groups.used && !w.routes.len);
 	}

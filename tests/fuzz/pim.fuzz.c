@@ -85,6 +85,7 @@ static size_t find_route(void *ctx, const struct ip6 *address,
 	const struct world *w = ctx;
 
 	rpf->source = w->own;
+	rpf->mtu = MTU;
 	rpf->connected = prefix_contains(&w->site, address) &&
 			 address->b[5] < PORTS;
 	rpf->port = rpf->connected ? address->b[5] : w->uplink;
@@ -116,6 +117,8 @@ static void set_port(struct world *w, unsigned port, uint8_t bits)
 		.enabled = !(bits & 2),
 		.dr_priority = bits & 4 ? 0 : 2,
 		.scope_boundary = bits & 8 ? RP_SCOPE_GLOBAL : IP6_SCOPE_LINK,
+		.bsr_border = bits & 64,
+		.no_mld = bits & 128,
 		.mtu = MTU,
 		.address = script_address(bits & 16 ? "fe80::9" : "fe80::5"),
 		.secondary = &w->own,
@@ -196,6 +199,7 @@ static void check_tables(const struct pim *pim)
 	struct pim_port_info info;
 
 	REQUIRE(usage.routes <= MAX_ROUTES && usage.rps <= MAX_RPS);
+	REQUIRE(pim_show_rp_set(pim)->len <= RP_MAX_MAPPINGS);
 	pim_show_routes(pim, check_route, NULL);
 	for (unsigned port = 0; port < PORTS; port++)
 		if (pim_show_port(pim, port, &info))
@@ -213,6 +217,7 @@ static void drain(struct world *w)
 	script_outwait(&w->timers);
 	usage = pim_show_usage(w->pim);
 	REQUIRE(!usage.routes && !usage.rps && !w->entries.len);
+	REQUIRE(!pim_show_rp_set(w->pim)->len);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
@@ -236,7 +241,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 		.gateway = script_address("fe80::1"),
 		.is_rp = script.settings & 1,
 	};
+	struct rp_anycast set = { w.rp,
+				  { w.own, script_address("2001:db8:f00::b") },
+				  2 };
 
+	w.policy.anycast = &set;
+	w.policy.anycast_len = !!(script.settings & 8);
+	params.bsr = script.settings & 16;
 	params.max_routes = MAX_ROUTES;
 	params.max_rps = MAX_RPS;
 	params.spt_switch = !(script.settings & 2);

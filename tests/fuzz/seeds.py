@@ -50,7 +50,7 @@ def nd():
     udp = (inet6.IPv6(src="2001:db8:f::2", dst="2001:db8:3::9") /
            inet6.IPv6ExtHdrDestOpt() / inet6.UDP())
     near, router = packet(FAR, NEAR), packet(NEAR, UPSTREAM)
-    reply = (inet6.IPv6(src=UPSTREAM, dst=NEAR) / inet6.UDP() /
+    reply = (inet6.IPv6(src="fe80::1", dst="2001:db8:3::9") / inet6.UDP() /
              dhcp6.DHCP6_Reply() / dhcp6.DHCP6OptIA_PD(iapdopt=[
                  dhcp6.DHCP6OptIAPrefix(prefix="2001:db8:3::", validlft=9)]))
     return scripts(
@@ -64,7 +64,7 @@ def nd():
          step("WAIT", 0, 17), step("PORT", 0, 16)],
         [step("LEARN", 1, 4, near), step("STRANGER", 2, 0, udp),
          step("DHCP", 0, 0, reply), step("MISS", 0, 0, udp),
-         step("OWN_FRAME", 0, 0, near / bytes(16))])
+         step("OWN_FRAME", 0, 0, near + bytes(16))])
 
 
 def mld():
@@ -90,6 +90,13 @@ def mld():
          for kind in range(1, 7)],
         [step("HEAR", 1, 0, many), step("ABSORB"), step("WAIT", 0, 18),
          step("CONFIGURE", 1, 4), step("PORT", 1, 1)],
+        [hear(1, inet6.ICMPv6MRD_Advertisement(), dst="ff02::6a"),
+         hear(2, inet6.ICMPv6MRD_Solicitation(), dst="ff02::2"), wait,
+         hear(1, inet6.ICMPv6MRD_Termination(), dst="ff02::6a"), wait],
+        [step("PIN", port, 0, address(group) + source)
+         + record(port, 2 + port, sources) + wait
+         for port, source in enumerate((bytes(16), *map(address, sources)))] +
+        [step("OVERHEAR", 0, 0, flood.report([address(group)], flood.TO_IN))],
         [record(1, 1, sources), query(0, inet6.ICMPv6MLQuery2()), wait,
          query(0, inet6.ICMPv6MLQuery2(mladdr=group, sources=sources)),
          query(1, inet6.ICMPv6MLQuery2(mladdr=group, QRV=2, QQIC=9)), wait],
@@ -100,8 +107,8 @@ def mld():
 
 def pim():
     step = stepper("pim")
-    options = (struct.pack("!HHHHHHIHH", 2, 4, 500, 2500, 20, 4, 1, 24, 18) +
-               unicast(NEAR))
+    options = (struct.pack("!HHHHHHI", 2, 4, 500, 2500, 20, 4, 1) +
+               flood.address_list(NEAR))
     hellos = b"".join(step("HEAR", port, 0, flood.hello(src, options))
                       for port, src in ((0, UPSTREAM), (0, flood.SENDER),
                                         (1, flood.SENDER), (1, UPSTREAM)))
@@ -118,11 +125,25 @@ def pim():
             flood.ASSERT, masked(GROUP) + unicast(FAR) +
             struct.pack("!II", preference, 1)))
 
+    own = address("2001:db8:1::5")
     stop = flood.pim(flood.REGISTER_STOP, masked(GROUP) + unicast(NEAR), RP,
-                     address("2001:db8:1::5"))
+                     own)
     register = step("HEAR", 0, 0, flood.register(FAR, RP, far))
+    plain, member = address(multicast.GROUP), address("2001:db8:f00::b")
+
+    def names(*rps, **fields):
+        return step("HEAR", 0, 0, flood.pim(flood.BOOTSTRAP, flood.bootstrap(
+            FAR, (plain, 16, rps), **fields)[44:], UPSTREAM))
+
     return scripts(
-        (0, 1, 4),
+        (0, 1, 4, 24, 25),
+        [hellos, names(RP, FAR), step("LISTEN", 2, 1, packet(FAR, plain)),
+         names(RP, flags=1), wait, names(RP, missing=1), names(FAR, missing=1),
+         step("PORT", 1, 1), step("PORT", 1, 64), hellos, step("WAIT", 0, 18)],
+        [hellos, step("LISTEN", 2, 1, far), register, step("DATA", 3, 0, near),
+         step("HEAR", 0, 0, flood.register(member, own, far)), wait,
+         step("HEAR", 0, 0, flood.pim(flood.REGISTER_STOP, masked(GROUP) +
+                                      unicast(FAR), member, own)), register],
         [hellos, asks([star], [rpt]), wait, asks([source]),
          asks([], [star, source], 0, UPSTREAM), asks([], [star]), wait],
         [hellos, asks([star, source]), step("DATA", 0, 4, far),
@@ -169,6 +190,8 @@ def config():
     pim_port = "[interface eth2]\nmld = yes\npim = yes\nvlanhello = yes\n"
     yield (f"{PROXY}{pim_port}answer = {routers.RP}/128\n[pim]\n"
            f"{routers.SERVE}static-rp = {routers.RP} ff0e::/16\n"
+           f"anycast-rp = {routers.RP} fd00::a fd00::b\n"
+           "[interface b]\njoin = ff1e::1 ff3e::1@fd00::5\n"
            "[mld-proxy tv]\nupstream = a\ndownstream = b, c\n").encode()
     schema = (ROOT / "user/config/schema.c").read_text()
     keys = sorted(set(re.findall(r'{ (?:\w+\()?"([a-z-]+)",', schema)))

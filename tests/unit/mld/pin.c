@@ -114,7 +114,7 @@ Test(mld_pin, a_proxy_never_leaves_what_the_box_wants)
 	hear_g(rig, 0, MLD_TO_IN, "");
 	rig_wait(rig, 2 * LLQT);
 	EXPECT(rig->sent, "Q(G) Q(G)");
-	cr_assert_eq(rig_group_count(rig, UP), 0);
+	EXPECT(rig->events, "leave(G)");
 	mld_router_free(rig->routers[UP]);
 	EXPECT(rig->sent, "");
 	rig_free(rig);

@@ -72,7 +72,7 @@ static void list_groups(void *ctx, json_t *rows)
 	const struct mld_adapter *a = ctx;
 
 	FOR_PORTS(port, a->box)
-		if (router_of(a, port))
+		if (router_of(a, port) && !is_proxy_upstream(port))
 			mld_router_groups(router_of(a, port), show_group,
 					  &(struct listing){ a, rows });
 }

@@ -236,8 +236,6 @@ void mld_router_groups(struct mld_router *router,
 {
 	struct mld_group_info info;
 
-	if (router->upstream)
-		return;
 	for (struct mld_membership *m = router->memberships; m;
 	     m = m->hh.next) {
 		mld_plain_read(m);
