@@ -16,7 +16,7 @@ _seam6() {
 		;;
 	*,--groups) words= ;;
 	*,--scope) words="realm admin site organization global" ;;
-	*,run,*) words+=" --config --upstream --downstream --advertise --firewall --ra-guard" ;;
+	*,run,*) words+=" --config --upstream --downstream --advertise --firewall --ipv4 --ra-guard" ;;
 	*,check,*) words+=" --config --print" ;;
 	*,show,switches) words+=" --json --dot" ;;
 	*,show,show | 3,show,--*)

@@ -24,6 +24,7 @@ static enum status run(const struct command *self, int argc, char **argv)
 		/* Each of these sets the key of its name. */
 		{ "advertise", no_argument, NULL, 'A' },
 		{ "firewall", no_argument, NULL, 'F' },
+		{ "ipv4", no_argument, NULL, 'I' },
 		{ "ra-guard", no_argument, NULL, 'G' },
 		{ 0 },
 	};
@@ -78,6 +79,7 @@ const struct command command_run = {
 	"  -d, --downstream IFACE  an interface towards hosts\n"
 	"      --advertise         advertise the upstream prefixes if no router does\n"
 	"      --firewall          pass unicast through netfilter's forward chain\n"
+	"      --ipv4              carry IPv4 too, with ARP, DHCP and broadcast\n"
 	"      --ra-guard          drop the advertisements of routers downstream\n"
 	"  -c, --config FILE       default: " CONFIG_DEFAULT_PATH "\n",
 	run,

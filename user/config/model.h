@@ -89,6 +89,7 @@ struct config_proxy {
 	bool ra_guard;
 	bool stub_routers;
 	bool behind_proxy;
+	bool ipv4;
 	bool advertise;
 	bool advertise_mtu;
 	struct config_resolvers dns;
@@ -187,6 +188,19 @@ static inline struct config_port *config_port_named(const struct config *config,
 static inline bool config_is_proxied(const struct config_port *port)
 {
 	return port->link && port->link->kind == SECTION_PROXY;
+}
+
+static inline bool config_wants_ipv4(const struct config_port *port)
+{
+	return config_is_proxied(port) && port->link->proxy.ipv4;
+}
+
+static inline bool config_has_ipv4(const struct config *config)
+{
+	FOR_EACH(port, config->ports, config->port_count)
+		if (config_wants_ipv4(port))
+			return true;
+	return false;
 }
 
 static inline bool config_runs_mld(const struct config_port *port)

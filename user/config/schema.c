@@ -46,6 +46,7 @@ static const struct config_key proxy_keys[] = {
 	{ "ra-guard", &config_bool, AT(proxy.ra_guard) },
 	{ "stub-routers", &config_bool, AT(proxy.stub_routers) },
 	{ "behind-proxy", &config_bool, AT(proxy.behind_proxy) },
+	{ "ipv4", &config_bool, AT(proxy.ipv4) },
 	{ "advertise", &config_bool, AT(proxy.advertise) },
 	{ "advertise-mtu", &config_bool, AT(proxy.advertise_mtu) },
 	{ "dns", &config_resolvers, AT(proxy.dns) },

@@ -5,10 +5,23 @@
 #include "os/device.h"
 #include "os/firewall.h"
 
+static void advise_ipv4(const struct config_port *port,
+			const struct ifaces *ifaces)
+{
+	const struct iface *iface = iface_named(ifaces, port->name.text);
+
+	if (config_wants_ipv4(port) && iface && iface_is_point_to_point(iface))
+		log_warning(
+			"%s has no Ethernet addresses, so IPv4 needs NAT or routes there; only IPv6 crosses %s",
+			port->name.text,
+			port->role == ROLE_UPSTREAM ? "this link" :
+						      "that port");
+}
+
 void advise(const struct config *config, const struct ifaces *ifaces)
 {
 	struct firewall_chain chain;
-	bool unicast = false, multicast = false;
+	bool unicast = false, multicast = false, ipv4 = false;
 	struct error why;
 
 	for (const struct config_section *s = config->sections; s; s = s->next)
@@ -29,15 +42,17 @@ void advise(const struct config *config, const struct ifaces *ifaces)
 				name);
 		unicast |= config_is_proxied(port) &&
 			   !port->link->proxy.firewall;
+		ipv4 |= config_wants_ipv4(port) && !port->link->proxy.firewall;
 		multicast |= !config_is_proxied(port) &&
 			     (port->link || port->own.pim);
+		advise_ipv4(port, ifaces);
 		if (port->own.answer.len && iface_named(ifaces, name) &&
 		    !device_routes("all"))
 			log_warning(
 				"%s answers for prefixes, but the kernel does not route; set net.ipv6.conf.all.forwarding to 1",
 				name);
 	}
-	if ((unicast || multicast) && firewall_drops_forwarded(&chain))
+	if ((unicast || multicast) && firewall_drops_forwarded(ipv4, &chain))
 		log_warning(
 			"the netfilter forward chain \"%s\" of table \"%s\" drops packets, but %s",
 			chain.name, chain.table,

@@ -130,6 +130,7 @@ bool daemon_reload(struct daemon *d, struct error *error)
 		log_warning("the configuration stays as it was");
 		return false;
 	}
+	kernel_read(&d->box); /* IPv4 may matter from now on */
 	ports_sync(&d->box);
 	advise(d->config, &d->box.ifaces);
 	log_info("reloaded %s", d->config->path);

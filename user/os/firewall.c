@@ -68,15 +68,17 @@ static bool expression_checks_path(const struct nlattr *expression)
 
 struct search {
 	bool (*matches)(const struct nlattr *expression);
+	bool ipv4; /* its rules count too */
 	bool found;
 };
 
-static bool sees_ipv6(const struct nlmsghdr *message)
+static bool is_of_interest(const struct nlmsghdr *message, bool ipv4)
 {
 	const struct nfgenmsg *info = mnl_nlmsg_get_payload(message);
 
 	return info->nfgen_family == NFPROTO_IPV6 ||
-	       info->nfgen_family == NFPROTO_INET;
+	       info->nfgen_family == NFPROTO_INET ||
+	       (ipv4 && info->nfgen_family == NFPROTO_IPV4);
 }
 
 static int take_rule(const struct nlmsghdr *message, void *data)
@@ -84,27 +86,33 @@ static int take_rule(const struct nlmsghdr *message, void *data)
 	const struct nlattr *list = attr(message, NFTA_RULE_EXPRESSIONS), *each;
 	struct search *search = data;
 
-	if (list && sees_ipv6(message))
+	if (list && is_of_interest(message, search->ipv4))
 		mnl_attr_for_each_nested(each, list)
 			search->found |= search->matches(each);
 	return search->found ? MNL_CB_STOP : MNL_CB_OK;
 }
+
+struct chain_search {
+	bool ipv4;
+	struct firewall_chain *found;
+};
 
 static int take_chain(const struct nlmsghdr *message, void *data)
 {
 	const char *table = netlink_string(attr(message, NFTA_CHAIN_TABLE));
 	const char *name = netlink_string(attr(message, NFTA_CHAIN_NAME));
 	const struct nfgenmsg *info = mnl_nlmsg_get_payload(message);
-	struct search drops = { expression_drops,
+	const struct chain_search *search = data;
+	struct search drops = { expression_drops, search->ipv4,
 				equals(attr(message, NFTA_CHAIN_POLICY),
 				       NF_DROP) };
-	struct firewall_chain *chain = data;
+	struct firewall_chain *chain = search->found;
 	union netlink_request request;
 
 	if (!equals(netlink_nested(attr(message, NFTA_CHAIN_HOOK),
 				   NFTA_HOOK_HOOKNUM, 0),
 		    NF_INET_FORWARD) ||
-	    !sees_ipv6(message))
+	    !is_of_interest(message, search->ipv4))
 		return MNL_CB_OK;
 	begin(&request, NFT_MSG_GETRULE, info->nfgen_family);
 	mnl_attr_put_strz(&request.header, NFTA_RULE_TABLE, table);
@@ -117,13 +125,14 @@ static int take_chain(const struct nlmsghdr *message, void *data)
 	return MNL_CB_STOP;
 }
 
-bool firewall_drops_forwarded(struct firewall_chain *chain)
+bool firewall_drops_forwarded(bool ipv4, struct firewall_chain *chain)
 {
 	union netlink_request request;
 
 	*chain->name = '\0';
 	begin(&request, NFT_MSG_GETCHAIN, NFPROTO_UNSPEC);
-	netlink_ask(NETLINK_NETFILTER, &request, take_chain, chain);
+	netlink_ask(NETLINK_NETFILTER, &request, take_chain,
+		    &(struct chain_search){ ipv4, chain });
 	if (!*chain->name && xtables_drops_forwarded())
 		*chain = (struct firewall_chain){ "filter", "FORWARD" };
 	return *chain->name;
@@ -131,7 +140,7 @@ bool firewall_drops_forwarded(struct firewall_chain *chain)
 
 bool firewall_checks_path(void)
 {
-	struct search search = { expression_checks_path, false };
+	struct search search = { .matches = expression_checks_path };
 	union netlink_request request;
 
 	begin(&request, NFT_MSG_GETRULE, NFPROTO_UNSPEC);

@@ -13,7 +13,7 @@ struct firewall_chain {
  * Finds a chain on the IPv6 forward hook that drops or rejects, by policy or by
  * a rule of its own. Without CAP_NET_ADMIN it finds none.
  */
-bool firewall_drops_forwarded(struct firewall_chain *chain);
+bool firewall_drops_forwarded(bool ipv4, struct firewall_chain *chain);
 
 /* Whether a rule wants packets to come by the way that leads to their source.
  */

@@ -17,14 +17,18 @@ struct setting {
 };
 
 /* Whoever writes to `all` sets `default` too, unless they take our care. */
-bool forwarding_is_general(void)
+bool forwarding_is_general(int family)
 {
+	if (family == AF_INET)
+		return sysctl_read_ip4("all", "forwarding") > 0;
 	return sysctl_read("all", "forwarding") > 0 &&
 	       sysctl_read("default", "forwarding") > 0;
 }
 
-const char *forwarding_scope(const char *interface)
+const char *forwarding_scope(int family, const char *interface)
 {
+	if (family == AF_INET)
+		return interface;
 	return sysctl_read("all", "force_forwarding") < 0 ? "all" : interface;
 }
 
@@ -33,8 +37,10 @@ static bool is_all(const char *scope)
 	return !strcmp(scope, "all");
 }
 
-bool forwarding_is_on(const char *scope)
+bool forwarding_is_on(int family, const char *scope)
 {
+	if (family == AF_INET)
+		return sysctl_read_ip4(scope, "forwarding") > 0;
 	return sysctl_read("all", "forwarding") > 0 ||
 	       (!is_all(scope) && sysctl_read(scope, "force_forwarding") > 0);
 }
@@ -63,13 +69,15 @@ static int set_all(struct setting *settings, size_t count, bool on)
 	return err;
 }
 
-int forwarding_set(const char *scope, bool on)
+int forwarding_set(int family, const char *scope, bool on)
 {
 	struct if_nameindex *interfaces;
 	struct setting *settings;
 	size_t count = 0;
 	int err;
 
+	if (family == AF_INET)
+		return sysctl_write_ip4(scope, "forwarding", on);
 	if (!is_all(scope))
 		return sysctl_write(scope, "force_forwarding", on);
 	interfaces = if_nameindex();
@@ -85,4 +93,14 @@ int forwarding_set(const char *scope, bool on)
 	free(settings);
 	if_freenameindex(interfaces);
 	return err;
+}
+
+/* Any value but 0 turns it on, so an odd one tells whose doing that is. */
+int forwarding_heed_marks(const char *interface, bool heed)
+{
+	enum { BY_US = 166 };
+
+	if (sysctl_read_ip4(interface, "src_valid_mark") != (heed ? 0 : BY_US))
+		return 0;
+	return sysctl_write_ip4(interface, "src_valid_mark", heed ? BY_US : 0);
 }

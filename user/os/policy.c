@@ -58,6 +58,7 @@ static bool parse_rule(const struct nlmsghdr *m, struct policy_entry *e)
 	e->mark = netlink_u32(netlink_attr(m, size, FRA_FWMARK, 0));
 	e->mask = netlink_u32(netlink_attr(m, size, FRA_FWMASK, 0));
 	e->bits = info->src_len;
+	e->inverted = info->flags & FIB_RULE_INVERT;
 	netlink_copy(&e->address, sizeof(e->address),
 		     netlink_attr(m, size, FRA_SRC, 0));
 	snprintf(e->arrival, sizeof(e->arrival), "%s",
@@ -65,18 +66,26 @@ static bool parse_rule(const struct nlmsghdr *m, struct policy_entry *e)
 	return policy_owns_rule(m);
 }
 
+/* The gateway of an IPv4 route, as RTA_VIA has it. */
+struct via {
+	uint16_t family;
+	uint8_t address[sizeof(struct ip6)];
+};
+
 static bool parse_route(const struct nlmsghdr *m, struct policy_entry *e)
 {
 	const struct rtmsg *info = mnl_nlmsg_get_payload(m);
 	const size_t size = sizeof(*info);
+	struct via via = { 0 };
 
 	e->kind = POLICY_ROUTE;
 	e->family = info->rtm_family;
 	e->target = netlink_u32(netlink_attr(m, size, RTA_TABLE, 0));
 	e->ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0));
 	e->bits = info->rtm_dst_len;
-	netlink_copy(&e->address, sizeof(e->address),
-		     netlink_attr(m, size, RTA_DST, 0));
+	netlink_address(&e->address, netlink_attr(m, size, RTA_DST, 0));
+	netlink_copy(&via, sizeof(via), netlink_attr(m, size, RTA_VIA, 0));
+	memcpy(&e->gateway, via.address, sizeof(e->gateway));
 	netlink_copy(&e->gateway, sizeof(e->gateway),
 		     netlink_attr(m, size, RTA_GATEWAY, 0));
 	return info->rtm_protocol == POLICY_PROTOCOL &&
@@ -137,15 +146,15 @@ static int dump(uint16_t type, uint8_t family, struct policy *policy)
 	return netlink_ask(NETLINK_ROUTE, &request, take_entry, policy);
 }
 
-int policy_read(struct policy *policy)
+int policy_read(int family, struct policy *policy)
 {
 	int err;
 
 	*policy = (struct policy){ .first_foreign = UINT32_MAX };
-	err = dump(RTM_GETRULE, AF_INET6, policy);
+	err = dump(RTM_GETRULE, family, policy);
 	if (!err)
-		err = dump(RTM_GETROUTE, AF_INET6, policy);
-	return err ? err : dump(RTM_GETNEIGH, AF_INET6, policy);
+		err = dump(RTM_GETROUTE, family, policy);
+	return err ? err : dump(RTM_GETNEIGH, family, policy);
 }
 
 static void put_address(struct nlmsghdr *m, uint16_t type,
@@ -162,6 +171,7 @@ static void put_rule(struct nlmsghdr *m, const struct policy_entry *e)
 	info->family = e->family;
 	info->action = actions[e->kind];
 	info->src_len = e->bits;
+	info->flags = e->inverted ? FIB_RULE_INVERT : 0;
 	mnl_attr_put_u8(m, FRA_PROTOCOL, POLICY_PROTOCOL);
 	mnl_attr_put_u32(m, FRA_PRIORITY, e->priority);
 	if (e->target)
@@ -178,6 +188,17 @@ static void put_rule(struct nlmsghdr *m, const struct policy_entry *e)
 		mnl_attr_put_strz(m, FRA_IIFNAME, e->arrival);
 }
 
+static void put_ip4_way(struct nlmsghdr *m, const struct policy_entry *e)
+{
+	struct ip4 destination = ip4_of(&e->address);
+	struct via via = { .family = AF_INET6 };
+
+	memcpy(via.address, &e->gateway, sizeof(via.address));
+	mnl_attr_put(m, RTA_DST, sizeof(destination), &destination);
+	if (!ip6_is_unspecified(&e->gateway))
+		mnl_attr_put(m, RTA_VIA, sizeof(via), &via);
+}
+
 static void put_route(struct nlmsghdr *m, const struct policy_entry *e)
 {
 	struct rtmsg *info = mnl_nlmsg_put_extra_header(m, sizeof(*info));
@@ -188,6 +209,10 @@ static void put_route(struct nlmsghdr *m, const struct policy_entry *e)
 	info->rtm_type = RTN_UNICAST;
 	mnl_attr_put_u32(m, RTA_TABLE, e->target);
 	mnl_attr_put_u32(m, RTA_OIF, e->ifindex);
+	if (e->family == AF_INET) {
+		put_ip4_way(m, e);
+		return;
+	}
 	put_address(m, RTA_DST, &e->address);
 	if (!ip6_is_unspecified(&e->gateway))
 		put_address(m, RTA_GATEWAY, &e->gateway);
@@ -279,11 +304,17 @@ int policy_write_difference(struct policy *policy, struct policy *other,
 	return first_error;
 }
 
-struct mnl_socket *policy_subscribe(void)
+struct mnl_socket *policy_subscribe(int family)
 {
 	static const int groups[] = { RTNLGRP_IPV6_RULE, RTNLGRP_IPV6_ROUTE,
 				      RTNLGRP_NEIGH };
+	/* A write to ip_forward overrides the ports' own settings. */
+	static const int groups4[] = { RTNLGRP_IPV4_RULE, RTNLGRP_IPV4_ROUTE,
+				       RTNLGRP_IPV4_NETCONF };
 
+	if (family == AF_INET)
+		return netlink_subscribe(NETLINK_ROUTE, groups4,
+					 ARRAY_LEN(groups4));
 	return netlink_subscribe(NETLINK_ROUTE, groups, ARRAY_LEN(groups));
 }
 
@@ -292,9 +323,10 @@ static int take_news(const struct nlmsghdr *message, void *disturbed)
 {
 	const uint16_t type = message->nlmsg_type;
 	struct policy_entry entry;
-	bool ours = parse(message, &entry);
+	bool ours = type != RTM_NEWNETCONF && type != RTM_DELNETCONF &&
+		    parse(message, &entry);
 
-	*(bool *)disturbed |= type == RTM_DELRULE ||
+	*(bool *)disturbed |= type == RTM_DELRULE || type == RTM_NEWNETCONF ||
 			      (type == RTM_NEWRULE && !ours) ||
 			      (type == RTM_DELNEIGH && ours) ||
 			      (type == RTM_DELROUTE && ours && !entry.bits);

@@ -32,10 +32,11 @@ struct policy_entry {
 	uint32_t mark, mask;
 	uint32_t ifindex;
 	struct ip6 address; /* a rule's source, or a route's destination */
-	struct ip6 gateway; /* :: for none */
+	struct ip6 gateway; /* :: for none; IPv6 for either family */
 	char arrival[IF_NAMESIZE]; /* the interface that a rule is for */
 	struct mac lladdr;
-	uint16_t bits; /* of the address */
+	uint8_t bits; /* of the address, as its family counts */
+	bool inverted; /* a rule for all that it does not match */
 };
 
 struct policy {
@@ -50,7 +51,7 @@ void policy_free(struct policy *policy);
 
 /* Each of these returns 0 or an errno. */
 
-int policy_read(struct policy *policy);
+int policy_read(int family, struct policy *policy);
 int policy_write(const struct policy_entry *entry, bool present);
 
 /* Adds, or removes, what `policy` has and `other` has not. It sorts both. */
@@ -62,7 +63,7 @@ struct nlmsghdr;
 bool policy_owns_rule(const struct nlmsghdr *message);
 
 /* A socket that tells of changes, or NULL. */
-struct mnl_socket *policy_subscribe(void);
+struct mnl_socket *policy_subscribe(int family);
 
 /* Reads some of it. True if others' rules have changed, or ours have gone. */
 bool policy_is_disturbed(struct mnl_socket *news);

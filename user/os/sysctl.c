@@ -5,19 +5,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static FILE *open_setting(const char *interface, const char *name,
+static FILE *open_setting(int version, const char *interface, const char *name,
 			  const char *mode)
 {
 	char path[128];
 
-	snprintf(path, sizeof(path), "/proc/sys/net/ipv6/conf/%s/%s", interface,
-		 name);
+	snprintf(path, sizeof(path), "/proc/sys/net/ipv%d/conf/%s/%s", version,
+		 interface, name);
 	return fopen(path, mode);
 }
 
-int sysctl_read(const char *interface, const char *name)
+static int read_from(FILE *file)
 {
-	FILE *file = open_setting(interface, name, "re");
 	char text[16];
 	int value = -1;
 
@@ -29,12 +28,30 @@ int sysctl_read(const char *interface, const char *name)
 	return value;
 }
 
-int sysctl_write(const char *interface, const char *name, int value)
+static int write_to(FILE *file, int value)
 {
-	FILE *file = open_setting(interface, name, "we");
-
 	if (!file)
 		return errno;
 	fprintf(file, "%d", value);
 	return fclose(file) ? errno : 0;
+}
+
+int sysctl_read(const char *interface, const char *name)
+{
+	return read_from(open_setting(6, interface, name, "re"));
+}
+
+int sysctl_write(const char *interface, const char *name, int value)
+{
+	return write_to(open_setting(6, interface, name, "we"), value);
+}
+
+int sysctl_read_ip4(const char *interface, const char *name)
+{
+	return read_from(open_setting(4, interface, name, "re"));
+}
+
+int sysctl_write_ip4(const char *interface, const char *name, int value)
+{
+	return write_to(open_setting(4, interface, name, "we"), value);
 }

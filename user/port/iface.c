@@ -148,6 +148,11 @@ bool iface_is_headerless(const struct iface *iface)
 	return iface->link.type != ARPHRD_ETHER;
 }
 
+bool iface_is_point_to_point(const struct iface *iface)
+{
+	return iface_is_headerless(iface) || iface->link.flags & IFF_NOARP;
+}
+
 const char *iface_driver(struct iface *iface)
 {
 	if (!*iface->driver.name)

@@ -46,6 +46,7 @@ void ifaces_free(struct ifaces *ifaces);
 
 bool iface_is_up(const struct iface *iface);
 bool iface_is_headerless(const struct iface *iface);
+bool iface_is_point_to_point(const struct iface *iface);
 
 /* These two ask the kernel once, and remember. */
 const char *iface_driver(struct iface *iface);

@@ -42,7 +42,12 @@ static void take_touch(void *ctx, uint32_t ifindex)
 static void take_link(void *ctx, const struct rtnl_link *link, bool present)
 {
 	struct box *box = ctx;
+	const struct iface *old = iface_find(&box->ifaces, link->ifindex);
 
+	/* IPv4's routes go with their link or address, and nothing is said. */
+	if (box->kernel->rtnl.ipv4 && old && old->link.flags & IFF_UP &&
+	    !(present && link->flags & IFF_UP))
+		kernel_reread(box);
 	ifaces_take_link(&box->ifaces, link, present);
 	take_touch(box, link->ifindex);
 	/*
@@ -58,6 +63,8 @@ static void take_address(void *ctx, const struct rtnl_address *address,
 {
 	struct box *box = ctx;
 
+	if (!present && ip_is_ip4(&address->address))
+		kernel_reread(box);
 	ifaces_take_address(&box->ifaces, address, present);
 	box->kernel->ports_outdated = true;
 }
@@ -112,6 +119,7 @@ static int dump(struct box *box)
 {
 	int err;
 
+	rtnl_follow_ipv4(&box->kernel->rtnl, config_has_ipv4(box->config));
 	rtnl_discard(&box->kernel->rtnl);
 	ifaces_mark(&box->ifaces);
 	err = rtnl_dump(&box->kernel->rtnl, RTNL_LINKS);
@@ -182,6 +190,8 @@ bool kernel_open(struct box *box, struct error *error)
 
 void kernel_read(struct box *box)
 {
+	if (box->kernel->rtnl.ipv4 != config_has_ipv4(box->config))
+		reread(&box->kernel->reread);
 	if (!rtnl_read(&box->kernel->rtnl))
 		kernel_reread(box);
 	if (box->kernel->ports_outdated)

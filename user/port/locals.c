@@ -39,26 +39,35 @@ static void want(struct box *box, const struct dp_local_key *key,
 	}
 }
 
+static void want_address(const struct port *port, const struct ip6 *address,
+			 bool tentative)
+{
+	struct dp_local_key key = { port->link, port->id, *address };
+	struct dp_local value = { port->id, tentative };
+	int rank = 1 + 2 * !tentative + iface_is_up(port_iface(port));
+
+	want(port->box, &key, &value, rank);
+	key.port = DP_ANY_PORT;
+	want(port->box, &key, &value, rank);
+}
+
+/* The box hears IPv4's broadcasts where it has an address. */
 static void want_port(const struct port *port)
 {
 	const struct iface *iface = port_iface(port);
-	struct dp_local_key key = { .link = port->link, .port = DP_ANY_PORT };
+	const struct iface_address *a;
 
-	if (port->stand_in) {
-		key.address = *port->stand_in;
-		want(port->box, &key, &(struct dp_local){ DP_ANY_PORT, false },
-		     1);
-	}
-	for (const struct iface_address *a = iface ? iface->addresses : NULL; a;
+	if (port->stand_in)
+		want(port->box,
+		     &(struct dp_local_key){ port->link, DP_ANY_PORT,
+					     *port->stand_in },
+		     &(struct dp_local){ DP_ANY_PORT, false }, 1);
+	for (a = iface ? iface->addresses : NULL; a; a = a->hh.next)
+		want_address(port, &a->info.address, a->info.tentative);
+	for (a = port_carries_ipv4(port) ? iface->ip4_addresses : NULL; a;
 	     a = a->hh.next) {
-		struct dp_local value = { port->id, a->info.tentative };
-		int rank = 1 + 2 * !value.tentative + iface_is_up(iface);
-
-		key.address = a->info.address;
-		key.port = port->id;
-		want(port->box, &key, &value, rank);
-		key.port = DP_ANY_PORT;
-		want(port->box, &key, &value, rank);
+		want_address(port, &a->info.address, false);
+		want_address(port, &IP4_BROADCAST, false);
 	}
 }
 
@@ -113,7 +122,7 @@ static void write_local(struct box *box, struct local *local)
 	if (!local->in_map && box_may_log(box, &box->log_limit))
 		log_warning(
 			"the ports have over %d addresses and groups; %s is reachable on its own segment only",
-			DP_MAX_LOCALS / 2, ip6_text(&local->key.address).s);
+			DP_MAX_LOCALS / 2, ip_text(&local->key.address).s);
 }
 
 void locals_sync(struct box *box)

@@ -49,3 +49,14 @@ const char *port_role_name(const struct port *port)
 
 	return names[port->config->role];
 }
+
+bool port_carries_ipv4(const struct port *port)
+{
+	const struct iface *own = port_iface(port);
+	const struct iface *upstream =
+		port_iface(&port->box->ports[port->link]);
+
+	return config_wants_ipv4(port->config) && own &&
+	       !iface_is_point_to_point(own) &&
+	       !(upstream && iface_is_point_to_point(upstream));
+}

@@ -74,3 +74,6 @@ bool port_uses_xdp(const struct port *port);
 
 const char *port_state_name(enum port_state state);
 const char *port_role_name(const struct port *port);
+
+/* Whether IPv4 crosses: asked for, and with Ethernet here and upstream. */
+bool port_carries_ipv4(const struct port *port);

@@ -20,7 +20,11 @@
 
 enum { REPAIR_DELAY = 10 }; /* rules change in bursts */
 
+/* Each family has its own rules, tables and settings. */
+static const int families[] = { AF_INET6, AF_INET };
+
 struct firewall {
+	int family;
 	struct box *box;
 	bool in_place; /* or may be: the kernel is worth a look */
 	struct policy confined; /* as last planned, should others remove it */
@@ -32,10 +36,11 @@ struct firewall {
 	struct timer repair;
 };
 
-static bool is_filtered(const struct port *port)
+static bool is_filtered(int family, const struct port *port)
 {
 	return config_is_proxied(port->config) &&
-	       port->config->link->proxy.firewall;
+	       port->config->link->proxy.firewall &&
+	       (family == AF_INET6 || port_carries_ipv4(port));
 }
 
 /* Whether the rules confine forwarding in that scope. */
@@ -48,10 +53,15 @@ static bool confines(const struct policy *policy, const char *scope)
 	return false;
 }
 
+static int family_of(const struct ip6 *address)
+{
+	return ip_is_ip4(address) ? AF_INET : AF_INET6;
+}
+
 static bool has_host_route(const struct port *port, const struct ip6 *address)
 {
-	return is_filtered(port) && port->id != port->link &&
-	       !ip6_is_link_local(address);
+	return is_filtered(family_of(address), port) &&
+	       port->id != port->link && !ip6_is_link_local(address);
 }
 
 static void plan_hosts(struct detour *detour, struct box *box)
@@ -62,13 +72,14 @@ static void plan_hosts(struct detour *detour, struct box *box)
 							      &count);
 
 	FOR_PORTS(port, box)
-		routable[port->id] = is_filtered(port) &&
+		routable[port->id] = is_filtered(detour->family, port) &&
 				     detour_can_route(port);
 	FOR_EACH(key, keys, count) {
 		struct policy_entry route;
 		struct dp_neighbor n;
 
-		if (!datapath_neighbor_read(&box->datapath, key, &n) ||
+		if (family_of(&key->address) != detour->family ||
+		    !datapath_neighbor_read(&box->datapath, key, &n) ||
 		    n.port >= DP_MAX_PORTS || !routable[n.port] ||
 		    !has_host_route(&box->ports[n.port], &key->address))
 			continue;
@@ -81,23 +92,31 @@ static void plan_hosts(struct detour *detour, struct box *box)
 static void plan(struct detour *detour, const struct firewall *f,
 		 const struct policy *found)
 {
-	bool general = forwarding_is_general();
+	bool general = forwarding_is_general(f->family);
 
-	detour_begin(detour, found);
+	detour_begin(detour, f->family, found);
 	FOR_PORTS(port, f->box) {
 		const char *scope;
 
-		if (!is_filtered(port) || !port_iface(port))
+		if (!is_filtered(f->family, port) || !port_iface(port))
 			continue;
 		detour_port(detour, port);
-		scope = forwarding_scope(port->name);
+		scope = forwarding_scope(f->family, port->name);
 		if (!general &&
 		    (confines(found, scope) || confines(&f->confined, scope) ||
-		     !forwarding_is_on(scope)))
+		     !forwarding_is_on(f->family, scope)))
 			detour_confine(detour, port, scope);
 	}
 	if (detour->policy.count)
 		plan_hosts(detour, f->box);
+}
+
+static bool marks(const struct policy *policy, const char *name)
+{
+	FOR_EACH(entry, policy->entries, policy->count)
+		if (detour_marked_port(entry) && !strcmp(entry->arrival, name))
+			return true;
+	return false;
 }
 
 /* Once others want the box to be a router, that is theirs to end. */
@@ -106,11 +125,15 @@ static void stop_forwarding(const struct policy *old,
 {
 	FOR_EACH(entry, old->entries, old->count) {
 		const char *scope = detour_confined_scope(entry);
+		int family = (int)entry->family;
 
 		if (scope && !confines(wanted, scope) &&
-		    forwarding_is_on(scope) &&
-		    (*entry->arrival || !forwarding_is_general()))
-			forwarding_set(scope, false);
+		    forwarding_is_on(family, scope) &&
+		    ((family == AF_INET6 && *entry->arrival) ||
+		     !forwarding_is_general(family)))
+			forwarding_set(family, scope, false);
+		if (detour_marked_port(entry) && !marks(wanted, entry->arrival))
+			forwarding_heed_marks(entry->arrival, false);
 	}
 }
 
@@ -124,7 +147,7 @@ static void follow_rename(struct firewall *f, uint32_t ifindex)
 			continue;
 		*forced = 0;
 		if (iface)
-			forwarding_set(iface->link.name, false);
+			forwarding_set(f->family, iface->link.name, false);
 	}
 }
 
@@ -132,19 +155,25 @@ static bool start_forwarding(struct firewall *f, struct error *error)
 {
 	memset(f->forced, 0, sizeof(f->forced));
 	FOR_PORTS(port, f->box) {
-		const char *scope = forwarding_scope(port->name);
+		const char *scope = forwarding_scope(f->family, port->name);
 		int err;
 
-		if (!is_filtered(port) || !confines(&f->confined, scope))
+		if (f->family == AF_INET && is_filtered(f->family, port))
+			forwarding_heed_marks(port->name, true);
+		if (!is_filtered(f->family, port) ||
+		    !confines(&f->confined, scope))
 			continue;
 		if (!strcmp(scope, port->name))
 			f->forced[port->id] = port->attachment.ifindex;
-		err = forwarding_is_on(scope) ? 0 : forwarding_set(scope, true);
+		err = forwarding_is_on(f->family, scope) ?
+			      0 :
+			      forwarding_set(f->family, scope, true);
 		if (err)
 			return fail(
 				error,
-				"cannot turn on forwarding for %s: %s; make /proc/sys/net writable, or set net.ipv6.conf.all.forwarding to 1",
-				port->name, strerror(err));
+				"cannot turn on forwarding for %s: %s; make /proc/sys/net writable, or set net.ipv%d.conf.all.forwarding to 1",
+				port->name, strerror(err),
+				f->family == AF_INET ? 4 : 6);
 	}
 	return true;
 }
@@ -153,14 +182,14 @@ static void remember_confined(struct firewall *f, const struct policy *wanted)
 {
 	policy_free(&f->confined);
 	FOR_EACH(entry, wanted->entries, wanted->count)
-		if (detour_confined_scope(entry))
+		if (detour_confined_scope(entry) || detour_marked_port(entry))
 			policy_append(&f->confined, entry);
 }
 
 static bool ports_have_ipv6(const struct box *box, struct error *error)
 {
 	FOR_PORTS(port, box)
-		if (is_filtered(port) && port_iface(port) &&
+		if (is_filtered(AF_INET6, port) && port_iface(port) &&
 		    iface_is_up(port_iface(port)) && !detour_can_route(port))
 			return fail(
 				error,
@@ -173,7 +202,7 @@ static bool cannot_route(int err, struct error *error)
 {
 	return fail(
 		error,
-		"cannot set up policy routing: %s; the kernel needs CONFIG_IPV6_MULTIPLE_TABLES",
+		"cannot set up policy routing: %s; the kernel needs CONFIG_IPV6_MULTIPLE_TABLES, and for IPv4 CONFIG_IP_MULTIPLE_TABLES",
 		strerror(err));
 }
 
@@ -192,13 +221,14 @@ static bool apply(struct firewall *f, struct policy *found, struct error *error)
 	f->in_place = detour.policy.count;
 	policy_free(&detour.policy);
 	return (!err || cannot_route(err, error)) &&
-	       start_forwarding(f, error) && ports_have_ipv6(f->box, error);
+	       start_forwarding(f, error) &&
+	       (f->family == AF_INET || ports_have_ipv6(f->box, error));
 }
 
-static bool is_wanted(const struct box *box)
+static bool is_wanted(const struct firewall *f)
 {
-	FOR_PORTS(port, box)
-		if (is_filtered(port))
+	FOR_PORTS(port, f->box)
+		if (is_filtered(f->family, port))
 			return true;
 	return false;
 }
@@ -222,7 +252,7 @@ static void on_news(void *ctx)
 
 static void follow_news(struct firewall *f, bool wanted)
 {
-	if (wanted && !f->news && (f->news = policy_subscribe()))
+	if (wanted && !f->news && (f->news = policy_subscribe(f->family)))
 		f->watch = loop_watch(f->box->loop, mnl_socket_get_fd(f->news),
 				      on_news, f);
 	if (wanted || !f->news)
@@ -233,10 +263,9 @@ static void follow_news(struct firewall *f, bool wanted)
 	f->news = NULL;
 }
 
-static void sync_kernel(void *ctx)
+static void sync_family(struct firewall *f)
 {
-	struct firewall *f = ctx;
-	bool wanted = is_wanted(f->box);
+	bool wanted = is_wanted(f);
 	struct error problem = { "" };
 	struct policy found;
 	int err;
@@ -246,7 +275,7 @@ static void sync_kernel(void *ctx)
 	follow_news(f, wanted);
 	if (!wanted && !f->in_place)
 		return;
-	err = policy_read(&found);
+	err = policy_read(f->family, &found);
 	if (err == EINTR)
 		timer_start(f->box->timers, &f->repair, REPAIR_DELAY);
 	else if (err)
@@ -262,26 +291,35 @@ static void sync_kernel(void *ctx)
 
 static void repair(struct timer *timer)
 {
-	sync_kernel(CONTAINER_OF(timer, struct firewall, repair));
+	sync_family(CONTAINER_OF(timer, struct firewall, repair));
+}
+
+static void sync_kernel(void *ctx)
+{
+	FOR_EACH(f, (struct firewall *)ctx, ARRAY_LEN(families))
+		sync_family(f);
 }
 
 static void *open_adapter(const struct adapter_host *host)
 {
-	struct firewall *f = xcalloc(1, sizeof(*f));
+	struct firewall *all = xcalloc(ARRAY_LEN(families), sizeof(*all));
 
-	f->box = host->box;
-	f->in_place = true;
-	f->repair.fire = repair;
-	return f;
+	FOR_EACH(f, all, ARRAY_LEN(families)) {
+		f->family = families[f - all];
+		f->box = host->box;
+		f->in_place = true;
+		f->repair.fire = repair;
+	}
+	return all;
 }
 
-bool firewall_remove_leftovers(void)
+static bool remove_leftovers(int family)
 {
 	struct policy found, none = { 0 };
 	bool any;
 
-	for (int i = 0; policy_read(&found) == EINTR && i < RTNL_DUMP_TRIES;
-	     i++)
+	for (int i = 0;
+	     policy_read(family, &found) == EINTR && i < RTNL_DUMP_TRIES; i++)
 		policy_free(&found);
 	any = found.count;
 	stop_forwarding(&found, &none);
@@ -290,30 +328,44 @@ bool firewall_remove_leftovers(void)
 	return any;
 }
 
-static void stop(void *ctx)
+bool firewall_remove_leftovers(void)
 {
-	struct firewall *f = ctx;
+	bool any = false;
 
+	FOR_EACH(family, families, ARRAY_LEN(families))
+		any |= remove_leftovers(*family);
+	return any;
+}
+
+static void stop_family(struct firewall *f)
+{
 	if (f->news && !box_is_leaving(f->box)) {
 		stop_forwarding(&f->confined, &(struct policy){ 0 });
-		firewall_remove_leftovers();
+		remove_leftovers(f->family);
 	}
 	follow_news(f, false);
 	timer_stop(f->box->timers, &f->repair);
 	policy_free(&f->confined);
 }
 
+static void stop(void *ctx)
+{
+	FOR_EACH(f, (struct firewall *)ctx, ARRAY_LEN(families))
+		stop_family(f);
+}
+
 static void interface_changed(void *ctx, uint32_t ifindex)
 {
 	if (ifindex)
-		follow_rename(ctx, ifindex);
+		FOR_EACH(f, (struct firewall *)ctx, ARRAY_LEN(families))
+			follow_rename(f, ifindex);
 }
 
 static void port_describe(void *ctx, const struct port *port,
 			  struct port_entry *entry)
 {
 	(void)ctx;
-	port_entry_flag(entry, PORT_FIREWALL, is_filtered(port));
+	port_entry_flag(entry, PORT_FIREWALL, is_filtered(AF_INET6, port));
 	port_entry_flag(entry, PORT_LINK_GUARD,
 			config_is_proxied(port->config) &&
 				port->id == port->link &&
@@ -326,7 +378,8 @@ static void neighbor(void *ctx, const struct port *port,
 	struct policy_entry route;
 
 	(void)ctx;
-	if (!is_filtered(port) || ip6_is_link_local(address))
+	if (!is_filtered(family_of(address), port) ||
+	    ip6_is_link_local(address))
 		return;
 	present &= has_host_route(port, address) && port_iface(port);
 	route = detour_host(address, present ? port : NULL);

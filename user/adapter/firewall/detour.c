@@ -6,6 +6,9 @@
  * One more table has a route to each downstream host. That serves whatever has
  * no mark: the box, its other interfaces, reverse-path filters, and packets
  * whose mark or destination a rule has rewritten.
+ *
+ * IPv4 has the same rules and tables, and uses IPv6's gateway. But the box's
+ * own packets keep to the main table, which knows their source address.
  */
 #include "adapter/firewall/detour.h"
 
@@ -28,6 +31,7 @@ enum step {
 	CONFINED_TO_HOSTS,
 	CONFINED_TO_UPSTREAM,
 	CONFINED_END,
+	SKIP_THE_WAY_BACK,
 	BY_ARRIVAL_MARK,
 	TO_HOSTS,
 };
@@ -38,11 +42,12 @@ static const struct ip6 gateway = { { 0xfe, 0x80, [12] = 0x5e, 0xa6, 0x5e,
 				      0xa6 } };
 
 /* `ip rule add` puts a rule before all others, as wg-quick's are. */
-void detour_begin(struct detour *detour, const struct policy *found)
+void detour_begin(struct detour *detour, int family, const struct policy *found)
 {
 	uint32_t end = MIN(found->first_foreign, MAIN_PRIORITY);
 
-	*detour = (struct detour){ .priority = MAX(end, DETOUR_PRIORITIES + 1) -
+	*detour = (struct detour){ .family = family,
+				   .priority = MAX(end, DETOUR_PRIORITIES + 1) -
 					       DETOUR_PRIORITIES };
 	FOR_EACH(entry, found->entries, found->count)
 		if (entry->kind == POLICY_GOTO && entry->priority)
@@ -53,7 +58,7 @@ void detour_begin(struct detour *detour, const struct policy *found)
 static void add_rule(struct detour *detour, enum step step, const char *arrival,
 		     struct policy_entry rule)
 {
-	rule.family = AF_INET6;
+	rule.family = detour->family;
 	rule.priority = detour->priority + step;
 	snprintf(rule.arrival, sizeof(rule.arrival), "%s", arrival);
 	policy_append(&detour->policy, &rule);
@@ -70,16 +75,15 @@ static struct policy_entry lookup(uint32_t ifindex, uint32_t mark,
 
 static bool needs_gateway(const struct port *port)
 {
-	const struct iface *iface = port_iface(port);
-
-	return !iface_is_headerless(iface) && !(iface->link.flags & IFF_NOARP);
+	return !iface_is_point_to_point(port_iface(port));
 }
 
-static struct policy_entry route(const struct port *port, uint32_t table)
+static struct policy_entry route(int family, const struct port *port,
+				 uint32_t table)
 {
 	return (struct policy_entry){
 		.kind = POLICY_ROUTE,
-		.family = AF_INET6,
+		.family = family,
 		.target = table,
 		.ifindex = port ? port->attachment.ifindex : 0,
 		.gateway = port && needs_gateway(port) ? gateway :
@@ -90,10 +94,12 @@ static struct policy_entry route(const struct port *port, uint32_t table)
 struct policy_entry detour_host(const struct ip6 *address,
 				const struct port *port)
 {
-	struct policy_entry entry = route(port, HOSTS_TABLE);
+	bool is_ip4 = ip_is_ip4(address);
+	struct policy_entry entry = route(is_ip4 ? AF_INET : AF_INET6, port,
+					  HOSTS_TABLE);
 
 	entry.address = *address;
-	entry.bits = 128;
+	entry.bits = is_ip4 ? 32 : 128;
 	return entry;
 }
 
@@ -105,35 +111,55 @@ bool detour_can_route(const struct port *port)
 	       !sysctl_read(port->name, "disable_ipv6");
 }
 
+static struct policy_entry skip_to(const struct detour *detour, enum step step)
+{
+	return (struct policy_entry){ .kind = POLICY_GOTO,
+				      .target = detour->priority + step };
+}
+
 static void add_shared_rules(struct detour *detour)
 {
-	add_rule(detour, SKIP_IF_LOCAL, "lo",
-		 (struct policy_entry){ .kind = POLICY_GOTO,
-					.target = detour->priority +
-						  BY_ARRIVAL_MARK });
-	add_rule(detour, TO_HOSTS, "", lookup(0, 0, 0));
+	struct policy_entry hosts = lookup(0, 0, 0);
+
+	add_rule(detour, SKIP_IF_LOCAL, "lo", skip_to(detour, BY_ARRIVAL_MARK));
+	hosts.inverted = detour->family == AF_INET;
+	add_rule(detour, TO_HOSTS, hosts.inverted ? "lo" : "", hosts);
+	if (detour->family == AF_INET)
+		add_rule(detour, SKIP_THE_WAY_BACK, "",
+			 skip_to(detour, TO_HOSTS));
+}
+
+/* IPv4's own check asks the way back as if from the port that is the exit. */
+static void add_mark_rules(struct detour *detour, const struct port *port)
+{
+	uint32_t ifindex = port->attachment.ifindex;
+	struct policy_entry back = skip_to(detour, BY_ARRIVAL_MARK);
+
+	back.mark = mark_of_exit(port->id);
+	back.mask = MARK_EXIT_MASK;
+	if (detour->family == AF_INET)
+		add_rule(detour, SKIP_IF_LOCAL, port->name, back);
+	add_rule(detour, BY_EXIT_MARK, "",
+		 lookup(ifindex, back.mark, back.mask));
+	add_rule(detour, BY_ARRIVAL_MARK, detour->family == AF_INET ? "" : "lo",
+		 lookup(ifindex, mark_of_arrival(port->id), MARK_ARRIVAL_MASK));
 }
 
 /* A reverse-path filter and a flowtable ask the way back with the same mark. */
 void detour_port(struct detour *detour, const struct port *port)
 {
 	uint32_t ifindex = port->attachment.ifindex;
-	struct policy_entry out = route(port, HOSTS_TABLE + ifindex);
+	struct policy_entry out = route(detour->family, port,
+					HOSTS_TABLE + ifindex);
 
 	if (!detour->policy.count)
 		add_shared_rules(detour);
-	if (port->id < MARKED_PORTS) {
-		add_rule(detour, BY_EXIT_MARK, "",
-			 lookup(ifindex, mark_of_exit(port->id),
-				MARK_EXIT_MASK));
-		add_rule(detour, BY_ARRIVAL_MARK, "lo",
-			 lookup(ifindex, mark_of_arrival(port->id),
-				MARK_ARRIVAL_MASK));
-	}
+	if (port->id < MARKED_PORTS)
+		add_mark_rules(detour, port);
 	if (!detour_can_route(port))
 		return;
 	policy_append(&detour->policy, &out);
-	if (needs_gateway(port))
+	if (detour->family == AF_INET6 && needs_gateway(port))
 		policy_append(
 			&detour->policy,
 			&(struct policy_entry){
@@ -181,4 +207,10 @@ const char *detour_confined_scope(const struct policy_entry *entry)
 	if (entry->kind != POLICY_PROHIBIT)
 		return NULL;
 	return *entry->arrival ? entry->arrival : "all";
+}
+
+const char *detour_marked_port(const struct policy_entry *entry)
+{
+	return entry->kind == POLICY_GOTO && entry->mask ? entry->arrival :
+							   NULL;
 }

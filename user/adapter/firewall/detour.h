@@ -5,15 +5,17 @@
 #include "os/policy.h"
 #include "port/port.h"
 
-enum { DETOUR_PRIORITIES = 7 };
+enum { DETOUR_PRIORITIES = 8 };
 
 struct detour {
+	int family;
 	struct policy policy;
 	uint32_t priority; /* of its first rule */
 };
 
 /* Chooses the priorities: those of `found`, unless others have come before. */
-void detour_begin(struct detour *detour, const struct policy *found);
+void detour_begin(struct detour *detour, int family,
+		  const struct policy *found);
 
 /* Whether the kernel takes routes to that port. */
 bool detour_can_route(const struct port *port);
@@ -26,6 +28,9 @@ void detour_confine(struct detour *detour, const struct port *port,
 
 /* The scope of forwarding_set() that an entry confines, or NULL. */
 const char *detour_confined_scope(const struct policy_entry *entry);
+
+/* The port whose reverse-path check has to heed marks for an entry, or NULL. */
+const char *detour_marked_port(const struct policy_entry *entry);
 
 /* Without a port, the entry is good for removing the route. */
 struct policy_entry detour_host(const struct ip6 *address,

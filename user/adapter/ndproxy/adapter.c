@@ -156,6 +156,11 @@ static void announce_box(const struct ndproxy_adapter *a,
 						nd_of(a, port)
 							->link->speaker
 							.is_router);
+		for (const struct iface_address *own =
+			     iface ? iface->ip4_addresses : NULL;
+		     own; own = own->hh.next)
+			ndproxy_announce(nd_of(a, port), &own->info.address,
+					 false);
 	} while ((owner = owner->next) != port);
 }
 
@@ -165,7 +170,7 @@ static void port_sync(void *ctx, struct port *port)
 	const struct iface *iface = port_iface(port);
 	const struct ip6 *source = iface ? iface_source(iface, true) : NULL;
 	struct ndproxy_interface now = { 0 };
-	bool readdressed;
+	bool readdressed, changes_ipv4;
 
 	if (!nd)
 		return;
@@ -175,6 +180,7 @@ static void port_sync(void *ctx, struct port *port)
 			.headerless = iface_is_headerless(iface),
 			.point_to_point = iface_is_point_to_point(iface),
 			.routes = device_routes(port->name),
+			.ipv4 = port_carries_ipv4(port),
 			.mtu = iface->link.mtu,
 			.lladdr = iface->link.lladdr,
 			.link_local = source ? *source : now.link_local,
@@ -186,7 +192,10 @@ static void port_sync(void *ctx, struct port *port)
 	 */
 	if (readdressed)
 		port_publish(port);
+	changes_ipv4 = nd->interface.ipv4 != now.ipv4;
 	ndproxy_set_interface(nd, &now);
+	if (changes_ipv4 && iface)
+		ndproxy_routes_interface(ctx, iface->link.ifindex);
 	ndproxy_stack_sync(ctx, port);
 	ndproxy_offer_port(ctx, port);
 	if (readdressed)
@@ -223,6 +232,8 @@ static void port_describe(void *ctx, const struct port *port,
 	proxy = &port->config->link->proxy;
 	entry->dp.hold_down = proxy->hold_down;
 	port_entry_flag(entry, PORT_PROXY, true);
+	port_entry_flag(entry, PORT_IPV4,
+			nd_of(ctx, port) && nd_of(ctx, port)->interface.ipv4);
 	port_entry_flag(entry, PORT_NO_ARP,
 			iface && iface->link.flags & IFF_NOARP);
 	port_entry_flag(entry, PORT_STUB_ROUTERS, proxy->stub_routers);
@@ -237,7 +248,8 @@ static void take_event(void *ctx, struct port *port,
 {
 	struct ndproxy_port *nd = nd_of(ctx, port);
 
-	if (nd && event->type == EVENT_RA_GUARDED)
+	if (nd && (event->type == EVENT_RA_GUARDED ||
+		   event->type == EVENT_DHCP_GUARDED))
 		ndproxy_show_guarded(ctx, port, event);
 	else if (nd)
 		ndproxy_event(nd->link, event, packet);

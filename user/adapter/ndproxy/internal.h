@@ -50,11 +50,6 @@ static inline struct ndproxy_port *nd_of(const struct ndproxy_adapter *a,
 	return a->ports[port->id].nd;
 }
 
-static inline bool iface_is_point_to_point(const struct iface *iface)
-{
-	return iface_is_headerless(iface) || iface->link.flags & IFF_NOARP;
-}
-
 /* NULL unless the port is the upstream one of a proxied link. */
 static inline struct proxied_link *
 link_headed_by(const struct ndproxy_adapter *a, const struct port *port)

@@ -64,6 +64,25 @@ static bool global_address(void *ctx, struct ip6 *address)
 	return false;
 }
 
+static bool ip4_address(void *ctx, const struct ip6 *peer, struct ip6 *address)
+{
+	const struct port *upstream = ((struct proxied_link *)ctx)->upstream,
+			  *port = upstream;
+
+	do {
+		const struct ip6 *source =
+			port_carries_ipv4(port) ?
+				iface_ip4_source(port_iface(port), peer) :
+				NULL;
+
+		if (source) {
+			*address = *source;
+			return true;
+		}
+	} while ((port = port->next) != upstream);
+	return false;
+}
+
 static bool neighbor_read(void *ctx, const struct ip6 *address,
 			  struct dp_neighbor *entry)
 {
@@ -106,6 +125,7 @@ const struct ndproxy_ops ndproxy_outputs = {
 	.handled = handled,
 	.speaker_reviewed = ndproxy_offer_report,
 	.global_address = global_address,
+	.ip4_address = ip4_address,
 	.neighbor_read = neighbor_read,
 	.neighbor_delete = neighbor_delete,
 	.neighbor_changed = neighbor_changed,

@@ -29,11 +29,35 @@ static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *found)
 	return true;
 }
 
+/* A shorter prefix without a gateway is a route to the world, not a subnet. */
+enum { MIN_IP4_SUBNET_LEN = 8 };
+
+static struct dp_route as_ip4(const struct ndproxy_adapter *a,
+			      struct dp_route route)
+{
+	const struct ndproxy_port *nd = a->ports[route.port].nd;
+
+	route.length -= IP4_MAPPED_BITS;
+	if (route.kind != ROUTE_KERNEL && !(nd && nd->interface.ipv4))
+		route.kind = ROUTE_KERNEL;
+	route.learn &= route.kind != ROUTE_KERNEL &&
+		       route.length >= MIN_IP4_SUBNET_LEN;
+	return route;
+}
+
 static void write_route(void *ctx, uint32_t scope, const struct prefix *prefix,
 			const struct dp_route *route)
 {
 	struct ndproxy_adapter *a = ctx;
+	struct dp_route ip4;
 
+	if (ip_is_ip4(&prefix->address)) {
+		scope += DP_SCOPE_IP4;
+		if (route) {
+			ip4 = as_ip4(a, *route);
+			route = &ip4;
+		}
+	}
 	if (!datapath_route_write(&a->box->datapath, scope, prefix, route))
 		table_is_full(a->box, prefix);
 }
@@ -205,6 +229,17 @@ void ndproxy_routes_rules(void *ctx, const struct rule *rules, size_t count)
 	rib_set_rules(&a->rib, rules, a->rib.link_count ? count : 0);
 }
 
+/* IPv4's rules are not followed. Some systems have IPv6 routes for ::ffff:0:0.
+ */
+static bool is_followed(const struct rib *rib, const struct rtnl_route *route)
+{
+	if (route->ipv4)
+		return route->table == TABLE_MAIN ||
+		       route->table == TABLE_LOCAL;
+	return rib_uses_table(rib, route->table) &&
+	       !ip_is_ip4(&route->prefix.address);
+}
+
 void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 			   bool present)
 {
@@ -224,7 +259,7 @@ void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
 		.on_link = ip6_is_unspecified(&kernel->gateway),
 	};
 
-	if (!rib_uses_table(rib, kernel->table) || !rib->link_count ||
+	if (!is_followed(rib, kernel) || !rib->link_count ||
 	    ip6_is_multicast(&route.prefix.address) ||
 	    (ip6_is_link_local(&route.prefix.address) &&
 	     (kernel->local || route.prefix.len < 128)))
