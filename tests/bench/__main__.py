@@ -21,7 +21,7 @@ from table import full_table
 ROWS = {row.__name__.replace("_", "-"): row for row in (
     forwarding.unicast, forwarding.firewall, forwarding.multicast,
     forwarding.neighbors, forwarding.groups, forwarding.cores,
-    forwarding.not_ours, discovery.nd, stream.tcp,
+    forwarding.ipv4, forwarding.not_ours, discovery.nd, stream.tcp,
     controller.joins, controller.memory, controller.idle,
     forwarding.smcroute)}
 USUAL = [name for name in ROWS if name != "smcroute"]

@@ -56,6 +56,13 @@ def routing(rig):
                  for n in range(rig.traffic.spread)))
 
 
+def routing_4(rig):
+    rig.box.run("sysctl -q net.ipv4.ip_forward=1")
+    rig.box.ip(f"address add {plan.BOX_4}/24 dev in",
+               f"route add {plan.HOST_4} dev out0",
+               neighbor(plan.HOST_4, plan.HOST_MAC, "out0"))
+
+
 def bridge(rig):
     """With static entries, and without calls to ip6tables."""
     box, traffic = rig.box, rig.traffic
@@ -108,6 +115,13 @@ def seam6(datapath, section="proxy", keys=""):
     return lambda rig: start_seam6(rig, datapath, section, keys=keys)
 
 
+def seam6_4(datapath, keys=""):
+    def set_up(rig):
+        rig.box.ip(f"address add {plan.BOX_4}/24 dev in")
+        start_seam6(rig, datapath, keys=f"ipv4 = yes\n{keys}")
+    return set_up
+
+
 def teach(rig):
     """Lets seam6 learn the hosts or the listeners as it would in use."""
     traffic = rig.traffic
@@ -118,6 +132,9 @@ def teach(rig):
         for port, name in enumerate(rig.outs[:traffic.ports]):
             inject(rig.sinks, name, plan.reports(traffic.spread, port))
         topic, count = "groups", traffic.spread * traffic.ports
+    elif traffic.is_ipv4:
+        inject(rig.sender, "eth", [plan.arp_request(traffic.destination)])
+        topic, count = "neighbors", 2
     else:
         inject(rig.sender, "eth", (plan.solicitation(plan.host(n))
                                    for n in range(traffic.spread)))

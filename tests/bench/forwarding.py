@@ -75,6 +75,25 @@ def firewall(lab, rounds):
     return got.values()
 
 
+def ipv4(lab, rounds):
+    """64 octets of IPv4 to a neighbour, and through a forward chain"""
+    with (inner := annex(lab)).stack:
+        rigs = build(inner, Traffic(plan.HOST_4), {
+            XDP: boxes.seam6_4("xdp"), TC: boxes.seam6_4("tc"),
+            ROUTING: boxes.routing_4, DROP: boxes.drop})
+        got = net_figures("IPv4, 64 octets", race(rigs, rounds), rigs)
+    for name in SEAM6:
+        got[name].faster(got[ROUTING])
+    yield from got.values()
+
+    rigs = build(lab, Traffic(plan.HOST_4), {
+        TC: boxes.filtering(boxes.seam6_4("tc", "firewall = yes")),
+        ROUTING: boxes.filtering(boxes.routing_4), DROP: boxes.drop})
+    got = net_figures("IPv4, firewall, 64 octets", race(rigs, rounds), rigs)
+    got[TC].dearer(got[ROUTING], ROUTING)
+    yield from got.values()
+
+
 def cores(lab, rounds):
     """two cores at once, on one neighbour and on one group"""
     for kind, first in ("neighbour", plan.host(0)), ("group", plan.group(0)):

@@ -8,7 +8,7 @@
 #include <bpf/bpf_endian.h>
 #include <bpf/bpf_helpers.h>
 
-#include "wire.h"
+#include "ipv4.h"
 
 enum { HOSTS_WORD = 0xa }; /* the fifth word of plan.HOSTS */
 
@@ -25,18 +25,24 @@ struct nd_packet {
 	struct mac lladdr;
 };
 
-/* The frame's IPv6 packet, if it has one of `size` octets or more. */
-static __always_inline void *packet_of(const struct xdp_md *ctx, __u32 size)
+/* The frame's payload, if it is of that type and has `size` octets or more. */
+static __always_inline void *payload_of(const struct xdp_md *ctx, __u16 type,
+					__u32 size)
 {
 	struct eth_header *eth = (void *)(long)ctx->data;
 	void *packet;
 
 	if ((void *)(eth + 1) + size > (void *)(long)ctx->data_end)
 		return NULL;
-	packet = eth->type == bpf_htons(ETH_TYPE_IP6) ? eth + 1 : NULL;
+	packet = eth->type == bpf_htons(type) ? eth + 1 : NULL;
 	barrier_var(
 		packet); /* so that callers test this, and not the type again */
 	return packet;
+}
+
+static __always_inline void *packet_of(const struct xdp_md *ctx, __u32 size)
+{
+	return payload_of(ctx, ETH_TYPE_IP6, size);
 }
 
 static __always_inline struct eth_header *eth_of(struct ip6_header *ip)

@@ -5,7 +5,7 @@ import socket
 import struct
 
 SENDER, BOX = "2001:db8:1::1", "2001:db8:1::2"
-SENDER_4, BOX_4 = "192.0.2.1", "192.0.2.2"
+SENDER_4, BOX_4, HOST_4 = "192.0.2.1", "192.0.2.2", "192.0.2.10"
 FAR = "2001:db8:f::2"
 HOSTS = "2001:db8:1:0:a::/80"  # sink.bpf.c answers for these, from HOST_MAC
 SENDER_MAC, BOX_MAC, HOST_MAC = (f"02:00:00:00:00:0{n}" for n in "12a")
@@ -51,6 +51,13 @@ def solicitation(target):
     return icmp_frame(
         SENDER_MAC, packed(SENDER) + solicited_node, 255, ND_NS,
         bytes(4) + packed(target) + b"\1\1" + packed_mac(SENDER_MAC))
+
+
+def arp_request(target):
+    sender = packed_mac(SENDER_MAC)
+    return (b"\xff" * 6 + sender + bytes.fromhex("0806 0001 0800 0604 0001") +
+            sender + socket.inet_aton(SENDER_4) + bytes(6) +
+            socket.inet_aton(target))
 
 
 def reports(count, port=0):

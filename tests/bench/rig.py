@@ -124,7 +124,7 @@ class Rig:
 
     def address_frames_to(self, mac):
         self.sender.ip(*(neighbor(address, mac, "eth") for address in
-                         (plan.BOX, plan.BOX_4, plan.host(0))))
+                         (plan.BOX, plan.BOX_4, plan.HOST_4, plan.host(0))))
 
     def end_at_box(self, arrived):
         self.arrived, self.shares = arrived, [1]

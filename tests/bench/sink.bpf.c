@@ -7,6 +7,9 @@
 
 enum { MAX_IFINDEX = 64, CORES = 2 };
 
+#define HOST_MAC ((struct mac){ { 2, 0, 0, 0, 0, 0xa } }) /* as in plan.py */
+enum { HOST_4_OCTET = 10 }; /* the last of plan.HOST_4 */
+
 /* Traffic is on one core, or on two that are next to each other. */
 __u64 arrived[CORES][MAX_IFINDEX];
 
@@ -23,7 +26,7 @@ static __always_inline __u16 checksum(const struct nd_packet *nd)
 
 static __always_inline int answer(struct nd_packet *nd)
 {
-	const struct mac host = { { 2, 0, 0, 0, 0, 0xa } }; /* plan.HOST_MAC */
+	const struct mac host = HOST_MAC;
 
 	if (!nd)
 		return XDP_DROP;
@@ -40,13 +43,43 @@ static __always_inline int answer(struct nd_packet *nd)
 	return XDP_TX;
 }
 
+static __always_inline int answer_arp(struct arp_message *arp)
+{
+	struct eth_header *eth = (struct eth_header *)arp - 1;
+	struct ip4 host = arp->target;
+
+	if (arp->operation != bpf_htons(ARP_REQUEST) ||
+	    host.b[3] != HOST_4_OCTET)
+		return XDP_DROP;
+	arp->operation = bpf_htons(ARP_REPLY);
+	arp->target = arp->sender;
+	arp->sender = host;
+	arp->target_lladdr = eth->dst = eth->src;
+	arp->sender_lladdr = eth->src = HOST_MAC;
+	return XDP_TX;
+}
+
+static __always_inline bool is_udp(const struct xdp_md *ctx)
+{
+	const struct ip6_header *ip = packet_of(ctx, sizeof(*ip));
+	const struct ip4_header *ip4;
+
+	if (ip)
+		return ip->next == IPPROTO_UDP;
+	ip4 = payload_of(ctx, ETH_TYPE_IP4, sizeof(*ip4));
+	return ip4 && ip4->protocol == IPPROTO_UDP;
+}
+
 SEC("xdp")
 int sink(struct xdp_md *ctx)
 {
-	const struct ip6_header *ip = packet_of(ctx, sizeof(*ip));
+	if (!is_udp(ctx)) {
+		struct arp_message *arp = payload_of(ctx, ETH_TYPE_ARP,
+						     sizeof(*arp));
 
-	if (!ip || ip->next != IPPROTO_UDP)
-		return answer(nd_about_host(ctx, ND_NS));
+		return arp ? answer_arp(arp) :
+			     answer(nd_about_host(ctx, ND_NS));
+	}
 	arrived[bpf_get_smp_processor_id() % CORES]
 	       [ctx->ingress_ifindex % MAX_IFINDEX]++;
 	return XDP_DROP;

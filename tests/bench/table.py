@@ -7,6 +7,7 @@ NUMERIC = ("median", "±", "XDP", "TC")
 HEADLINES = {
     "unicast, on-link, 64 octets": "Unicast, 64 octets",
     "16,000 neighbours, 64 octets": "Unicast to 16,000 neighbours",
+    "IPv4, 64 octets": "IPv4 unicast, 64 octets",
     "one TCP stream": "One TCP stream",
     "multicast, 4 ports, 64 octets": "Multicast to 4 ports, 64 octets",
     "multicast, 16 ports, 1378 octets": "Multicast to 16 ports, 1378 octets",
