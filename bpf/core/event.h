@@ -93,17 +93,32 @@ static __always_inline bool event_has_room(__u32 spent)
 	       DP_RING_BYTES - busy * (DP_RING_BYTES / 4 / EVENT_BUSY);
 }
 
+/* In place: a copy would be built on the stack, which has no room down here. */
+static __always_inline struct packet_event *
+event_clear(const struct dp_port *port, __u8 type)
+{
+	struct packet_event *e = slot(&event_scratch, 0);
+
+	if (!e)
+		return NULL;
+	__builtin_memset(&e->event, 0, sizeof(e->event));
+	e->event.type = type;
+	e->event.port = port->id;
+	return e;
+}
+
 static __noinline bool event_allowed(struct dp_port *port, __u8 type)
 {
-	struct dp_event wake = { .type = EVENT_LOST, .port = port->id };
+	struct packet_event *wake;
 	__u32 limit, spent;
 
 	spent = budget_spend(&port->budgets[event_budget(type, &limit)]);
 	if (spent < limit && event_has_room(spent))
 		return true;
 	event_lost(type);
-	if (spent == limit)
-		bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
+	wake = spent == limit ? event_clear(port, EVENT_LOST) : NULL;
+	if (wake)
+		bpf_ringbuf_output(&events, wake, sizeof(wake->event), 0);
 	return false;
 }
 
@@ -113,20 +128,16 @@ static __noinline struct packet_event *event_begin(const struct packet *p,
 						   __u8 type,
 						   const struct ip6 *address)
 {
-	struct packet_event *e;
+	struct packet_event *e = event_allowed(port, type) ?
+					 event_clear(port, type) :
+					 NULL;
 
-	if (!event_allowed(port, type))
+	if (!e)
 		return NULL;
-	e = slot(&event_scratch, 0);
-	if (e)
-		e->event = (struct dp_event){
-			.time = now_ms(),
-			.type = type,
-			.port = port->id,
-			.address = *address,
-			.lladdr = p->eth.src,
-			.from_box = p->from_box,
-		};
+	e->event.time = now_ms();
+	e->event.address = *address;
+	e->event.lladdr = p->eth.src;
+	e->event.from_box = p->from_box;
 	return e;
 }
 
