@@ -340,6 +340,8 @@ struct dp_trace {
 	__u8 tracers; /* a bit for each that it is for */
 };
 
+enum dp_growth { GROWTH_WANTED = 1, GROWTH_OVER };
+
 struct dp_shared {
 	__u32 layout; /* first in every layout */
 	__u32 max_neighbors;
@@ -359,6 +361,8 @@ struct dp_shared {
 	__u16 port_hints[DP_MAX_PORTS];
 
 	__u32 flow_bits; /* of the index into one CPU's flows */
+	__u32 flow_growth; /* 0, until BPF and then the controller step it */
+	struct dp_budget flow_evictions;
 
 	__u32 tracing; /* a bit for each of `tracers` that is in use */
 	__u64 trace_until;

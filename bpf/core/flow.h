@@ -10,9 +10,12 @@
  */
 #pragma once
 
-#include "core/packet.h"
+#include "core/event.h"
 
-enum { FLOW_JIFFIES_SHIFT = 7 };
+enum {
+	FLOW_JIFFIES_SHIFT = 7,
+	FLOW_CROWDED = 1000, /* current entries pushed out in a second */
+};
 
 static __always_inline __u32 flow_stamp(void)
 {
@@ -64,9 +67,9 @@ static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
 	const struct dp_shared *state = slot(&shared, 0);
 	__u32 bits = state ? state->flow_bits : 0;
 
-	return slot(&flows, (bpf_get_smp_processor_id() << bits |
-			     hash_addresses(ip) >> (32 - bits)) ^
-				    HOOK_IS_XDP);
+	return table_slot(flows, (bpf_get_smp_processor_id() << bits |
+				  hash_addresses(ip) >> (32 - bits)) ^
+					 HOOK_IS_XDP);
 }
 
 static __always_inline bool flow_is_for(const struct dp_flow *flow,
@@ -85,6 +88,19 @@ static __always_inline bool flow_matches(const struct dp_flow *flow,
 	return flow_is_for(flow, flow_arrival(ctx_ifindex(ctx), false), ip);
 }
 
+/* Asks the controller for a larger cache when this one is crowded. */
+static __always_inline void flow_note_eviction(void)
+{
+	struct dp_shared *state = slot(&shared, 0);
+	struct dp_event wake = { .type = EVENT_LOST };
+
+	if (!state || state->flow_growth ||
+	    budget_spend(&state->flow_evictions) < FLOW_CROWDED)
+		return;
+	state->flow_growth = GROWTH_WANTED;
+	bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
+}
+
 /* Returns the entry for the caller to finish, or NULL if p's kind has none. */
 static __noinline struct dp_flow *flow_begin(const struct packet *p)
 {
@@ -96,6 +112,8 @@ static __noinline struct dp_flow *flow_begin(const struct packet *p)
 	flow = flow_slot(&p->ip);
 	if (!flow)
 		return NULL;
+	if (flow->stamp == p->stamp)
+		flow_note_eviction();
 	flow->src = p->ip.src;
 	flow->dst = p->ip.dst;
 	flow->arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4);

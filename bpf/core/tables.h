@@ -13,6 +13,15 @@
 #include "maps.h"
 #include "reasons.h"
 
+/* Holds the rest of a table that has outgrown its map: see annex.c. */
+#define ANNEX(name)                                       \
+	struct {                                          \
+		__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS); \
+		__uint(max_entries, 1);                   \
+		__type(key, __u32);                       \
+		__array(values, struct name##_map);       \
+	} more_##name __weak SEC(".maps")
+
 struct packet_event {
 	struct dp_event event;
 	__u8 packet[DP_PACKET_MAX];
@@ -28,6 +37,7 @@ struct {
 
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, DP_MAX_PORTS);
 	__type(key, __u32);
 	__type(value, __u32);
@@ -35,6 +45,7 @@ struct {
 
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, DP_MAX_PORTS);
 	__type(key, struct dp_mac_key);
 	__type(value, __u32);
@@ -43,6 +54,7 @@ struct {
 /* Not an LRU hash: a flood must not push out live neighbours. */
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, 1); /* set at load */
 	__type(key, struct dp_neighbor_key);
 	__type(value, struct dp_neighbor);
@@ -113,29 +125,32 @@ struct {
 } clients __weak SEC(".maps");
 
 /* The multicast routes: this gives an index into `groups`. */
-struct {
+struct group_index_map {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, 1); /* set at load, as are the next three */
 	__type(key, struct dp_group_key);
 	__type(value, __u32);
 } group_index __weak SEC(".maps");
+ANNEX(group_index);
 
-struct {
+struct groups_map {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
 	__uint(map_flags, BPF_F_MMAPABLE);
 	__uint(max_entries, 1);
 	__type(key, __u32);
 	__type(value, struct dp_group);
 } groups __weak SEC(".maps");
+ANNEX(groups);
 
-struct {
+struct port_sets_map {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, 1);
 	__type(key, __u32);
 	__type(value, struct dp_port_set);
 } port_sets __weak SEC(".maps");
+ANNEX(port_sets);
 
 /* The memberships that a Report may renew without the controller. */
 struct {
@@ -147,13 +162,14 @@ struct {
 } members __weak SEC(".maps");
 
 /* A slice for each CPU. A per-CPU array would neither align nor adjoin them. */
-struct {
+struct flows_map {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
 	__uint(map_flags, BPF_F_MMAPABLE);
 	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_flow);
 } flows __weak SEC(".maps");
+ANNEX(flows);
 
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
@@ -203,6 +219,20 @@ static __always_inline void *slot(void *map, __u32 index)
 {
 	return bpf_map_lookup_elem(map, &index);
 }
+
+static __always_inline void *find_in(void *map, void *holder, const void *key)
+{
+	void *value = bpf_map_lookup_elem(map, key), *annex;
+
+	if (__builtin_expect(!!value, true))
+		return value;
+	annex = slot(holder, 0);
+	return annex ? bpf_map_lookup_elem(annex, key) : NULL;
+}
+
+/* These are for a table with an annex. */
+#define table_find(name, key) find_in(&name, &more_##name, key)
+#define table_slot(name, index) table_find(name, &(__u32){ index })
 
 static __always_inline void count(enum reason reason)
 {

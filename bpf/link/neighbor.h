@@ -90,7 +90,7 @@ neighbor_write(const struct packet *p, const struct ip6 *address, __u32 claim)
 	if (old || neighbor_has_room(p->port))
 		err = bpf_map_update_elem(&neighbors, &key, &n,
 					  old ? BPF_EXIST : BPF_NOEXIST);
-	if (err == -E2BIG)
+	if (err == -E2BIG || err == -ENOMEM)
 		count(NEIGHBOR_TABLE_FULL);
 	if (err) /* or another CPU was first */
 		return false;

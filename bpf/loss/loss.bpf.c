@@ -27,6 +27,7 @@ bool rung;
 
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, DP_MAX_PORTS);
 	__type(key, __u32);
 	__type(value, struct dp_loss);

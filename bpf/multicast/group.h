@@ -40,12 +40,12 @@ static __always_inline bool group_is_routed(const struct packet *p)
 static __noinline void group_find(struct packet *p)
 {
 	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
-	const __u32 *index = bpf_map_lookup_elem(&group_index, &key);
+	const __u32 *index = table_find(group_index, &key);
 	struct dp_flow *flow;
 
 	if (!index) {
 		key.source = (struct ip6){};
-		index = bpf_map_lookup_elem(&group_index, &key);
+		index = table_find(group_index, &key);
 	}
 	p->group = index ? *index : DP_NO_GROUP;
 	p->box_listens = local_find(p->port, &p->ip.dst);
@@ -126,7 +126,7 @@ __noinline int HOOK_NAME(group_pick)(struct group_walk *walk)
 	if (out)
 		group_offer(walk, out);
 	if (walk->next % 64 == 0) {
-		set = slot(&port_sets, walk->set);
+		set = table_slot(port_sets, walk->set);
 		walk->ports = set ? set_word(set, walk->next) : 0;
 	}
 	return true;
@@ -262,7 +262,7 @@ static __noinline enum reason group_forward(struct packet *p)
 		return reason;
 	if (!p->recalled)
 		group_find(p);
-	group = slot(&groups, p->group);
+	group = table_slot(groups, p->group);
 	if (group)
 		route.word = *(volatile __u64 *)&group->route.word;
 	if (p->port->domain == DP_ROUTED_DOMAIN)
@@ -270,11 +270,13 @@ static __noinline enum reason group_forward(struct packet *p)
 	if (reason)
 		return reason;
 
-	set = slot(&port_sets, route.set);
+	set = table_slot(port_sets, route.set);
 	if (!set)
 		return DROP_NO_ROUTE;
 	reason = HOOK_IS_XDP ? group_broadcast(p, set) :
 			       group_copy_to_all(p, set, route.set);
+	barrier_var(
+		group); /* else clang tests a copy that the verifier loses */
 	if (group && reason != PASS_TO_TC)
 		__sync_fetch_and_add(&group->packets, 1);
 	if (reason)

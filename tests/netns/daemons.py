@@ -17,7 +17,7 @@ PLAIN_SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/seam6"))
 
 class Seam6:
     def __init__(self, node, config=None, arguments=None, settings="",
-                 binary=SEAM6):
+                 binary=None):
         self.node, lab = node, node.lab
         if config is not None:
             self.config = lab.file("seam6.conf")
@@ -26,7 +26,8 @@ class Seam6:
         self.log_file = lab.file(f"{node.name}.log")
         self.killed = False
         lab.stack.callback(self.check_ending)
-        self.process = node.spawn([binary, "run", *arguments], self.log_file)
+        self.process = node.spawn([binary or SEAM6, "run", *arguments],
+                                  self.log_file)
         wait_for(lambda: "is running" in self.log() or
                  self.process.poll() is not None)
         assert self.process.poll() is None, self.log()

@@ -20,6 +20,15 @@ struct datapath_limits {
 	unsigned ports; /* as loaded it may be more */
 };
 
+/* A small map, and an annex once that has run out: see annex.c. */
+struct table {
+	struct bpf_map *first;
+	struct bpf_map *holder; /* of the annex */
+	uint32_t size; /* of the annex */
+	int annex; /* its descriptor, or 0 */
+	int model; /* likewise, of one that is there only while loading */
+};
+
 struct datapath {
 	/* Set by the caller before datapath_poll(). */
 	void (*on_event)(void *ctx, const struct dp_event *event,
@@ -31,7 +40,8 @@ struct datapath {
 	struct ring_buffer *ring;
 	struct dp_port *ports; /* the map itself */
 	struct dp_shared *shared; /* likewise */
-	struct dp_group *groups; /* likewise */
+	struct table flows, group_index, groups, port_sets;
+	struct dp_group *first_groups, *more_groups; /* mapped likewise */
 	struct group_table *group_table;
 	struct set_table *set_table;
 	struct fan *fans;

@@ -15,7 +15,7 @@ struct group {
 struct group_table {
 	struct group *groups;
 	bool *taken; /* by index */
-	uint32_t size;
+	uint32_t size; /* of the indexes that there is memory for */
 	uint32_t cursor;
 };
 
@@ -24,8 +24,8 @@ void groups_open(struct datapath *dp)
 	struct group_table *table = dp->group_table = xcalloc(1,
 							      sizeof(*table));
 
-	table->size = bpf_map__max_entries(dp->bpf->maps.groups);
-	table->taken = xcalloc(table->size, sizeof(*table->taken));
+	table->size = bpf_map__max_entries(dp->groups.first);
+	table->taken = xcalloc(dp->groups.size, sizeof(*table->taken));
 }
 
 void groups_close(struct datapath *dp)
@@ -50,6 +50,27 @@ static struct group *find(const struct datapath *dp,
 	return group;
 }
 
+static struct dp_group *entry(const struct datapath *dp, uint32_t index)
+{
+	return index < bpf_map__max_entries(dp->groups.first) ?
+		       &dp->first_groups[index] :
+		       &dp->more_groups[index];
+}
+
+/* Well before it is full, so that a freed index still gets its rest. */
+static void make_room(struct datapath *dp)
+{
+	struct group_table *table = dp->group_table;
+
+	if (dp->more_groups || HASH_COUNT(table->groups) < table->size / 2 ||
+	    !table_grow(dp, &dp->groups))
+		return;
+	dp->more_groups = map_memory(dp->groups.annex,
+				     dp->groups.size * sizeof(struct dp_group));
+	if (dp->more_groups)
+		table->size = dp->groups.size;
+}
+
 /*
  * Indexes are used in turn, since a packet may still be going by a freed one.
  */
@@ -59,13 +80,14 @@ static struct group *add(struct datapath *dp, const struct dp_group_key *key,
 	struct group_table *table = dp->group_table;
 	struct group *group;
 
+	make_room(dp);
 	if (HASH_COUNT(table->groups) == table->size)
 		return NULL;
 	do
 		table->cursor = (table->cursor + 1) % table->size;
 	while (table->taken[table->cursor]);
-	dp->groups[table->cursor] = (struct dp_group){ .route = route };
-	if (!map_write(MAP_FD(dp, group_index), key, &table->cursor))
+	*entry(dp, table->cursor) = (struct dp_group){ .route = route };
+	if (!table_write(dp, &dp->group_index, key, &table->cursor))
 		return NULL;
 
 	void_flows(dp);
@@ -94,7 +116,7 @@ bool datapath_group_write(struct datapath *dp,
 		set_release(dp, set);
 		return false;
 	}
-	__atomic_store_n(&dp->groups[group->index].route.word, route.word,
+	__atomic_store_n(&entry(dp, group->index)->route.word, route.word,
 			 __ATOMIC_SEQ_CST);
 	if (group->set)
 		set_release(dp, group->set);
@@ -108,7 +130,7 @@ void datapath_group_delete(struct datapath *dp, const struct dp_group_key *key)
 
 	if (!group)
 		return;
-	map_write(MAP_FD(dp, group_index), key, NULL);
+	table_delete(&dp->group_index, key);
 	void_flows(dp);
 	dp->group_table->taken[group->index] = false;
 	set_release(dp, group->set);
@@ -120,7 +142,7 @@ uint64_t datapath_group_packets(const struct datapath *dp,
 {
 	const struct group *group = find(dp, key);
 
-	return group ? __atomic_load_n(&dp->groups[group->index].packets,
+	return group ? __atomic_load_n(&entry(dp, group->index)->packets,
 				       __ATOMIC_RELAXED) :
 		       0;
 }
@@ -137,7 +159,7 @@ void datapath_groups_visit(const struct datapath *dp,
 {
 	for (const struct group *g = dp->group_table->groups; g;
 	     g = g->hh.next) {
-		union dp_group_route route = dp->groups[g->index].route;
+		union dp_group_route route = entry(dp, g->index)->route;
 
 		visit(ctx,
 		      &(struct datapath_group){ g->key, route.iif, route.flags,

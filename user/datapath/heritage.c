@@ -37,12 +37,44 @@ struct port_v1 {
 struct old_map {
 	int fd;
 	struct bpf_map_info info;
+	const struct old_map *annex; /* see annex.c */
 };
 
 struct old_maps {
-	struct old_map maps[MAX_MAPS];
+	struct old_map maps[2 * MAX_MAPS];
 	size_t count;
 };
+
+static bool open_map(uint32_t id, struct old_maps *old)
+{
+	struct old_map *map = &old->maps[old->count];
+
+	map->fd = bpf_map_get_fd_by_id(id);
+	if (map->fd < 0)
+		return false;
+	old->count++;
+	return !bpf_obj_get_info_by_fd(map->fd, &map->info,
+				       &(uint32_t){ sizeof(map->info) });
+}
+
+/* An annex has the name of the map that it adds to. */
+static bool open_annex(const struct old_map *holder, struct old_maps *old)
+{
+	const struct old_map *annex = &old->maps[old->count];
+	uint32_t id;
+
+	if (holder->info.type != BPF_MAP_TYPE_ARRAY_OF_MAPS ||
+	    bpf_map_lookup_elem(holder->fd, &(uint32_t){ 0 }, &id))
+		return true;
+	if (!open_map(id, old))
+		return false;
+	FOR_EACH(map, old->maps, old->count - 1)
+		if (!strcmp(map->info.name, annex->info.name) &&
+		    map->info.key_size == annex->info.key_size &&
+		    map->info.value_size == annex->info.value_size)
+			map->annex = annex;
+	return true;
+}
 
 static bool open_maps(uint32_t program, struct old_maps *old)
 {
@@ -55,15 +87,10 @@ static bool open_maps(uint32_t program, struct old_maps *old)
 		return false;
 	err = bpf_obj_get_info_by_fd(fd, &info, &(uint32_t){ sizeof(info) });
 	close(fd);
-	for (; !err && old->count < MAX_MAPS && ids[old->count]; old->count++) {
-		struct old_map *map = &old->maps[old->count];
-
-		map->fd = bpf_map_get_fd_by_id(ids[old->count]);
-		if (map->fd < 0)
-			return false;
-		err = bpf_obj_get_info_by_fd(map->fd, &map->info,
-					     &(uint32_t){ sizeof(map->info) });
-	}
+	for (size_t i = 0; !err && i < MAX_MAPS && ids[i]; i++)
+		err = !open_map(ids[i], old);
+	for (size_t i = 0; !err && i < MAX_MAPS && ids[i]; i++)
+		err = !open_annex(&old->maps[i], old);
 	return !err;
 }
 
@@ -99,6 +126,8 @@ static bool read_start(const struct old_map *map, uint32_t index, void *to,
 	if (!map || map->info.type != BPF_MAP_TYPE_ARRAY ||
 	    map->info.value_size < size)
 		return false;
+	if (index >= map->info.max_entries && map->annex)
+		map = map->annex;
 	value = xcalloc(1, map->info.value_size);
 	found = !bpf_map_lookup_elem(map->fd, &index, value);
 	memcpy(to, value, size);
@@ -106,14 +135,38 @@ static bool read_start(const struct old_map *map, uint32_t index, void *to,
 	return found;
 }
 
+static bool look_up(const struct old_map *map, const void *key, void *value)
+{
+	return !bpf_map_lookup_elem(map->fd, key, value) ||
+	       (map->annex && !bpf_map_lookup_elem(map->annex->fd, key, value));
+}
+
+static void *join(void *start, size_t start_size, void *rest, size_t rest_size)
+{
+	char *both = xreallocarray(start, start_size + rest_size + 1, 1);
+
+	memcpy(both + start_size, rest, rest_size);
+	free(rest);
+	return both;
+}
+
 static struct map_dump dump(const struct old_maps *old, const char *name,
 			    size_t key_size, size_t value_size)
 {
-	const struct old_map *map = find(old, name, key_size, value_size);
+	struct map_dump all = { 0 };
 
-	return map ? map_dump(map->fd, key_size, value_size,
-			      map->info.max_entries) :
-		     (struct map_dump){ 0 };
+	for (const struct old_map *map = find(old, name, key_size, value_size);
+	     map; map = map->annex) {
+		struct map_dump part = map_dump(map->fd, key_size, value_size,
+						map->info.max_entries);
+
+		all.keys = join(all.keys, all.len * key_size, part.keys,
+				part.len * key_size);
+		all.values = join(all.values, all.len * value_size, part.values,
+				  part.len * value_size);
+		all.len += part.len;
+	}
+	return all;
 }
 
 static void read_neighbors(const struct old_maps *old, struct heritage *h)
@@ -204,7 +257,7 @@ static void read_groups(const struct old_maps *old, struct heritage *h)
 		struct dp_port_set set;
 
 		if (!read_start(groups, indexes[i], &route, sizeof(route)) ||
-		    bpf_map_lookup_elem(sets->fd, &route.set, &set))
+		    !look_up(sets, &route.set, &set))
 			continue;
 		*group = (struct heritage_group){ .key = keys[i],
 						  .iif = route.iif };

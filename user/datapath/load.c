@@ -13,7 +13,9 @@
 
 enum {
 	PORT_STEP = 64, /* of the limit on a kernel without BTF */
-	MIN_FLOW_BITS = 12,
+	FIRST_ENTRIES = 1024, /* of a table, before it grows */
+	FIRST_FLOW_BITS = 11,
+	MIN_FLOW_BITS = 12, /* once it has grown */
 	MAX_FLOW_BYTES = 16 << 20, /* of all CPUs, unless the least is more */
 };
 
@@ -97,12 +99,17 @@ static size_t size_of(const struct bpf_map *map)
 	return (size_t)bpf_map__max_entries(map) * bpf_map__value_size(map);
 }
 
-static void *map_memory(const struct bpf_map *map)
+void *map_memory(int fd, size_t size)
 {
-	void *memory = mmap(NULL, size_of(map), PROT_READ | PROT_WRITE,
-			    MAP_SHARED, bpf_map__fd(map), 0);
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd,
+			    0);
 
 	return memory == MAP_FAILED ? NULL : memory;
+}
+
+static void *memory_of(const struct bpf_map *map)
+{
+	return map_memory(bpf_map__fd(map), size_of(map));
 }
 
 static unsigned cpu_count(void)
@@ -123,21 +130,24 @@ static unsigned flow_bits(const struct datapath_limits *limits)
 	return bits;
 }
 
-static bool set_sizes(struct seam6_bpf *bpf,
-		      const struct datapath_limits *limits)
+#define PLAN(dp, name, first_size, size)              \
+	table_plan(&(dp)->name, (dp)->bpf->maps.name, \
+		   (dp)->bpf->maps.more_##name, first_size, size)
+
+static bool set_sizes(struct datapath *dp, const struct datapath_limits *limits)
 {
 	/* One for each route and domain, and one while a route changes. */
 	unsigned sets = limits->groups + DP_MAX_PORTS + MAX_UNUSED_SETS + 1;
 
-	return !bpf_map__set_max_entries(bpf->maps.neighbors,
+	return !bpf_map__set_max_entries(dp->bpf->maps.neighbors,
 					 limits->neighbors) &&
-	       !bpf_map__set_max_entries(bpf->maps.flows,
-					 cpu_count() << flow_bits(limits)) &&
-	       !bpf_map__set_max_entries(bpf->maps.members, limits->members) &&
-	       !bpf_map__set_max_entries(bpf->maps.group_index,
-					 limits->groups) &&
-	       !bpf_map__set_max_entries(bpf->maps.groups, limits->groups) &&
-	       !bpf_map__set_max_entries(bpf->maps.port_sets, sets);
+	       PLAN(dp, flows, cpu_count() << FIRST_FLOW_BITS,
+		    cpu_count() << flow_bits(limits)) &&
+	       !bpf_map__set_max_entries(dp->bpf->maps.members,
+					 limits->members) &&
+	       PLAN(dp, group_index, FIRST_ENTRIES, limits->groups) &&
+	       PLAN(dp, groups, FIRST_ENTRIES, limits->groups) &&
+	       PLAN(dp, port_sets, FIRST_ENTRIES, sets);
 }
 
 static bool is_context(const struct btf *btf, uint32_t id)
@@ -200,17 +210,19 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	if (!bpf)
 		return false;
 	set_ports(dp);
-	if (!set_sizes(bpf, limits) || seam6_bpf__load(bpf))
+	if (!set_sizes(dp, limits) || seam6_bpf__load(bpf))
 		return false;
+	table_end_plan(&dp->flows);
+	table_end_plan(&dp->groups);
 	groups_open(dp);
 	sets_open(dp);
-	dp->ports = map_memory(bpf->maps.ports);
-	dp->shared = map_memory(bpf->maps.shared);
-	dp->groups = map_memory(bpf->maps.groups);
-	if (!dp->ports || !dp->shared || !dp->groups)
+	dp->ports = memory_of(bpf->maps.ports);
+	dp->shared = memory_of(bpf->maps.shared);
+	dp->first_groups = memory_of(bpf->maps.groups);
+	if (!dp->ports || !dp->shared || !dp->first_groups)
 		return false;
 	dp->shared->layout = DP_LAYOUT;
-	dp->shared->flow_bits = flow_bits(limits);
+	dp->shared->flow_bits = FIRST_FLOW_BITS;
 	dp->shared->max_neighbors = limits->neighbors;
 	dp->ring = ring_buffer__new(bpf_map__fd(bpf->maps.events), take_event,
 				    dp, NULL);
@@ -232,8 +244,15 @@ void datapath_close(struct datapath *dp)
 		munmap(dp->ports, size_of(dp->bpf->maps.ports));
 	if (dp->shared)
 		munmap(dp->shared, size_of(dp->bpf->maps.shared));
-	if (dp->groups)
-		munmap(dp->groups, size_of(dp->bpf->maps.groups));
+	if (dp->first_groups)
+		munmap(dp->first_groups, size_of(dp->groups.first));
+	if (dp->more_groups)
+		munmap(dp->more_groups,
+		       dp->groups.size * sizeof(struct dp_group));
+	table_close(&dp->flows);
+	table_close(&dp->group_index);
+	table_close(&dp->groups);
+	table_close(&dp->port_sets);
 	groups_close(dp);
 	sets_close(dp);
 	seam6_bpf__destroy(dp->bpf);
@@ -245,6 +264,16 @@ int datapath_event_fd(const struct datapath *dp)
 	return ring_buffer__epoll_fd(dp->ring);
 }
 
+/* The data plane asks once. If there is no memory, the small cache will do. */
+static void grow_flows(struct datapath *dp)
+{
+	if (dp->shared->flow_growth != GROWTH_WANTED)
+		return;
+	dp->shared->flow_growth = GROWTH_OVER;
+	if (table_grow(dp, &dp->flows))
+		dp->shared->flow_bits = flow_bits(&dp->limits);
+}
+
 bool datapath_poll(struct datapath *dp, unsigned *budget)
 {
 	uint32_t known = dp->lost_events;
@@ -253,6 +282,7 @@ bool datapath_poll(struct datapath *dp, unsigned *budget)
 	if (dp->events_left)
 		ring_buffer__consume(dp->ring);
 	*budget = dp->events_left;
+	grow_flows(dp);
 	dp->lost_events = __atomic_load_n(&dp->shared->lost_events,
 					  __ATOMIC_RELAXED);
 	return dp->lost_events == known;

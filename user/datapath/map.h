@@ -34,6 +34,24 @@ struct map_dump {
 struct map_dump map_dump(int fd, size_t key_size, size_t value_size,
 			 uint32_t most);
 
+/* load.c. NULL if the array cannot be mapped. */
+void *map_memory(int fd, size_t size);
+
+/* annex.c. A table is planned before the programs are loaded. */
+bool table_plan(struct table *table, struct bpf_map *first,
+		struct bpf_map *holder, uint32_t first_size, uint32_t size);
+void table_end_plan(struct table *table);
+void table_close(struct table *table);
+
+/* Whether it has an annex now. Making one waits for an RCU grace period. */
+bool table_grow(const struct datapath *dp, struct table *table);
+
+/* Of a hash map. Writing grows it as needed, and fails if it is full. */
+bool table_read(const struct table *table, const void *key, void *value);
+bool table_write(const struct datapath *dp, struct table *table,
+		 const void *key, const void *value);
+void table_delete(const struct table *table, const void *key);
+
 /* groups.c */
 void groups_open(struct datapath *dp);
 void groups_close(struct datapath *dp);

@@ -76,7 +76,7 @@ static bool write_set(struct datapath *dp, struct set *set)
 	if (entry.count && all_xdp)
 		entry.fan = fan_for(dp, set->written.fan, &ports, entry.count);
 	if (memcmp(&entry, &set->written, sizeof(entry)) != 0 &&
-	    !map_write(MAP_FD(dp, port_sets), &set->id, &entry))
+	    !table_write(dp, &dp->port_sets, &set->id, &entry))
 		return false;
 	fans_swap(dp, set->written.fan, entry.fan);
 	set->written = entry;
@@ -85,7 +85,7 @@ static bool write_set(struct datapath *dp, struct set *set)
 
 static void destroy(struct datapath *dp, struct set *set)
 {
-	map_write(MAP_FD(dp, port_sets), &set->id, NULL);
+	table_delete(&dp->port_sets, &set->id);
 	fans_swap(dp, set->written.fan, DP_MAX_FANS);
 	HASH_FREE(dp->set_table->sets, set);
 }
@@ -101,7 +101,7 @@ static struct set *create(struct datapath *dp, const struct set_key *key)
 	set->id = key->domain;
 	while (!port_set_is_empty(&key->listeners) &&
 	       (set->id <= DP_ROUTED_DOMAIN ||
-		!bpf_map_lookup_elem(MAP_FD(dp, port_sets), &set->id, &other)))
+		table_read(&dp->port_sets, &set->id, &other)))
 		set->id = ++table->last_id;
 	HASH_ADD(hh, table->sets, key, sizeof(*key), set);
 	if (write_set(dp, set))
