@@ -68,12 +68,19 @@ static __always_inline bool kernel_give(ctx_t *ctx, __u32 l3, __u32 mark)
 static __always_inline bool kernel_give_frame(ctx_t *ctx, __u32 mark)
 {
 	struct ip6_header *ip = (void *)(long)ctx->data + ETH_LEN;
+	struct ip4_header *ip4 = (void *)ip;
+	bool is_ip4 = ctx_is_ip4(ctx);
 
-	if (ctx_is_ip4(ctx) || (void *)(ip + 1) > (void *)(long)ctx->data_end ||
-	    ip->hop_limit == MAX_HOP_LIMIT)
+	/* Either header has what is needed within the shorter one's length. */
+	if ((void *)(ip4 + 1) > (void *)(long)ctx->data_end ||
+	    (is_ip4 ? ip4->ttl : ip->hop_limit) == MAX_HOP_LIMIT)
 		return kernel_give(ctx, ETH_LEN, mark);
-	ip->hop_limit++;
-	bpf_csum_update(ctx, bpf_htons(1));
+	if (is_ip4) {
+		kernel_raise_ttl(ip4);
+	} else {
+		ip->hop_limit++;
+		bpf_csum_update(ctx, bpf_htons(1));
+	}
 	kernel_mark(ctx, mark);
 	return true;
 }

@@ -36,7 +36,9 @@ static __always_inline enum reason arp_admit(struct packet *p)
 {
 	const struct dp_neighbor *n;
 
-	if (port_of_lladdr(p->port->link, &p->lladdr))
+	/* An ipvlan device has the port's address in the frame too. */
+	if (!port_owns(p->port, &p->eth.src) &&
+	    port_of_lladdr(p->port->link, &p->lladdr))
 		return DROP_OWN_FRAME;
 	if (!packet_is(p, ND_NA) || !port_is_upstream(p->port) ||
 	    arp_is_announcement(p))

@@ -22,11 +22,16 @@ static __noinline void guests_copy(ctx_t *ctx, bool solicitation)
 /* Takes any frame of ours that is ready to leave. */
 static __always_inline void guests_overhear(ctx_t *ctx)
 {
-	const __u8 *dst = (void *)(long)ctx->data;
+	const struct eth_header *eth = (void *)(long)ctx->data;
 
-	if (dst + sizeof(struct mac) <= (__u8 *)(long)ctx->data_end &&
-	    dst[0] == 0x33 && dst[1] == 0x33)
-		guests_copy(ctx, dst[2] == 0xff);
+	if ((void *)(eth + 1) > (void *)(long)ctx->data_end ||
+	    !mac_is_multicast(&eth->dst))
+		return;
+	if (eth->dst.b[0] == 0x33 && eth->dst.b[1] == 0x33)
+		guests_copy(ctx, eth->dst.b[2] == 0xff);
+	else if (eth->type == bpf_htons(ETH_TYPE_IP4) ||
+		 eth->type == bpf_htons(ETH_TYPE_ARP))
+		guests_copy(ctx, eth->type == bpf_htons(ETH_TYPE_ARP));
 }
 
 /*

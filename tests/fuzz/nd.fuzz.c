@@ -2,7 +2,7 @@
 /* The ND proxy of one link, under any events of the data plane. */
 #include "fuzz/script.h"
 #include "fuzz/table.h"
-#include "lib/packet.h"
+#include "lib/ip4.h"
 #include "proto/ndproxy/ndproxy.h"
 
 enum { PORTS = 3 };
@@ -19,6 +19,8 @@ enum {
 	OWN_FRAME,
 	STRANGER,
 	DHCP,
+	LEASE,
+	FRAGMENT,
 	OFFER,
 	SOLICIT,
 	ACTIONS
@@ -43,7 +45,19 @@ static void send_packet(void *ctx, const struct ndproxy_port *port,
 	REQUIRE(len <= port->interface.mtu);
 	if (tag & TAG_FINISH) /* a held packet, which is not of our making */
 		return;
-	REQUIRE(packet_parse(packet, len, &view));
+	if (packet_ether_type(packet) == ETH_TYPE_ARP) {
+		REQUIRE(port->interface.ipv4 &&
+			len == sizeof(struct arp_message));
+		return;
+	}
+	REQUIRE(ip_parse(packet, len, &view));
+	if (packet_is_ip4(packet)) { /* an error or a fragment */
+		size_t header = view.payload - (const uint8_t *)packet;
+
+		REQUIRE(header + view.len == len &&
+			!checksum_of(packet, header));
+		return;
+	}
 	if (view.protocol == NEXT_NONE) { /* a probe for loops */
 		REQUIRE(len == DP_PROBE_LEN);
 		return;
@@ -57,6 +71,16 @@ static bool global_address(void *ctx, struct ip6 *address)
 {
 	*address = script_address("2001:db8:1::5");
 	return ((struct world *)ctx)->has_global;
+}
+
+static bool ip4_address(void *ctx, const struct ip6 *peer, struct ip6 *address)
+{
+	bool has_one = ((struct world *)ctx)->has_global;
+
+	(void)peer;
+	if (has_one)
+		*address = script_address("::ffff:192.0.2.2");
+	return has_one;
 }
 
 static bool neighbor_read(void *ctx, const struct ip6 *address,
@@ -146,6 +170,7 @@ static void set_port(struct world *w, unsigned id, uint8_t bits)
 		.headerless = bits & 2,
 		.point_to_point = bits & (2 | 64),
 		.routes = bits & 4,
+		.ipv4 = !(bits & (2 | 64 | 128)),
 		.mtu = bits & 8 ? IP6_MIN_MTU : 1500,
 		.lladdr = { { 2, [4] = bits & 16, id } },
 		.link_local = script_address(bits & 32 ? "::" : "fe80::5"),
@@ -195,7 +220,10 @@ static struct dp_event event_of(const struct step *step)
 		.from_box = step->argument & 1,
 	};
 
-	if (step->len >= IP6_LEN)
+	if (step->len >= IP4_LEN && packet_is_ip4(step->data))
+		event.address =
+			get_ip4(step->data + offsetof(struct ip4_header, dst));
+	else if (step->len >= IP6_LEN)
 		event.address =
 			get_ip6(step->data + offsetof(struct ip6_header, dst));
 	return event;
@@ -209,12 +237,16 @@ static void take(struct world *w, const struct step *step)
 		[CONTEST] = EVENT_CONTESTED,   [HOLD] = EVENT_HELD,
 		[OWN_FRAME] = EVENT_OWN_FRAME, [STRANGER] = EVENT_STRANGER,
 		[DHCP] = EVENT_DHCP,	       [SOLICIT] = EVENT_RS,
+		[LEASE] = EVENT_LEASE,	       [FRAGMENT] = EVENT_FRAGMENT,
 	};
 	struct dp_event event = event_of(step);
 	unsigned action = step->action % ACTIONS;
 
 	if (action == LEARN)
 		learn(w, &event, step->argument);
+	if (action == FRAGMENT)
+		event.out = step->argument & 4 ? DP_ANY_PORT :
+						 step->argument >> 6;
 	if (action == HOLD)
 		w->holds[event.port].until = w->timers.now + MINUTE;
 
@@ -239,7 +271,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 		send_packet,   script_count,	global_address,
 		neighbor_read, neighbor_delete, neighbor_changed,
 		hold_check,    hold_down,	port_changed,
-		route_changed, return_write,
+		route_changed, return_write,	ip4_address,
 	};
 	struct script script = script_open(input, len);
 	struct world w = { .link = { .ops = &ops,

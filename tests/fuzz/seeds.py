@@ -11,7 +11,7 @@ import re
 import struct
 import sys
 
-from scapy.layers import dhcp6, inet6
+from scapy.layers import dhcp, dhcp6, inet, inet6
 
 import flood
 import multicast
@@ -53,8 +53,20 @@ def nd():
     reply = (inet6.IPv6(src="fe80::1", dst="2001:db8:3::9") / inet6.UDP() /
              dhcp6.DHCP6_Reply() / dhcp6.DHCP6OptIA_PD(iapdopt=[
                  dhcp6.DHCP6OptIAPrefix(prefix="2001:db8:3::", validlft=9)]))
+    udp4 = inet.IP(src="198.51.100.2", dst="192.0.2.10",
+                   options=inet.IPOption_Router_Alert()) / inet.UDP()
+    big = udp4 / bytes(1400)
+    ack = (inet.IP(src="192.0.2.1", dst="192.0.2.10") / inet.UDP() /
+           dhcp.BOOTP(op=2, yiaddr="192.0.2.10", file=b"\3\4\xc0\0\2\1") /
+           dhcp.DHCP(options=[
+               ("message-type", "ack"), ("subnet_mask", "255.255.255.0"),
+               (52, b"\1"), b"\x79\6\x08\x0a\xc0\0\2\5", "end"]))
     return scripts(
         (0, 1),
+        [step("LEASE", 0, 0, ack), step("PORT", 1, 8), step("MISS", 0, 0, big),
+         step("LEARN", 1, 4, udp4), step("LEARN", 2, 8, udp4),
+         step("WAIT", 0, 14), step("FRAGMENT", 0, 4, big),
+         step("TOO_BIG", 0, 0, big), step("PORT", 0, 1), step("PORT", 0, 0)],
         [advert, step("MISS", 1, 0, router), step("WAIT", 0, 12), advert,
          step("LEARN", 0, 8, router), step("WAIT", 0, 14)],
         [step("PORT", 2, 2), step("MISS", 0, 0, udp), step("WAIT", 0, 10),

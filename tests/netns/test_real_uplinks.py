@@ -12,6 +12,8 @@ from scapy.layers.inet import UDP
 
 from daemons import Seam6
 from home import FAR, PREFIX, ROUTER, Home, failed_dad, silent_address
+from home4 import (ALL4, FAR4, IPV4, ROUTER4, Client, Dnsmasq, Home4, is_taken,
+                   join4, mapped, send_udp4)
 from lab import end, wait_for
 from wire import Receiver, Tap, assert_tcp_intact, send_udp
 
@@ -100,14 +102,14 @@ def hand_out_radios(lab, *places):
         node.ip(f"link set {name.name} name {interface}")
 
 
-def associate(box, _, router):
+def associate(box, _, router, *settings):
     lab = box.lab
     hand_out_radios(lab, (box, "wlan0"), (router, "eth"))
     log = lab.file("hostapd.log")
     router.spawn(["hostapd", lab.file("hostapd.conf", "\n".join([
         "interface=eth", "ssid=seam6", "hw_mode=g", "channel=1", "wpa=2",
         "wpa_key_mgmt=WPA-PSK", "rsn_pairwise=CCMP",
-        "wpa_passphrase=only a test", ""]))], log)
+        "wpa_passphrase=only a test", *settings, ""]))], log)
     wait_for(lambda: "AP-ENABLED" in log.read_text())
     station = lab.file("wpa_supplicant.conf", "\n".join([
         "network={", 'ssid="seam6"', 'psk="only a test"', "scan_freq=2412",
@@ -133,6 +135,33 @@ def test_a_wifi_station(auto_lab):
     send_udp(home.router, "ff02::fb", b"end")
     assert here.until(b"end") == [b"once"]
     assert "held-down" not in home.seam6.log()
+
+
+@pytest.mark.parametrize("converts", [0, 1])
+def test_ipv4_behind_a_wifi_station(auto_lab, converts):
+    """An access point may turn broadcast into unicast for each station."""
+    home = Home4(auto_lab, lambda *ends: associate(
+        *ends, f"multicast_to_unicast={converts}"))
+    seam6 = Seam6(home.box, "[proxy]\nupstream = wlan0\ndownstream = eth0 "
+                  f"eth1\n{IPV4}").wait_forwarding()
+    server = Dnsmasq(home.router)
+    a, b, box = (Client(*each).address() for each in [
+        (home.a,), (home.b, "dhclient"), (home.box, "udhcpc", "wlan0")])
+    wait_for(lambda: server.leases() == {
+        home.a.mac(): a, home.b.mac(): b, home.box.mac("wlan0"): box})
+    seam6.catch_up()
+    assert home.router.pings(a, "-t 1") and home.box.pings(b)
+    assert home.a.pings(b) and home.a.pings(FAR4, "-s 4000")
+    assert_tcp_intact(home.a, home.far, mapped(FAR4), 1 << 20)
+    assert is_taken(home.b, ROUTER4) and is_taken(home.router, a)
+
+    here, there = (join4(Receiver(node), "224.0.0.251")
+                   for node in (home.b, home.router))
+    send_udp4(home.a, "224.0.0.251", b"once")
+    wait_for(there.payloads)
+    send_udp4(home.router, ALL4, b"end")
+    assert here.until(b"end") == [b"once"]
+    assert "held-down" not in seam6.log()
 
 
 def add_vlan(node, parent, number):
@@ -217,7 +246,8 @@ def test_a_parent_and_its_vlan_as_ports(auto_home):
 def wireguard(box, _, router):
     lab, ends = box.lab, []
     lab.cable(box, "outer", router, "outer")
-    for number, (node, name) in enumerate([(box, "tunnel"), (router, "eth")], 1):
+    for number, (node, name) in enumerate(
+            [(box, "tunnel"), (router, "eth")], 1):
         key = node.run("wg genkey").stdout
         node.ip(f"address add 192.0.2.{number}/24 dev outer",
                 f"link add {name} up type wireguard")

@@ -7,19 +7,20 @@ seam6. A slow machine can only make the bridge look worse, and so asks less.
     setting.py  what is drawn once: flags, sysctls, the kind of uplink
     boxes.py    seam6 and the bridge
     world.py    the home, and the events
-    ipv6.py     who is to reach whom; another family gets a file like it
+    probe.py    how to find out whether something works
+    ipv6.py     who is to reach whom, as ipv4.py has it for the other family
 """
 
 import collections
 import random
 
-from compare import ipv6
+from compare import ipv4, ipv6
 from compare.boxes import Bridge, Proxy
 from compare.setting import draw_setting
 from compare.world import World
 from lab import stopwatch, wait_for
 
-FAMILIES = [ipv6]
+FAMILIES = [ipv6, ipv4]
 
 # Seconds after an event in which the bridge's hosts may find their way.
 GRACE = 4

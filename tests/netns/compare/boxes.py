@@ -2,6 +2,7 @@
 """What stands between the uplink and the segments."""
 
 from daemons import Seam6
+from home4 import set_ipv4
 
 SEGMENTS = ("eth0", "eth1", "eth2")
 MAC = "02:00:00:00:0b:00"
@@ -45,6 +46,7 @@ class Proxy:
             node.run("sysctl net.bridge.bridge-nf-call-ip6tables=1")
             node.run("nft -f -", input=CONNTRACK)
         node.sysctl("conf/all/forwarding", int(setting.box_forwards))
+        set_ipv4(node, "ip_forward", int(setting.box_forwards))
         node.sysctl("conf/up0/accept_ra", 2 * setting.box_takes_ras)
         for port in SEGMENTS:
             node.sysctl(f"conf/{port}/accept_ra", 0)
@@ -52,9 +54,11 @@ class Proxy:
                         int(not setting.box_ipv6_downstream))
         if setting.box_checks_reverse_path:
             node.run("nft -f -", input=REVERSE_PATH)
+            set_ipv4(node, "conf/all/rp_filter", 1)
         node.ip(*(f"link set {port} up" for port in ("up0", *SEGMENTS)))
         self.config = (
             f"[proxy]\nupstream = up0\ndownstream = {' '.join(SEGMENTS)}\n"
+            f"ipv4 = {'no' if setting.point_to_point else 'yes'}\n"
             f"snooping = {'yes' if setting.snooping else 'no'}\n")
         self.seam6 = Seam6(node, self.config)
 

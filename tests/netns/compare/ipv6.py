@@ -1,18 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""What should work over IPv6. A probe is tried in either home."""
+"""What should work over IPv6."""
 
-import collections
 import contextlib
 import select
 import socket
 
 import flood
+from compare.probe import GLANCE, Probe, reaches
 from home import FAR
-from wire import send_udp
 
-Probe = collections.namedtuple("Probe", "kind text attempt")
-
-GLANCE = 0.02  # seconds; what comes later counts for the next attempt
 ETH_P_IPV6, NA = 0x86DD, 136
 UNUSED = "fe80::dead"
 
@@ -69,27 +65,6 @@ def preconditions(world):
         yield has_address(name, address)
         if kind == "delegated" and world.hosts[name].delegation == "by hand":
             yield reaches(kind, name, address, "router", FAR)
-
-
-def reaches(kind, sender, source, listener, destination, size=0):
-    """One way only, and with one copy."""
-    tried = collections.defaultdict(list)
-
-    def attempt(world):
-        member = world.member(sender)
-        receiver = world.member(listener).receiver
-        tried[world].append(b"%d " % next(world.serials) + bytes(size))
-        with contextlib.suppress(OSError):  # it has no route
-            send_udp(member.node, destination, tried[world][-1], source=source,
-                     interface=member.interface)
-        select.select([receiver.sock], [], [], GLANCE)
-        copies = set(map(receiver.payloads().count, tried[world])) - {0}
-        if copies:
-            tried[world].clear()
-            receiver.seen.clear()
-        return copies == {1}
-    return Probe(kind, f"{size or 'a few'} octets from {sender} at {source} "
-                 f"reach {listener} at {destination}", attempt)
 
 
 def detects(name, address, taken):

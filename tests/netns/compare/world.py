@@ -16,8 +16,10 @@ from scapy.layers import dhcp6
 from scapy.layers.inet6 import ICMPv6MLQuery2
 
 from compare.boxes import MAC, SEGMENTS
+from compare.ipv4 import address_of
 from daemons import radvd
 from home import FAR, silent_address
+from home4 import FAR4, ROUTER4, number, set_ipv4
 from lab import wait_for
 from multicast import mld
 from wire import Receiver, Tap
@@ -32,6 +34,8 @@ def hurry(node, interface):
                         ("delay_first_probe_time", 1),
                         ("retrans_time_ms", 300)]:
         node.sysctl(f"neigh/{interface}/{name}", value)
+        set_ipv4(node, f"neigh/{interface}/{name}", value)
+    set_ipv4(node, f"conf/{interface}/arp_evict_nocarrier", 0)
     for name, value in [("router_solicitation_interval", 1),
                         ("router_solicitation_max_interval", 4),
                         ("accept_ra_rt_info_max_plen", 64),
@@ -62,7 +66,10 @@ class World:
         self.box = make_box(self.own.node, setting)
         hurry(self.own.node, self.own.interface)
         self.prefix, self.routers = 1, 0
-        self.router.node.ip(f"address add {FAR} dev lo")
+        number(self.own.node, address_of(self.own), self.own.interface)
+        self.router.node.ip(f"address add {FAR} dev lo",
+                            f"address add {FAR4} dev lo",
+                            f"address add {ROUTER4}/24 brd + dev eth")
         self.replace_router()
         self.follow_carriers()
 
@@ -129,8 +136,8 @@ class World:
         """A kernel that forwards does not test its routers, so a tool must."""
         members = [host for host in self.hosts.values() if host.radvd]
         for member in members + [self.own] * self.setting.box_forwards:
-            for number in range(1, self.routers):
-                member.node.run(f"ip -6 route del default via fe80::e:{number}"
+            for dead in range(1, self.routers):
+                member.node.run(f"ip -6 route del default via fe80::e:{dead}"
                                 f" dev {member.interface}", check=False)
 
     def send_reply(self, host):
@@ -187,6 +194,7 @@ class World:
         self.plug(host.node, "eth", f"host-{name}", segment)
         host.node.ip(f"link set eth address {host.mac}")
         hurry(host.node, "eth")
+        number(host.node, address_of(host))
         self.follow_carriers()
         host.node.sysctl("conf/eth/disable_ipv6", 0)
 

@@ -229,15 +229,11 @@ void ndproxy_routes_rules(void *ctx, const struct rule *rules, size_t count)
 	rib_set_rules(&a->rib, rules, a->rib.link_count ? count : 0);
 }
 
-/* IPv4's rules are not followed. Some systems have IPv6 routes for ::ffff:0:0.
- */
+/* Some systems have IPv6 routes for the prefix where IPv4 is mapped. */
 static bool is_followed(const struct rib *rib, const struct rtnl_route *route)
 {
-	if (route->ipv4)
-		return route->table == TABLE_MAIN ||
-		       route->table == TABLE_LOCAL;
 	return rib_uses_table(rib, route->table) &&
-	       !ip_is_ip4(&route->prefix.address);
+	       route->ipv4 == ip_is_ip4(&route->prefix.address);
 }
 
 void ndproxy_routes_kernel(void *ctx, const struct rtnl_route *kernel,
