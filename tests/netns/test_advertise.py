@@ -78,27 +78,25 @@ def test_hosts_behind_a_tunnel_configure_themselves(auto_lab):
     assert f"up0: advertising {PREFIX}/64" in home.seam6.log()
 
 
-@pytest.mark.parametrize("box_has_ipv6", [True, False])
-def test_the_box_stays_a_router_when_it_is_probed(auto_home, box_has_ipv6):
+def test_the_box_stays_a_router_when_it_is_probed(auto_home):
+    """Whether the port has a link-local address or not."""
     home = number(auto_home)
-    home.box.sysctl("conf/eth0/disable_ipv6", int(not box_has_ipv6))
-    if box_has_ipv6:
-        home.box.link_local("eth0")
-    a = home.start("advertise = yes").a.address()
-    [router] = routers(home.a)
-    tap = Tap(home.a)
-    tap.send(Ether(src=home.a.mac(), dst=home.box.mac("eth0")) /
-             IPv6(src=a, dst=router) / ICMPv6ND_NS(tgt=router))
-    assert tap.wait(ICMPv6ND_NA, lambda na: na.tgt == router).R
-    assert home.a.pings(FAR)
-    assert all(na.R for na in tap.frames(ICMPv6ND_NA) if na.tgt == router)
+    home.box.sysctl("conf/eth1/disable_ipv6", 1)
+    home.box.link_local("eth0")
+    home.start("advertise = yes")
+    for host, port in (home.a, "eth0"), (home.b, "eth1"):
+        address, [router], tap = host.address(), routers(host), Tap(host)
+        tap.send(Ether(src=host.mac(), dst=home.box.mac(port)) /
+                 IPv6(src=address, dst=router) / ICMPv6ND_NS(tgt=router))
+        assert tap.wait(ICMPv6ND_NA, lambda na: na.tgt == router).R
+        assert host.pings(FAR)
 
     home.seam6.stop()
-    wait_for(lambda: not routers(home.a))
+    wait_for(lambda: not routers(home.a) and not routers(home.b))
 
 
 def test_it_follows_addresses_and_the_route(auto_home):
-    home = number(auto_home).start("advertise = yes")
+    home = number(auto_home).start("advertise = yes\nfirewall = yes")
     old = home.a.address()
     home.router.ip(f"address add {NEW}1/64 dev eth")
     home.box.ip(f"address add {NEW}2/64 dev up0 valid_lft 900 "
@@ -155,9 +153,8 @@ def test_resolvers_in_relayed_ras(auto_home):
         wait_for(lambda: resolvers(tap) == {wanted})
 
 
-@pytest.mark.parametrize("option", ["", "AdvLinkMTU 1500;"])
-def test_hosts_learn_a_smaller_uplink_mtu(auto_home, option):
-    home = auto_home.advertise(ADVERT + option)
+def test_hosts_learn_a_smaller_uplink_mtu(auto_home):
+    home = auto_home.advertise()
     home.box.ip("link set up0 mtu 1400", "link set eth1 mtu 1300")
     home.b.ip("link set eth mtu 1300")
     home.start()

@@ -9,10 +9,9 @@ Both far hosts have the address FAR, so the one that gets a packet tells which
 router it went by.
 """
 
-import pytest
-
 from daemons import radvd
-from home import (FAR, PREFIX, ROUTER, Home, plug, silent_address, switch)
+from home import FAR, PREFIX, ROUTER, Home, plug, silent_address, switch
+from home4 import A4, B4, FAR4, Home4
 from lab import wait_for
 from wire import Receiver, send_udp
 
@@ -97,32 +96,44 @@ def test_a_vpn_of_the_box_leaves_the_hosts_their_router(auto_home):
     assert home.a.pings(FAR) and home.far.pings(home.b.global_)
 
 
-@pytest.mark.parametrize("commands, ways", [
-    ([f"rule add from {B} table 7"], (1, 2)),
-    ([f"rule add not from {B} table 7"], (2, 1)),
-    (["rule add to 2001:db8:f::/48 table 7"], (2, 2)),
-    (["rule add iif eth0 table 7"], (2, 2)),
-    ([f"route add default from {B} via {SECOND}"], (1, 2)),
-    (["rule add priority 9 table 7",
-      f"rule add priority 8 from {A} goto 32766"], (1, 2)),
-    (["rule add fwmark 0x100/0x100 table 7", "rule add iif lo table 7",
-      "rule add uidrange 1000-1000 table 7", "rule add oif up0 table 7",
-      f"rule add from {B} table 7"], (1, 2)),
-])
-def test_the_rules_choose_the_router(auto_lab, commands, ways):
+def test_the_rules_choose_the_router(auto_lab):
     home = TwoRouters(auto_lab).by_hand()
-    home.box.run("ip -6 -batch -", input="\n".join([
-        f"route add default via {ROUTER}",
-        f"route add default via {SECOND} table 7", *commands]))
+    home.box.ip(f"route add default via {ROUTER}",
+                f"route add default via {SECOND} table 7")
     home.start()
-    for host, source, way in zip((home.a, home.b), (A, B), ways):
-        home.assert_way(host, source, way)
-    assert home.a.pings(B)
+    unfit = ["fwmark 0x100/0x100", "iif lo", "uidrange 1000-1000", "oif up0"]
+    # Each step's first way is new, so that waiting for it proves something.
+    for commands, ways in [
+        ([f"rule add from {B} table 7"], {B: 2, A: 1}),
+        ([f"rule add not from {B} table 7"], {A: 2, B: 1}),
+        (["rule add to 2001:db8:f::/48 table 7"], {B: 2, A: 2}),
+        (["rule add priority 9 table 7",
+          f"rule add priority 8 from {A} goto 32766"], {A: 1, B: 2}),
+        (["rule add iif eth0 table 7"], {A: 2, B: 2}),
+        ([*(f"rule add {selector} table 7" for selector in unfit),
+          f"route add default from {B} via {SECOND}"], {A: 1, B: 2}),
+    ]:
+        home.box.run("ip -6 -batch -", input="\n".join([
+            "rule flush", "rule add priority 32766 table main", *commands]))
+        for source, way in ways.items():
+            home.wait_way(home.a if source == A else home.b, source, way)
+        for source, way in ways.items():
+            home.assert_way(home.a if source == A else home.b, source, way)
+        assert home.a.pings(B)
 
 
-def test_each_source_goes_to_the_router_that_gave_it(lab):
-    """RFC 8028. A router drops what is not from its own prefix."""
-    home = TwoRouters(lab).advertise()
+def test_a_rule_for_ipv4(auto_lab):
+    home = Home4(auto_lab).numbered()
+    assert home.a.pings(FAR4) and home.b.pings(FAR4)
+    home.box.ip(f"rule add from {A4} prohibit")
+    wait_for(lambda: not home.a.pings(FAR4, wait=0.2))
+    assert home.b.pings(FAR4) and home.a.pings(B4)
+
+
+def test_each_source_goes_to_the_router_that_gave_it(auto_lab):
+    """RFC 8028: a provider drops what is not from its own prefix."""
+    auto_lab.datapath = "xdp"
+    home = TwoRouters(auto_lab).advertise()
     radvd(home.router2, f"prefix {OTHER_PREFIX}/64 {{}};")
     home.start()
     first, second = home.a.address(PREFIX[:-1]), home.a.address(

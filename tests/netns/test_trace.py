@@ -8,7 +8,7 @@ import time
 import pytest
 
 from daemons import SEAM6
-from home import FAR, PREFIX, silent_address
+from home import FAR, PREFIX, Home, silent_address
 from lab import NOBODY, end, wait_for
 from wire import PORT, Receiver, send_udp
 
@@ -30,16 +30,16 @@ class Trace:
         return wait_for(lambda: self.lines(**wanted))[0]
 
 
-def data_plane(box):
-    """The map `shared` of the programs on the box's ports."""
+def data_plane(seam6):
+    """The map `shared` of the controller's programs."""
     def tool(command):
-        return json.loads(box.run(f"bpftool -j {command}").stdout)
+        return json.loads(seam6.node.run(f"bpftool -j map {command}").stdout)
 
-    program = tool("net show dev up0")[0]["tc"][0]
-    for number in tool("prog show id {}".format(
-            program.get("id") or program["prog_id"]))["map_ids"]:
-        if tool(f"map show id {number}")["name"] == "shared":
-            return tool(f"map dump id {number}")[0]["formatted"]["value"]
+    files = seam6.node.run(
+        f"grep -rh map_id /proc/{seam6.process.pid}/fdinfo", check=False)
+    for number in re.findall(r"\d+", files.stdout):
+        if tool(f"show id {number}")["name"] == "shared":
+            return tool(f"dump id {number}")[0]["formatted"]["value"]
 
 
 def test_each_packet_of_one_host_has_its_line(home):
@@ -49,7 +49,7 @@ def test_each_packet_of_one_host_has_its_line(home):
     send_udp(home.a, FAR, b"cached", b"cached")
     began = time.time()
     trace, text = Trace(home.box, a, "--json"), Trace(home.box, a)
-    other = Trace(home.box, b, "--json")
+    other = Trace(home.box, f"{b}%eth1", "--json")
 
     send_udp(home.b, FAR, b"other")
     send_udp(home.a, FAR, b"1", b"22", b"333")
@@ -75,8 +75,8 @@ def test_each_packet_of_one_host_has_its_line(home):
         assert home.seam6.count("pass-to-tc") < passed + 100
 
 
-def test_it_says_why_a_packet_went_nowhere(home):
-    home.ready("advertise-mtu = no")
+def test_it_says_why_a_packet_went_nowhere(auto_home):
+    home = auto_home.ready("advertise-mtu = no")
     a, nobody = home.a.global_, PREFIX + "dead"
     assert home.a.pings(FAR)
     home.box.ip("link set up0 mtu 1300")
@@ -109,8 +109,9 @@ def test_through_the_firewall(auto_home):
         ("eth0", [], "pass-firewall"), ("eth0", ["up0"], "forward-unicast")]
 
 
-def test_copies_and_packets_of_the_box(home):
-    home.ready()
+def test_copies_and_packets_of_the_box(auto_lab):
+    auto_lab.datapath = "xdp"  # which leaves the solicitation to TC
+    home = Home(auto_lab).ready()
     own = home.box.address(interface="up0")
     listeners = [Receiver(node).join("ff0e::9")
                  for node in (home.b, home.router)]
@@ -149,9 +150,9 @@ def test_a_flood_is_counted_and_the_trace_ends_with_its_client(auto_home):
     times = [line["time"] for line in trace.lines(protocol="udp")]
     assert 0 < len(times) <= 500 * (times[-1] - times[0] + 2)
 
-    assert data_plane(home.box)["tracing"]
+    assert data_plane(home.seam6)["tracing"]
     end(trace.process)
-    wait_for(lambda: not data_plane(home.box)["tracing"])
+    wait_for(lambda: not data_plane(home.seam6)["tracing"])
 
 
 def test_who_may_trace(auto_home, public):

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/cli.h"
 #include "lib/addr.h"
@@ -48,6 +49,8 @@ static enum status run(const struct command *self, int argc, char **argv)
 
 	while (cli_option(self, argc, argv, options, 1) != -1)
 		json = true;
+	if (optind < argc) /* a zone, as other tools want it, does no harm */
+		argv[optind][strcspn(argv[optind], "%")] = '\0';
 	if (optind < argc && !ip_prefix_parse(argv[optind], &prefix))
 		return cli_misuse(self, "\"%s\" is no address or prefix",
 				  argv[optind]);
