@@ -107,11 +107,15 @@ event_clear(const struct dp_port *port, __u8 type)
 	return e;
 }
 
-static __noinline bool event_allowed(struct dp_port *port, __u8 type)
+/* Global, so that the verifier checks it only once. */
+__weak __noinline int event_allowed(__u32 id, __u32 type)
 {
+	struct dp_port *port = port_get(id);
 	struct packet_event *wake;
 	__u32 limit, spent;
 
+	if (!port)
+		return false;
 	spent = budget_spend(&port->budgets[event_budget(type, &limit)]);
 	if (spent < limit && event_has_room(spent))
 		return true;
@@ -128,7 +132,7 @@ static __noinline struct packet_event *event_begin(const struct packet *p,
 						   __u8 type,
 						   const struct ip6 *address)
 {
-	struct packet_event *e = event_allowed(port, type) ?
+	struct packet_event *e = event_allowed(port->id, type) ?
 					 event_clear(port, type) :
 					 NULL;
 

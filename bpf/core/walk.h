@@ -13,7 +13,7 @@
 
 #include "core/tables.h"
 
-enum { WALK_BATCH = 32 };
+enum { WALK_BATCH = 16 };
 
 /*
  * Defines name(subject, state), which calls step(subject, state) until that

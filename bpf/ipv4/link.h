@@ -82,7 +82,9 @@ static __noinline enum reason ip4_flood(struct packet *p)
 	if (!mac_is_multicast(&p->eth.dst) && !packet_is_wake(p) &&
 	    ctx_store(p->ctx, 0, &group, sizeof(group)))
 		return DROP_REWRITE_FAILED;
+	packet_blur(p);
 	reason = flood_link(p, 0);
+	packet_blur(p);
 	if (p->from_box || packet_is_wake(p))
 		return reason;
 	if (p->is_nd)

@@ -113,5 +113,6 @@ static __noinline enum reason parse_ip4(struct packet *p)
 /* Follows parse_link(), for either family. */
 static __always_inline enum reason parse_packet(struct packet *p)
 {
+	packet_blur(p);
 	return p->is_ip4 ? parse_ip4(p) : parse_ip(p);
 }

@@ -128,12 +128,14 @@ static __noinline enum reason output_unicast(struct packet *p,
 	if (HOOK_IS_XDP &&
 	    (!(out->flags & PORT_XDP) || !output_frame_fits(p, out)))
 		return PASS_TO_TC;
+	packet_blur(p);
 	if (firewall_covers(p) && p->may_fragment)
 		return firewall_enter(p, out, next_hop);
 	if (p->len > out->mtu && output_fragment(p, out->id, next_hop))
 		return QUEUE_FRAGMENTS;
 	if (!output_fits(p, out))
 		return DROP_TOO_BIG;
+	packet_blur(p);
 	if (firewall_covers(p))
 		return firewall_enter(p, out, next_hop);
 	if (!output_header(p, next_hop, &out->lladdr))
@@ -141,6 +143,7 @@ static __noinline enum reason output_unicast(struct packet *p,
 	if (HOOK_IS_XDP && !output_rewrite(p, out, output_tag(p)))
 		return DROP_REWRITE_FAILED;
 
+	packet_blur(p);
 	flow_store(p, out, next_hop);
 	ctx_tag(p->ctx, out->ifindex, p->is_nd ? output_tag(p) : TAG_OURS);
 	p->redirect = out->ifindex;
@@ -189,8 +192,10 @@ static __always_inline bool output_finish(struct packet *p, __u32 tag)
 {
 	if (parse_link(p) || parse_packet(p))
 		return false;
+	packet_blur(p);
 	if (!output_rewrite(p, p->port, tag))
 		return false;
+	packet_blur(p);
 	if (port_is_headerless(p->port))
 		return true;
 	if (packet_is_multicast(p))

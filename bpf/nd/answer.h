@@ -23,8 +23,10 @@ static __noinline bool answer_send(struct packet *p, __u8 flags)
 	} else {
 		flags |= NA_SOLICITED;
 	}
+	packet_blur(p);
 	if (!output_header(p, port_next_hop(port, &p->lladdr), &port->lladdr))
 		return false;
+	packet_blur(p);
 	p->ip = (struct ip6_header){
 		.version = IP6_VERSION,
 		.next = NEXT_ICMP,

@@ -20,6 +20,7 @@ struct nd_copy {
 	struct mac lladdr;
 	__u8 lladdr_type;
 	bool keep; /* put `lladdr` into the options, else remove them */
+	bool add; /* append it, unless it is found */
 	bool found;
 	bool has_mtu;
 	bool drops_resolvers;
@@ -105,15 +106,15 @@ static __always_inline void nd_aim_redirect(const struct packet *p,
 
 /* Sets the message's new length, with the option appended if it is wanted. */
 static __always_inline void nd_close(struct packet *p, struct nd_copy *copy,
-				     const struct dp_port *out, bool add)
+				     const struct dp_port *out)
 {
 	union nd_unit unit = { .option = { copy->lladdr_type, 1,
 					   copy->lladdr } };
 	__u32 end = p->l4 + copy->to;
+	bool add = copy->add && copy->keep && !copy->found &&
+		   !ip6_is_unspecified(&p->ip.src) &&
+		   end + ND_UNIT - p->l3 <= out->mtu;
 
-	add = add && copy->keep && !copy->found &&
-	      !ip6_is_unspecified(&p->ip.src) &&
-	      end + ND_UNIT - p->l3 <= out->mtu;
 	if (add)
 		end += ND_UNIT;
 	if (end != packet_end(p) && ctx_resize(p->ctx, end))
@@ -193,6 +194,14 @@ static __always_inline bool nd_readdress(struct packet *p,
 			 sizeof(p->ip.dst));
 }
 
+static __always_inline const struct dp_ra_options *
+nd_ra_options(const struct packet *p, const struct dp_port *out)
+{
+	return !HOOK_IS_XDP && packet_is(p, ND_RA) ?
+		       slot(&ra_options, out->id) :
+		       NULL;
+}
+
 static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 				  __u32 tag)
 {
@@ -204,9 +213,9 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 		.lladdr = out->lladdr,
 		.lladdr_type = nd_lladdr_type(p->icmp.type),
 		.keep = !port_is_headerless(out),
+		.add = tag & TAG_ADD_LLADDR,
 	};
-	const struct dp_ra_options *options = NULL;
-	bool add = tag & TAG_ADD_LLADDR;
+	const struct dp_ra_options *options;
 	struct message *message;
 
 	if (ctx_load(p->ctx, p->l4, &p->icmp, sizeof(p->icmp)))
@@ -214,15 +223,14 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 	/* Upstream the bit would turn off the ports of other proxies. */
 	if (packet_is(p, ND_RA) && !port_is_upstream(out))
 		p->icmp.ra.flags |= RA_PROXY;
-	if (!HOOK_IS_XDP && packet_is(p, ND_RA))
-		options = slot(&ra_options, out->id);
+	options = nd_ra_options(p, out);
 	if (options) {
 		copy.mtu = options->mtu;
 		copy.drops_resolvers = options->resolver_count;
 	}
 	if (packet_is(p, ND_REDIRECT)) {
 		nd_aim_redirect(p, &copy, out);
-		add = true;
+		copy.add = true;
 	}
 	if (!nd_readdress(p, out, tag & TAG_READDRESS))
 		return false;
@@ -230,10 +238,13 @@ static __noinline bool nd_rewrite(struct packet *p, const struct dp_port *out,
 	message = message_load(p->ctx, p->l4, copy.end);
 	if (!message)
 		return false;
+	packet_blur(p);
 	nd_copy_units(message, &copy);
 	if (!message_store(p->ctx, p->l4, message, copy.to))
 		return false;
-	nd_close(p, &copy, out, add);
+	nd_close(p, &copy, out);
+	packet_blur(p);
+	options = nd_ra_options(p, out);
 	if (options)
 		nd_add_ra_options(p, &copy, options);
 	return !copy.failed && nd_seal(p, copy.sum);
