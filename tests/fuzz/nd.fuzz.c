@@ -188,9 +188,9 @@ static void offer(struct world *w, uint8_t bits)
 					     bits & 8 ? DP_MAX_RESOLVERS : 0,
 				     .prefix_count = OFFER_MAX_PREFIXES };
 
-	for (uint8_t i = 0; i < new.resolver_count; i++)
+	for (size_t i = 0; i < new.resolver_count; i++)
 		new.resolvers[i] = (struct ip6){ { 0xfd, bits >> 6, i } };
-	for (uint8_t i = 0; i < OFFER_MAX_PREFIXES; i++)
+	for (size_t i = 0; i < OFFER_MAX_PREFIXES; i++)
 		new.prefixes[i] = (struct ndproxy_prefix){
 			{ { { 0x20, 0x01, 0x0d, 0xb8, bits >> 5, i } }, 64 },
 			bits & 16 ? w->timers.now + MINUTE : NEVER,
@@ -268,10 +268,11 @@ static void take(struct world *w, const struct step *step)
 int LLVMFuzzerTestOneInput(const uint8_t *input, size_t len)
 {
 	static const struct ndproxy_ops ops = {
-		send_packet,   script_count,	global_address,
-		neighbor_read, neighbor_delete, neighbor_changed,
-		hold_check,    hold_down,	port_changed,
-		route_changed, return_write,	ip4_address,
+		send_packet,	 script_count,	  global_address,
+		neighbor_read,	 neighbor_delete, neighbor_changed,
+		hold_check,	 hold_down,	  port_changed,
+		route_changed,	 return_write,	  ip4_address,
+		.handled = NULL,
 	};
 	struct script script = script_open(input, len);
 	struct world w = { .link = { .ops = &ops,

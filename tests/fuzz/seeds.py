@@ -46,6 +46,7 @@ def nd():
         inet6.IPv6(src="fe80::1", dst="ff02::1") / inet6.ICMPv6ND_RA() /
         inet6.ICMPv6NDOptPrefixInfo(prefix="2001:db8:1::") /
         inet6.ICMPv6NDOptRouteInfo(prefix="2001:db8:f::", plen=48, len=3) /
+        inet6.ICMPv6NDOptRDNSS(dns=["2001:db8::53", "2001:db8::35"]) /
         inet6.ICMPv6NDOptMTU()))
     udp = (inet6.IPv6(src="2001:db8:f::2", dst="2001:db8:3::9") /
            inet6.IPv6ExtHdrDestOpt() / inet6.UDP())
@@ -69,6 +70,9 @@ def nd():
          step("TOO_BIG", 0, 0, big), step("PORT", 0, 1), step("PORT", 0, 0)],
         [advert, step("MISS", 1, 0, router), step("WAIT", 0, 12), advert,
          step("LEARN", 0, 8, router), step("WAIT", 0, 14)],
+        [step("OFFER", 0, 12), step("WAIT", 0, 12), step("SOLICIT", 1),
+         step("OFFER", 0, 80), advert, step("WAIT", 0, 14), step("PORT", 0, 1),
+         step("OFFER", 0, 9), step("PORT", 0, 0)],
         [step("PORT", 2, 2), step("MISS", 0, 0, udp), step("WAIT", 0, 10),
          step("LEARN", 1, 4, near), step("CONTEST", 2, 0, near),
          step("LEARN", 2, 0, near), step("LOSE", 0, 0, near)],

@@ -216,7 +216,7 @@ Test(ndproxy_advertise, any_number_of_renumberings_fits_the_least_mtu)
 	offer.resolver_count = DP_MAX_RESOLVERS;
 	offer.prefix_count = OFFER_MAX_PREFIXES;
 	for (uint8_t round = 0; round < 4; round++) {
-		for (uint8_t i = 0; i < OFFER_MAX_PREFIXES; i++)
+		for (size_t i = 0; i < OFFER_MAX_PREFIXES; i++)
 			offer.prefixes[i] = (struct ndproxy_prefix){
 				{ { { 0xfd, round, i } }, 64 }, NEVER, NEVER
 			};

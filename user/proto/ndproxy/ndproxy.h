@@ -182,8 +182,8 @@ struct ndproxy {
 	msec_t next_rs; /* none may be sent before this */
 	bool rs_owed;
 
-	struct timer verdict; /* on the adverts that are in doubt */
-	bool round; /* an RA has come since they are */
+	bool round; /* an RA has come since adverts are in doubt */
+	struct timer verdict; /* on those */
 	struct timer withdrawal; /* of those that are gone */
 	unsigned withdrawals_left;
 
