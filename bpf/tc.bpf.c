@@ -18,6 +18,8 @@
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 
+enum { UNDECIDED = TC_ACT_RECLASSIFY }; /* which is never our verdict */
+
 /*
  * tcx takes TC_ACT_STOLEN to mean "go on", and a drop on the way out is an
  * error to the sender. A redirect to nowhere is neither.
@@ -79,6 +81,25 @@ static __noinline int tc_from_wire(ctx_t *ctx, __u32 tag)
 	else if (p.mark)
 		kernel_mark(ctx, p.mark);
 	return tc_verdict(&p, reason);
+}
+
+static __always_inline int tc_redirect(ctx_t *ctx, __u32 ifindex,
+				       enum reason reason)
+{
+	count(reason);
+	ctx_tag(ctx, ifindex, TAG_OURS);
+	return (int)bpf_redirect(ifindex, 0);
+}
+
+static __noinline int tc_stream(ctx_t *ctx, const struct dp_flow *flow)
+{
+	struct stream s = {};
+	enum reason reason = stream_forward(ctx, flow, &s);
+
+	if (!reason)
+		return UNDECIDED;
+	return s.redirect ? tc_redirect(ctx, s.redirect, reason) :
+			    tc_end(reason);
 }
 
 static __noinline int tc_not_ip(ctx_t *ctx, enum reason reason)
@@ -150,7 +171,8 @@ int seam6_ingress(ctx_t *ctx)
 	enum reason reason = framing_has_priority_tag(ctx) ?
 				     framing_strip_priority_tag(ctx) :
 				     framing_check(ctx);
-	__u32 tag, ifindex, mark = 0;
+	const struct dp_flow *flow = NULL;
+	__u32 tag, ifindex = 0;
 
 	if (reason && reason < FIRST_DROP &&
 	    (ctx->protocol == bpf_htons(ETH_TYPE_ISMP) || ismp_may_watch(ctx)))
@@ -164,20 +186,26 @@ int seam6_ingress(ctx_t *ctx)
 	if (tag & TAG_AGAIN && !fragment_cut(ctx))
 		return tc_end(DROP_REWRITE_FAILED);
 
-	ifindex = ctx_was_reassembled(ctx) ? 0 : flow_forward(ctx, &mark);
-	if (!ifindex && ctx_is_ip4(ctx))
-		ifindex = flow_forward_ip4(ctx, &mark);
-	if (!ifindex)
+	if (ctx_is_ip4(ctx))
+		ifindex = flow_forward_ip4(ctx, &flow);
+	else if (!ctx_was_reassembled(ctx))
+		ifindex = flow_forward(ctx, &flow);
+	if (flow && ifindex == DP_TO_GROUP) {
+		int verdict = tc_stream(ctx, flow);
+
+		if (verdict != UNDECIDED)
+			return verdict;
+		ifindex = 0;
+	}
+	if (!flow || !ifindex)
 		return tc_from_wire(ctx, tag);
 	if (ifindex == DP_TO_BOX)
 		return tc_end(PASS_LOCAL);
 	if (ifindex == DP_BY_KERNEL)
-		return tc_end(kernel_give_frame(ctx, mark) ?
+		return tc_end(kernel_give_frame(ctx, flow->mark) ?
 				      PASS_FIREWALL :
 				      DROP_REWRITE_FAILED);
-	count(FORWARD_UNICAST);
-	ctx_tag(ctx, ifindex, TAG_OURS);
-	return (int)bpf_redirect(ifindex, 0);
+	return tc_redirect(ctx, ifindex, FORWARD_UNICAST);
 }
 
 SEC("tc")

@@ -25,6 +25,7 @@ enum {
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
+	DP_TALLIES = 64, /* for each CPU */
 	DP_MAX_CLIENTS = 1024,
 	DP_MAX_SOURCES = 64,
 	DP_MAX_RESOLVERS = 8,
@@ -251,6 +252,7 @@ struct dp_flow {
 };
 
 #define DP_BY_KERNEL 0x80000000U /* beside an ifindex: see bpf/firewall/ */
+#define DP_TO_GROUP 0xfffffffeU
 #define DP_TO_BOX 0xffffffffU
 #define DP_NO_GROUP 0xffffffffU
 
@@ -287,6 +289,15 @@ struct dp_group {
 	union dp_group_route route; /* written by the controller */
 	__u64 packets;
 	struct dp_budget wrong_port;
+};
+
+/*
+ * Packets of a group that one CPU has not yet added to the group's count. The
+ * group's index picks the entry.
+ */
+struct dp_tally {
+	__u32 group;
+	__u32 packets;
 };
 
 /*

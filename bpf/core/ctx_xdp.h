@@ -88,6 +88,10 @@ static __always_inline long ctx_store_summed(ctx_t *ctx, __u32 off, void *from,
 	return ctx_store(ctx, off, from, len);
 }
 
+static __always_inline void ctx_sum(ctx_t *ctx, __be16 old, __be16 new)
+{
+}
+
 static __always_inline long ctx_resize(ctx_t *ctx, __u32 len)
 {
 	return bpf_xdp_adjust_tail(ctx, (int)(len - bpf_xdp_get_buff_len(ctx)));

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The flow cache: a direct-mapped array, one for each CPU, of the decisions
- * made lately. A hit costs no hash-map or trie look-up and no write to shared
- * memory.
+ * The flow cache: an array for each CPU of the decisions made lately. A hit
+ * costs no hash-map or trie look-up and no write to shared memory.
  *
  * An entry is good while its stamp is current. The stamp moves on when a table
  * changes in a way that matters, and also every 128 jiffies, so that each flow
@@ -61,31 +60,38 @@ static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
 			ip6_word(&ip->dst, 3));
 }
 
-/* Each hook has its own, since a packet may pass both. */
-static __always_inline struct dp_flow *flow_slot(const struct ip6_header *ip)
+/* A flow may be in this entry or in the one beside it. */
+static __always_inline __u32 flow_index(const struct ip6_header *ip)
 {
 	const struct dp_shared *state = slot(&shared, 0);
 	__u32 bits = state ? state->flow_bits : 0;
 
-	return table_slot(flows, (bpf_get_smp_processor_id() << bits |
-				  hash_addresses(ip) >> (32 - bits)) ^
-					 HOOK_IS_XDP);
+	/* A packet may pass both hooks. */
+	return (bpf_get_smp_processor_id() << bits |
+		hash_addresses(ip) >> (32 - bits)) ^
+	       HOOK_IS_XDP << 1;
 }
 
 static __always_inline bool flow_is_for(const struct dp_flow *flow,
 					__u32 arrival,
 					const struct ip6_header *ip)
 {
-	return flow->arrival == arrival && flow->stamp == flow_stamp() &&
-	       ip6_equal(&flow->dst, &ip->dst) &&
+	return flow->arrival == arrival && ip6_equal(&flow->dst, &ip->dst) &&
 	       ip6_equal(&flow->src, &ip->src);
 }
 
-static __always_inline bool flow_matches(const struct dp_flow *flow,
-					 const ctx_t *ctx,
-					 const struct ip6_header *ip)
+static __always_inline const struct dp_flow *
+flow_find(__u32 arrival, const struct ip6_header *ip)
 {
-	return flow_is_for(flow, flow_arrival(ctx_ifindex(ctx), false), ip);
+	__u32 index = flow_index(ip), stamp = flow_stamp();
+	const struct dp_flow *flow = table_slot(flows, index);
+
+	if (flow && flow->stamp == stamp && flow_is_for(flow, arrival, ip))
+		return flow;
+	flow = table_slot(flows, index ^ 1);
+	return flow && flow->stamp == stamp && flow_is_for(flow, arrival, ip) ?
+		       flow :
+		       NULL;
 }
 
 /* Asks the controller for a larger cache when this one is crowded. */
@@ -101,22 +107,32 @@ static __always_inline void flow_note_eviction(void)
 	bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
 }
 
+static __noinline bool flow_is_taken(const struct dp_flow *flow,
+				     const struct packet *p, __u32 arrival)
+{
+	return flow->stamp == p->stamp && !flow_is_for(flow, arrival, &p->ip);
+}
+
 /* Returns the entry for the caller to finish, or NULL if p's kind has none. */
 static __noinline struct dp_flow *flow_begin(const struct packet *p)
 {
+	__u32 arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4), index;
 	struct dp_flow *flow;
 
 	if (p->from_box || p->traced || port_is_headerless(p->port) ||
 	    p->is_dhcp || !flow_is_plain(&p->ip))
 		return NULL;
-	flow = flow_slot(&p->ip);
+	index = flow_index(&p->ip);
+	flow = table_slot(flows, index);
+	if (flow && flow_is_taken(flow, p, arrival))
+		flow = table_slot(flows, index ^ 1);
 	if (!flow)
 		return NULL;
-	if (flow->stamp == p->stamp)
+	if (flow_is_taken(flow, p, arrival))
 		flow_note_eviction();
 	flow->src = p->ip.src;
 	flow->dst = p->ip.dst;
-	flow->arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4);
+	flow->arrival = arrival;
 	flow->stamp = p->stamp;
 	return flow;
 }
@@ -161,24 +177,9 @@ static __always_inline void flow_store_local(const struct packet *p)
 	flow->in_lladdr = p->eth.dst;
 }
 
-/* The sender counts: a frame of our own may come back by the same port. */
-static __noinline void flow_recall_group(struct packet *p)
-{
-	const struct dp_flow *flow = flow_slot(&p->ip);
-
-	if (!flow || !flow_is_plain(&p->ip) ||
-	    !flow_matches(flow, p->ctx, &p->ip) ||
-	    !mac_equal(&flow->sender, &p->eth.src))
-		return;
-	p->recalled = true;
-	p->group = flow->group;
-	p->box_listens = flow->box_listens;
-}
-
 /* The rest of a hit, for a packet of `len` octets. */
 static __always_inline __u32 flow_follow(const struct dp_flow *flow, ctx_t *ctx,
-					 struct eth_header *eth, __u32 len,
-					 __u32 *mark)
+					 struct eth_header *eth, __u32 len)
 {
 	if (!mac_equal(&flow->in_lladdr, &eth->dst) ||
 	    mac_is_multicast(&eth->src))
@@ -188,10 +189,8 @@ static __always_inline __u32 flow_follow(const struct dp_flow *flow, ctx_t *ctx,
 	if (len > flow->mtu &&
 	    !ctx_segments_fit(ctx, flow->out_ifindex & ~DP_BY_KERNEL))
 		return 0;
-	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL) {
-		*mark = flow->mark;
+	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL)
 		return DP_BY_KERNEL;
-	}
 
 	eth->dst = flow->next_hop;
 	eth->src = flow->out_lladdr;
@@ -199,10 +198,11 @@ static __always_inline __u32 flow_follow(const struct dp_flow *flow, ctx_t *ctx,
 }
 
 /*
- * On a hit, returns DP_TO_BOX, or DP_BY_KERNEL and the mark, or readdresses the
- * frame for an ifindex.
+ * On a hit, gives the entry and returns DP_TO_BOX, DP_BY_KERNEL or DP_TO_GROUP.
+ * Or it readdresses the frame for the ifindex that it returns.
  */
-static __always_inline __u32 flow_forward(ctx_t *ctx, __u32 *mark)
+static __always_inline __u32 flow_forward(ctx_t *ctx,
+					  const struct dp_flow **hit)
 {
 	struct eth_header *eth = (void *)(long)ctx->data;
 	const struct ip6_header *ip = (void *)(eth + 1);
@@ -210,16 +210,15 @@ static __always_inline __u32 flow_forward(ctx_t *ctx, __u32 *mark)
 	__u32 len;
 
 	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
-	    eth->type != bpf_htons(ETH_TYPE_IP6) || !flow_is_plain(ip) ||
-	    ip6_is_multicast(&ip->dst))
+	    eth->type != bpf_htons(ETH_TYPE_IP6) || !flow_is_plain(ip))
 		return 0;
-	flow = flow_slot(ip);
-	if (!flow || !flow_matches(flow, ctx, ip))
-		return 0;
-
 	len = IP6_LEN + bpf_ntohs(ip->payload_len);
 	if ((ip->version & 0xf0) != IP6_VERSION ||
 	    ETH_LEN + len != ctx_len(ctx))
 		return 0;
-	return flow_follow(flow, ctx, eth, len, mark);
+	*hit = flow = flow_find(flow_arrival(ctx_ifindex(ctx), false), ip);
+	if (!flow)
+		return 0;
+	return ip6_is_multicast(&ip->dst) ? DP_TO_GROUP :
+					    flow_follow(flow, ctx, eth, len);
 }

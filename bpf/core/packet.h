@@ -21,6 +21,7 @@ struct packet {
 	bool is_nd;
 	bool astray; /* addressed to a node that is on another segment */
 	bool repeated; /* multicast that has been here a moment ago */
+	bool box_listens; /* to its group, which is above link scope */
 	bool traced;
 	bool released; /* it has waited for its next hop */
 	__u8 protocol; /* at l4; NEXT_NONE in a later fragment */
@@ -30,11 +31,6 @@ struct packet {
 	__u32 len; /* from the IP header on */
 	__u32 stamp; /* of the flow cache, from before any look-up */
 	struct icmp_header icmp; /* if ICMPv6, else zero */
-
-	/* Of multicast above link scope. */
-	__u32 group; /* its index in `groups`, or DP_NO_GROUP */
-	bool box_listens;
-	bool recalled; /* these come from the flow cache */
 
 	/* Of IPv4 and what goes with it: see ipv4/parse.h. */
 	bool is_ip4;

@@ -18,16 +18,13 @@ firewall_find_flow(const ctx_t *ctx)
 {
 	const struct eth_header *eth = (void *)(long)ctx->data;
 	const struct ip6_header *ip = (void *)(eth + 1);
-	__u32 arrival = flow_arrival(ctx->ingress_ifindex, false);
-	const struct dp_flow *flow;
 
 	if (ctx_is_ip4(ctx))
 		return flow_find_ip4(ctx, ctx->ingress_ifindex);
 	if ((void *)(ip + 1) > (void *)(long)ctx->data_end ||
 	    eth->type != bpf_htons(ETH_TYPE_IP6))
 		return NULL;
-	flow = flow_slot(ip);
-	return flow && flow_is_for(flow, arrival, ip) ? flow : NULL;
+	return flow_find(flow_arrival(ctx->ingress_ifindex, false), ip);
 }
 
 /* True if the flow cache has addressed the frame. */

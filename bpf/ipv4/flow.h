@@ -12,7 +12,6 @@ static __always_inline const struct dp_flow *flow_find_ip4(const ctx_t *ctx,
 	const struct eth_header *eth = (void *)(long)ctx->data;
 	const struct ip4_header *ip = (void *)(eth + 1);
 	const struct udp_header *udp = (void *)(ip + 1);
-	const struct dp_flow *flow;
 	struct ip6_header view;
 	__u32 len;
 
@@ -26,19 +25,18 @@ static __always_inline const struct dp_flow *flow_find_ip4(const ctx_t *ctx,
 		return NULL;
 	view.src = ip4_mapped(&ip->src);
 	view.dst = ip4_mapped(&ip->dst);
-	flow = flow_slot(&view);
-	return flow && flow_is_for(flow, flow_arrival(ifindex, true), &view) ?
-		       flow :
-		       NULL;
+	return flow_find(flow_arrival(ifindex, true), &view);
 }
 
 /* As flow_forward(), but short packets come padded. */
-static __noinline __u32 flow_forward_ip4(ctx_t *ctx, __u32 *mark)
+static __always_inline __u32 flow_forward_ip4(ctx_t *ctx,
+					      const struct dp_flow **hit)
 {
 	const struct dp_flow *flow = flow_find_ip4(ctx, ctx_ifindex(ctx));
 	struct eth_header *eth = (void *)(long)ctx->data;
 
+	*hit = flow;
 	if (!flow || (void *)(eth + 1) > (void *)(long)ctx->data_end)
 		return 0;
-	return flow_follow(flow, ctx, eth, ctx_len(ctx) - ETH_LEN, mark);
+	return flow_follow(flow, ctx, eth, ctx_len(ctx) - ETH_LEN);
 }

@@ -66,7 +66,7 @@ static __always_inline enum reason link_admit(struct packet *p)
 		reason = nd_check(p);
 	if (reason)
 		return reason;
-	if (!p->recalled && loop_is_own_frame(p))
+	if (loop_is_own_frame(p))
 		return DROP_OWN_FRAME;
 	if (packet_is(p, ND_RA))
 		reason = loop_check_ra(p);
@@ -90,8 +90,7 @@ static __always_inline enum reason link_proxy(struct packet *p)
 	if (reason)
 		return reason;
 	packet_blur(p);
-	if (!p->recalled)
-		neighbor_learn(p);
+	neighbor_learn(p);
 	report_hear(p);
 	if (p->is_nd && p->port->flags & PORT_ADVERTISES)
 		reason = router_hear(p);
@@ -148,8 +147,6 @@ static __always_inline enum reason link_ingress(struct packet *p)
 			return PASS_OTHER_HOST;
 		p->astray = true;
 	}
-	if (!reason && group_is_wide(p))
-		flow_recall_group(p);
 	packet_blur(p);
 	if (!proxied)
 		return reason ? PASS_NOT_PROXIED : link_routed(p);

@@ -16,6 +16,7 @@ enum {
 	ECHO_WINDOW = 1000,
 	ECHO_TURNS = 3, /* changes of port that are no coincidence */
 	ECHO_ANONYMOUS_TURNS = 64,
+	CONTEST_WINDOW = 3000, /* longer than a flow stays in the cache */
 };
 
 static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
@@ -186,5 +187,30 @@ static __noinline bool loop_is_echo(struct packet *p)
 		return false;
 	if (port_forwards(downstream))
 		loop_hold(p, downstream, HOLD_ECHO);
+	return true;
+}
+
+/*
+ * A stream in the flow cache is not checked for echoes. So it may be there only
+ * while it comes by one port, and all ports must look again when that ends.
+ */
+static __always_inline bool loop_is_contested(const struct packet *p)
+{
+	__u32 hash = hash_mix(hash_addresses(&p->ip), ~p->port->link);
+	struct dp_echo *echo = loop_echo(hash);
+	__u64 now = now_ms();
+
+	if (!echo)
+		return true;
+	if (echo->hash != hash || now > echo->first_seen + CONTEST_WINDOW)
+		*echo = (struct dp_echo){ now, hash, p->port->id, 0 };
+	if (echo->port == p->port->id && echo->turns)
+		return true;
+	echo->first_seen = now;
+	if (echo->port == p->port->id)
+		return false;
+	if (!echo->turns)
+		flow_invalidate();
+	echo->turns = 1;
 	return true;
 }

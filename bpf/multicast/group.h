@@ -9,7 +9,9 @@
  */
 #pragma once
 
+#include "link/loop.h"
 #include "multicast/flood.h"
+#include "multicast/stream.h"
 
 struct group_walk {
 	__u64 ports; /* the word of the set that has `next` */
@@ -34,37 +36,39 @@ static __always_inline bool group_is_wide(const struct packet *p)
 
 static __always_inline bool group_is_routed(const struct packet *p)
 {
-	return !(p->port->flags & PORT_PROXY);
+	return stream_is_routed(p->port);
 }
 
-static __noinline void group_find(struct packet *p)
+/* Returns the index of its route, and lets stream.h serve what follows. */
+static __noinline __u32 group_find(struct packet *p)
 {
 	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
-	const __u32 *index = table_find(group_index, &key);
+	const struct dp_local *local = local_find(p->port, &p->ip.dst);
+	const __u32 *found = table_find(group_index, &key);
 	struct dp_flow *flow;
+	__u32 index;
 
-	if (!index) {
+	if (!found) {
 		key.source = (struct ip6){};
-		index = table_find(group_index, &key);
+		found = table_find(group_index, &key);
 	}
-	p->group = index ? *index : DP_NO_GROUP;
-	p->box_listens = local_find(p->port, &p->ip.dst);
+	index = found ? *found : DP_NO_GROUP;
+	p->box_listens = local;
+	if (p->from_box || (local && local->port != p->port->id) ||
+	    (!group_is_routed(p) && loop_is_contested(p)))
+		return index;
 	flow = flow_begin(p);
 	if (flow) {
-		flow->group = p->group;
+		flow->group = index;
 		flow->sender = p->eth.src;
 		flow->box_listens = p->box_listens;
 	}
+	return index;
 }
 
-/* For the box, or for a device on top of the port. */
 static __always_inline bool group_needs_original(const struct packet *p)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return !state || (state->box_reports != state->box_reports_seen) |
-				 p->port->has_guests | p->box_listens |
-				 p->from_box;
+	return stream_is_kept(p->port, p->box_listens | p->from_box);
 }
 
 static __always_inline bool group_set_hop_limit(const struct packet *p,
@@ -92,21 +96,6 @@ static __always_inline void group_offer(struct group_walk *walk,
 		walk->redirect = out->ifindex;
 	else
 		copy_aim(&walk->copy, out);
-}
-
-static __always_inline __u64 set_word(const struct dp_port_set *set, __u32 id)
-{
-	return set->ports[id / 64 % (DP_MAX_PORTS / 64)];
-}
-
-static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
-{
-	return set_word(set, id) >> id % 64 & 1;
-}
-
-static __always_inline __u32 set_last(const struct dp_port_set *set)
-{
-	return set->first + set->span - 1;
 }
 
 /* Turns to the next port. False if there is none. */
@@ -184,35 +173,17 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set, __u32 id)
 	return walk.wanted ? REASON_NONE : DROP_NO_LISTENER;
 }
 
-static __always_inline enum reason group_redirect(struct packet *p,
-						  const struct dp_port *out)
-{
-	if (!out || !port_forwards(out) || !output_frame_fits(p, out) ||
-	    !output_header(p, &p->eth.dst, &out->lladdr) ||
-	    !group_set_hop_limit(p, p->ip.hop_limit - 1))
-		return PASS_TO_TC;
-	p->redirect = out->ifindex;
-	return REASON_NONE;
-}
-
 static __always_inline enum reason
 group_broadcast(struct packet *p, const struct dp_port_set *set)
 {
-	__u32 others = set->count - set_has(set, p->port->id);
-	struct mac group = mac_of_group(&p->ip.dst);
+	struct stream s = { p->port, set, .keeps = group_needs_original(p) };
 
-	if (!others || p->len > set->mtu ||
-	    ip6_multicast_scope(&p->ip.dst) <= set->boundary ||
-	    !mac_equal(&p->eth.dst, &group) || group_needs_original(p))
+	if (!stream_broadcast(p->ctx, &s))
 		return PASS_TO_TC;
-	if (others == 1 && set->fan != DP_MAX_FANS)
-		return group_redirect(p, port_get(set->first == p->port->id ?
-							  set_last(set) :
-							  set->first));
-	p->fan = ctx_fan(set->fan);
-	if (!p->fan || !group_set_hop_limit(p, p->ip.hop_limit - 1))
-		return PASS_TO_TC;
-	trace_fan(p, set);
+	p->redirect = s.redirect;
+	p->fan = s.fan;
+	if (s.fan)
+		trace_fan(p, set);
 	return REASON_NONE;
 }
 
@@ -252,19 +223,18 @@ static __always_inline enum reason group_check_route(const struct packet *p,
 
 static __noinline enum reason group_forward(struct packet *p)
 {
-	union dp_group_route route = { .set = p->port->domain };
 	enum reason reason = group_is_routed(p) ? group_check_routable(p) :
 						  REASON_NONE;
 	const struct dp_port_set *set;
+	union dp_group_route route;
 	struct dp_group *group;
+	__u32 index;
 
 	if (reason)
 		return reason;
-	if (!p->recalled)
-		group_find(p);
-	group = table_slot(groups, p->group);
-	if (group)
-		route.word = *(volatile __u64 *)&group->route.word;
+	index = group_find(p);
+	group = table_slot(groups, index);
+	route = group_route(p->port, group);
 	if (p->port->domain == DP_ROUTED_DOMAIN)
 		reason = group_check_route(p, group, route);
 	if (reason)
@@ -275,10 +245,8 @@ static __noinline enum reason group_forward(struct packet *p)
 		return DROP_NO_ROUTE;
 	reason = HOOK_IS_XDP ? group_broadcast(p, set) :
 			       group_copy_to_all(p, set, route.set);
-	barrier_var(
-		group); /* else clang tests a copy that the verifier loses */
-	if (group && reason != PASS_TO_TC)
-		__sync_fetch_and_add(&group->packets, 1);
+	if (reason != PASS_TO_TC)
+		stream_count(index);
 	if (reason)
 		return reason;
 	return group_is_routed(p) ? FORWARD_ROUTED : FORWARD_MULTICAST;

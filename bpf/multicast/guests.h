@@ -9,7 +9,7 @@
 
 #include "core/packet.h"
 
-static __noinline void guests_copy(ctx_t *ctx, bool solicitation)
+static __always_inline void guests_copy(ctx_t *ctx, bool solicitation)
 {
 	const struct dp_port *port = port_of_ifindex(ctx->ifindex);
 

@@ -12,10 +12,12 @@ struct {
 	__u64 ifindexes[MAX_PORTS];
 } settings;
 
-/* Copies go to all ports but the last, which gets the original. */
+/* The last port gets the original. With no port, that is the box. */
 SEC("tc")
 int forward(struct __sk_buff *ctx)
 {
+	if (!settings.count)
+		return TC_ACT_UNSPEC;
 	for (__u32 i = 0; i < MAX_PORTS; i++) {
 		struct eth_header *eth = (void *)(long)ctx->data;
 

@@ -39,6 +39,16 @@ def bare_tc(rig):
     xdp.bare_tc(rig.box, "in", rig.outs[:rig.traffic.ports])
 
 
+def idle_tc(rig):
+    xdp.bare_tc(rig.box, "in", [])
+
+
+def policy_routing(rig):
+    """With any rule, a burst no longer shares one route look-up."""
+    routing(rig)
+    rig.box.run("ip -6 rule add iif in lookup main")
+
+
 def filtering(set_up):
     """The same contender, under a home router's rules."""
     def with_rules(rig):

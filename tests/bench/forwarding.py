@@ -12,7 +12,7 @@ from rig import Rig, Traffic, annex
 
 XDP, TC = "seam6 XDP", "seam6 TC"
 ROUTING, BRIDGE, BARE = "kernel routing", "bridge", "bare redirect"
-BARE_TC = "bare TC"
+BARE_TC, POLICY = "bare TC", "policy routing"
 DROP, NOTHING = "drop", "no program"
 SEAM6 = {XDP: boxes.seam6("xdp"), TC: boxes.seam6("tc")}
 UNIT = "ns/packet"
@@ -69,9 +69,11 @@ def firewall(lab, rounds):
     """unicast through conntrack and a forward chain"""
     rigs = build(lab, Traffic(plan.host(0)), {
         TC: boxes.filtering(boxes.seam6("tc", keys="firewall = yes")),
-        ROUTING: boxes.filtering(boxes.routing), DROP: boxes.drop})
+        ROUTING: boxes.filtering(boxes.routing),
+        POLICY: boxes.filtering(boxes.policy_routing), DROP: boxes.drop})
     got = net_figures("unicast, firewall, 64 octets", race(rigs, rounds), rigs)
-    got[TC].dearer(got[ROUTING], ROUTING)
+    for peer in ROUTING, POLICY:
+        got[TC].dearer(got[peer], peer)
     return got.values()
 
 
@@ -80,10 +82,12 @@ def ipv4(lab, rounds):
     with (inner := annex(lab)).stack:
         rigs = build(inner, Traffic(plan.HOST_4), {
             XDP: boxes.seam6_4("xdp"), TC: boxes.seam6_4("tc"),
-            ROUTING: boxes.routing_4, DROP: boxes.drop})
+            ROUTING: boxes.routing_4, BARE_TC: boxes.bare_tc,
+            DROP: boxes.drop})
         got = net_figures("IPv4, 64 octets", race(rigs, rounds), rigs)
     for name in SEAM6:
         got[name].faster(got[ROUTING])
+    got[TC].dearer(got[BARE_TC], BARE_TC)
     yield from got.values()
 
     rigs = build(lab, Traffic(plan.HOST_4), {
@@ -186,10 +190,10 @@ def not_ours(lab, rounds):
         with (inner := annex(lab)).stack:
             samples = race(build(
                 inner, Traffic(destination),
-                {**SEAM6, NOTHING: lambda rig: None}, boxes.local_socket),
-                rounds)
+                {**SEAM6, NOTHING: lambda rig: None, BARE_TC: boxes.idle_tc},
+                boxes.local_socket), rounds)
         got = figures(f"{kind} to the box, rig included", UNIT, samples)
-        for name in SEAM6:
+        for name in *SEAM6, BARE_TC:
             added = statistics.median(less(samples[name], samples[NOTHING]))
             got[name].comparisons.append(f"{added:.1f} ns added")
         yield from got.values()

@@ -72,6 +72,7 @@ def test_fragments_that_a_bridge_has_reassembled(auto_lab):
     assert home.a.pings(home.b.global_, "-s 1400")
     assert IPv6ExtHdrFragment not in tap.wait(ICMPv6EchoRequest)
     home.router.ip("link set wan mtu 1280")
+    home.far.ip("link set eth mtu 1280")
     home.a.ip(f"route add {FAR} via {home.router.link_local()} dev eth "
               "mtu 1280")
     assert home.a.pings(FAR, "-s 1400")

@@ -42,6 +42,8 @@ struct datapath {
 	struct dp_shared *shared; /* likewise */
 	struct table flows, group_index, groups, port_sets;
 	struct dp_group *first_groups, *more_groups; /* mapped likewise */
+	struct dp_tally *tallies; /* the map itself */
+	size_t tally_count;
 	struct group_table *group_table;
 	struct set_table *set_table;
 	struct fan *fans;

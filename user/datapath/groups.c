@@ -57,6 +57,22 @@ static struct dp_group *entry(const struct datapath *dp, uint32_t index)
 		       &dp->more_groups[index];
 }
 
+/* What the CPUs have yet to add to the entry's count. */
+static uint64_t tallied(const struct datapath *dp, uint32_t index)
+{
+	uint64_t packets = 0;
+
+	for (size_t i = index % DP_TALLIES; i < dp->tally_count;
+	     i += DP_TALLIES) {
+		struct dp_tally tally =
+			*(volatile struct dp_tally *)&dp->tallies[i];
+
+		if (tally.group == index)
+			packets += tally.packets;
+	}
+	return packets;
+}
+
 /* Well before it is full, so that a freed index still gets its rest. */
 static void make_room(struct datapath *dp)
 {
@@ -86,7 +102,9 @@ static struct group *add(struct datapath *dp, const struct dp_group_key *key,
 	do
 		table->cursor = (table->cursor + 1) % table->size;
 	while (table->taken[table->cursor]);
-	*entry(dp, table->cursor) = (struct dp_group){ .route = route };
+	*entry(dp, table->cursor) = (struct dp_group){
+		.route = route, .packets = -tallied(dp, table->cursor)
+	};
 	if (!table_write(dp, &dp->group_index, key, &table->cursor))
 		return NULL;
 
@@ -143,7 +161,8 @@ uint64_t datapath_group_packets(const struct datapath *dp,
 	const struct group *group = find(dp, key);
 
 	return group ? __atomic_load_n(&entry(dp, group->index)->packets,
-				       __ATOMIC_RELAXED) :
+				       __ATOMIC_RELAXED) +
+			       tallied(dp, group->index) :
 		       0;
 }
 

@@ -145,6 +145,8 @@ static bool set_sizes(struct datapath *dp, const struct datapath_limits *limits)
 		    cpu_count() << flow_bits(limits)) &&
 	       !bpf_map__set_max_entries(dp->bpf->maps.members,
 					 limits->members) &&
+	       !bpf_map__set_max_entries(dp->bpf->maps.tallies,
+					 cpu_count() * DP_TALLIES) &&
 	       PLAN(dp, group_index, FIRST_ENTRIES, limits->groups) &&
 	       PLAN(dp, groups, FIRST_ENTRIES, limits->groups) &&
 	       PLAN(dp, port_sets, FIRST_ENTRIES, sets);
@@ -219,7 +221,9 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	dp->ports = memory_of(bpf->maps.ports);
 	dp->shared = memory_of(bpf->maps.shared);
 	dp->first_groups = memory_of(bpf->maps.groups);
-	if (!dp->ports || !dp->shared || !dp->first_groups)
+	dp->tallies = memory_of(bpf->maps.tallies);
+	dp->tally_count = bpf_map__max_entries(bpf->maps.tallies);
+	if (!dp->ports || !dp->shared || !dp->tallies || !dp->first_groups)
 		return false;
 	dp->shared->layout = DP_LAYOUT;
 	dp->shared->flow_bits = FIRST_FLOW_BITS;
@@ -244,6 +248,8 @@ void datapath_close(struct datapath *dp)
 		munmap(dp->ports, size_of(dp->bpf->maps.ports));
 	if (dp->shared)
 		munmap(dp->shared, size_of(dp->bpf->maps.shared));
+	if (dp->tallies)
+		munmap(dp->tallies, size_of(dp->bpf->maps.tallies));
 	if (dp->first_groups)
 		munmap(dp->first_groups, size_of(dp->groups.first));
 	if (dp->more_groups)

@@ -1,0 +1,229 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * A stream's packets that need nothing but to be sent on: the usual case, and
+ * so the one that the flow cache serves. All others are for group.h.
+ */
+#pragma once
+
+#include "core/flow.h"
+
+enum {
+	STREAM_SPAN = 32, /* the widest set that TC serves here */
+	TALLY_MOST = 1 << 20,
+};
+
+struct stream {
+	const struct dp_port *port;
+	const struct dp_port_set *set;
+	bool keeps; /* the original is for the box, or for a device on top */
+
+	/* What the hook is to do with the original, if not to pass it. */
+	__u32 redirect;
+	void *fan;
+};
+
+static __always_inline __u64 set_word(const struct dp_port_set *set, __u32 id)
+{
+	return set->ports[id / 64 % (DP_MAX_PORTS / 64)];
+}
+
+static __always_inline bool set_has(const struct dp_port_set *set, __u32 id)
+{
+	return set_word(set, id) >> id % 64 & 1;
+}
+
+static __always_inline __u32 set_last(const struct dp_port_set *set)
+{
+	return set->first + set->span - 1;
+}
+
+static __always_inline bool stream_is_routed(const struct dp_port *port)
+{
+	return !(port->flags & PORT_PROXY);
+}
+
+static __always_inline bool stream_is_kept(const struct dp_port *port,
+					   bool box_listens)
+{
+	const struct dp_shared *state = slot(&shared, 0);
+
+	return !state || (state->box_reports != state->box_reports_seen) |
+				 port->has_guests | box_listens;
+}
+
+/* A group without a route goes by its domain's own set. */
+static __always_inline union dp_group_route
+group_route(const struct dp_port *port, const struct dp_group *group)
+{
+	union dp_group_route route = { .set = port->domain };
+
+	if (group)
+		route.word = *(const volatile __u64 *)&group->route.word;
+	return route;
+}
+
+/* CPUs that forward one group would otherwise all write to one word. */
+static __always_inline void stream_count(__u32 index)
+{
+	struct dp_tally *tally = slot(&tallies,
+				      bpf_get_smp_processor_id() * DP_TALLIES +
+					      index % DP_TALLIES);
+	struct dp_group *group;
+
+	if (!tally || index == DP_NO_GROUP)
+		return;
+	if (tally->group == index && tally->packets < TALLY_MOST) {
+		tally->packets++;
+		return;
+	}
+	group = table_slot(groups, tally->group);
+	if (group)
+		__sync_fetch_and_add(&group->packets, tally->packets);
+	*tally = (struct dp_tally){ index, 1 };
+}
+
+/* NULL if the frame is too short. A helper that changes it voids this. */
+static __always_inline struct eth_header *stream_frame(const ctx_t *ctx)
+{
+	struct eth_header *eth = (void *)(long)ctx->data;
+
+	return (void *)(eth + 1) + IP6_LEN <= (void *)(long)ctx->data_end ?
+		       eth :
+		       NULL;
+}
+
+static __always_inline struct ip6_header *stream_ip(struct eth_header *eth)
+{
+	return (void *)(eth + 1);
+}
+
+static __always_inline void stream_add_hops(ctx_t *ctx, const struct stream *s,
+					    struct ip6_header *ip, int hops)
+{
+	__u8 old = ip->hop_limit;
+
+	if (!stream_is_routed(s->port))
+		return;
+	ip->hop_limit = old + hops;
+	ctx_sum(ctx, bpf_htons(old), bpf_htons(ip->hop_limit));
+}
+
+/* Whether all ports of the set take the frame as it is. */
+static __always_inline bool
+stream_suits(const ctx_t *ctx, const struct stream *s, struct eth_header *eth)
+{
+	const struct ip6 *group = &stream_ip(eth)->dst;
+	struct mac lladdr = mac_of_group(group);
+
+	return ctx_len(ctx) - ETH_LEN <= s->set->mtu &&
+	       ip6_multicast_scope(group) > s->set->boundary &&
+	       mac_equal(&eth->dst, &lladdr);
+}
+
+/* XDP's way. False leaves the frame as it came. */
+static __always_inline bool stream_broadcast(ctx_t *ctx, struct stream *s)
+{
+	const struct dp_port_set *set = s->set;
+	__u32 others = set->count - set_has(set, s->port->id);
+	struct eth_header *eth = stream_frame(ctx);
+	const struct dp_port *out;
+
+	if (!eth || !others || s->keeps || set->fan == DP_MAX_FANS ||
+	    !stream_suits(ctx, s, eth))
+		return false;
+	if (others == 1) {
+		out = port_get(set->first == s->port->id ? set_last(set) :
+							   set->first);
+		if (!out || !port_forwards(out))
+			return false;
+		eth->src = out->lladdr;
+		s->redirect = out->ifindex;
+	} else if (!(s->fan = ctx_fan(set->fan))) {
+		return false;
+	}
+	stream_add_hops(ctx, s, stream_ip(eth), -1);
+	return true;
+}
+
+/* Readdresses the frame for a port. Returns its ifindex, or 0 to skip it. */
+static __always_inline __u32 stream_aim(ctx_t *ctx, const struct stream *s,
+					__u32 id)
+{
+	const struct dp_port *out = port_get(id);
+	struct eth_header *eth = stream_frame(ctx);
+
+	if (!out || !eth || !set_has(s->set, id) || id == s->port->id ||
+	    !port_forwards(out))
+		return 0;
+	eth->src = out->lladdr;
+	return out->ifindex;
+}
+
+/* TC's way. The last port gets the original, unless that is kept. */
+static __always_inline enum reason stream_copy(ctx_t *ctx, struct stream *s,
+					       const struct mac *sender)
+{
+	struct eth_header *eth = stream_frame(ctx);
+	__u32 id = s->set->first, last = set_last(s->set);
+
+	if (!eth || s->set->span > STREAM_SPAN || !stream_suits(ctx, s, eth))
+		return REASON_NONE;
+	if (s->set->count == set_has(s->set, s->port->id))
+		return DROP_NO_LISTENER;
+	if (last == s->port->id)
+		last--;
+	stream_add_hops(ctx, s, stream_ip(eth), -1);
+	for (int i = 0; i < STREAM_SPAN && id < last + s->keeps; i++) {
+		__u32 ifindex = stream_aim(ctx, s, id++);
+
+		if (ifindex && ctx_copy_to(ctx, ifindex, TAG_OURS))
+			count(COPY_FAILED);
+	}
+	s->redirect = s->keeps ? 0 : stream_aim(ctx, s, last);
+	eth = stream_frame(ctx);
+	if (eth && !s->redirect) {
+		eth->src = *sender;
+		stream_add_hops(ctx, s, stream_ip(eth), 1);
+	}
+	return FORWARD_MULTICAST;
+}
+
+/*
+ * Takes a frame whose flow is in the cache. REASON_NONE if it needs more, and
+ * is then as it came. The sender counts, since our own frames may come back.
+ */
+static __always_inline enum reason
+stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
+{
+	const __u32 index = flow->group;
+	const struct dp_group *group = table_slot(groups, index);
+	struct eth_header *eth = stream_frame(ctx);
+	struct mac sender = flow->sender;
+	union dp_group_route route;
+	enum reason reason;
+
+	s->port = port_of_ifindex(ctx_ifindex(ctx));
+	if (!s->port || !eth || !mac_equal(&eth->src, &sender) ||
+	    ctx_len(ctx) - ETH_LEN > s->port->mtu ||
+	    (stream_is_routed(s->port) && stream_ip(eth)->hop_limit <= 1))
+		return REASON_NONE;
+	route = group_route(s->port, group);
+	if (s->port->domain == DP_ROUTED_DOMAIN &&
+	    (!group || route.iif != s->port->id || route.flags & GROUP_COPY))
+		return REASON_NONE;
+	s->set = table_slot(port_sets, route.set);
+	if (!s->set)
+		return REASON_NONE;
+	s->keeps = stream_is_kept(s->port, flow->box_listens);
+	if (!HOOK_IS_XDP)
+		reason = stream_copy(ctx, s, &sender);
+	else if (stream_broadcast(ctx, s))
+		reason = FORWARD_MULTICAST;
+	else
+		return PASS_TO_TC;
+	if (reason)
+		stream_count(index);
+	return reason == FORWARD_MULTICAST && stream_is_routed(s->port) ?
+		       FORWARD_ROUTED :
+		       reason;
+}
