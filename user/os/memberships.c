@@ -88,9 +88,12 @@ void memberships_visit(uint32_t ifindex,
 	}
 	if (file)
 		fclose(file);
-	HASH_ITER(hh, groups, group, next) {
+	group = groups;
+	HASH_CLEAR(hh, groups);
+	for (; group; group = next) {
 		if (group->any)
 			each(ctx, &group->address, &(struct ip6){ 0 });
-		HASH_FREE(groups, group);
+		next = group->hh.next;
+		free(group);
 	}
 }

@@ -191,4 +191,5 @@ Test(pim_chaos, hard_cases)
 	run(10412); /* the same, and the loser has another way to the source */
 	run(1064); /* only the loser of an Assert keeps its winner joined */
 	run(4828);
+	run(2829); /* both trees on one LAN, and only one forwarder */
 }

@@ -8,7 +8,29 @@
  */
 #include "proto/pim/internal.h"
 
+#define ASSERT_WAIT (3 * SECOND) /* after our Join, if one is to come at all \
+				  */
+
 enum { POLLS_PER_KEEPALIVE = 10 };
+
+/*
+ * Where both trees come over one LAN from different routers, the RFC waits for
+ * their Assert before it serves those who joined the source alone. None comes
+ * if the shared tree's router has the packets from that very LAN.
+ */
+static bool awaits_assert(const struct pim_source *source,
+			  const struct pim_olists *olists)
+{
+	const struct pim_tree *tree = &source->tree;
+
+	if (source->spt || !tree->up.life ||
+	    tree->rpf.port != tree->group->star.rpf.port)
+		return false;
+	FOR_EACH_PORT(id, &olists->inherited)
+		if (id != tree->rpf.port && !port_set_has(&olists->rpt, id))
+			return true;
+	return false;
+}
 
 /* Update_SPTbit: whether a packet on RPF_interface(S) would set the bit. */
 bool pim_spt_is_ready(const struct pim_source *source,
@@ -22,7 +44,9 @@ bool pim_spt_is_ready(const struct pim_source *source,
 	return tree->rpf.connected || tree->rpf.port != star->rpf.port ||
 	       port_set_is_empty(&olists->rpt) ||
 	       (upstream && upstream == pim_rpf_prime(star)) ||
-	       pim_assert_winner(tree, tree->rpf.port);
+	       pim_assert_winner(tree, tree->rpf.port) ||
+	       (source->assert_wait &&
+		source->assert_wait <= tree->pim->timers->now);
 }
 
 void pim_set_spt(struct pim_source *source)
@@ -247,10 +271,19 @@ static void install(struct pim_source *source, const struct pim_route *route)
 void pim_route_update(struct pim_source *source,
 		      const struct pim_olists *olists)
 {
-	struct pim_route route = wanted_route(source, olists);
+	struct pim *pim = source->tree.pim;
+	msec_t now = pim->timers->now;
+	struct pim_route route;
 
+	if (!awaits_assert(source, olists))
+		source->assert_wait = 0;
+	else if (!source->assert_wait)
+		source->assert_wait = now + ASSERT_WAIT;
+	route = wanted_route(source, olists);
 	if (source->tree.up.joined || source->keepalive || source->active)
 		install(source, &route);
 	else
 		pim_route_delete(source);
+	if (source->assert_wait > now)
+		pim_timer_lower(pim, &source->poll, source->assert_wait - now);
 }

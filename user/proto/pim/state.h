@@ -173,6 +173,8 @@ struct pim_source {
 
 	bool spt; /* SPTbit(S,G) */
 	bool on_rpt; /* packets have been coming down the shared tree */
+	msec_t assert_wait; /* until then only an Assert sets the SPT bit; or 0
+			     */
 	bool decapsulating; /* we are the RP and forward its Registers */
 	struct pim_handover *handover;
 

@@ -10,10 +10,10 @@
 enum { RP_MAX_MAPPINGS = 1024 };
 
 struct rp_mapping {
-	struct prefix groups;
+	msec_t expires;
 	struct ip6 rp;
 	struct ip6 bsr; /* which told of it */
-	msec_t expires;
+	struct prefix groups;
 	uint8_t zone; /* a scope, or 0 for the whole domain */
 	uint8_t priority; /* lower wins */
 	uint8_t hash_len; /* of the mask */
