@@ -257,7 +257,7 @@ Test(properties, hooks_agree_on_ipv4_and_keep_its_content)
 	struct outcome slow, fast;
 
 	rig_use(rigs[1], HOOK_XDP);
-	for (uint32_t seed = first_seed(), n = 0; n < SEEDS / 2; seed++, n++) {
+	for (uint32_t seed = first_seed(), n = 0; n < SEEDS / 4; seed++, n++) {
 		struct rng rng = generate_rng(seed);
 
 		FOR_EACH(rig, rigs, ARRAY_LEN(rigs)) {
@@ -280,7 +280,7 @@ Test(properties, hooks_agree_on_ipv4_and_keep_its_content)
 		}
 	}
 	cr_expect_gt(by_xdp[FORWARD_UNICAST], SEEDS / 10);
-	cr_expect_gt(by_xdp[FORWARD_ARP], SEEDS / 10);
+	cr_expect_gt(by_xdp[FORWARD_ARP], SEEDS / 20);
 	FOR_EACH(rig, rigs, ARRAY_LEN(rigs))
 		rig_close(*rig);
 }

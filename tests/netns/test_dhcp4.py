@@ -3,7 +3,6 @@
 
 import signal
 
-import pytest
 from scapy.layers.dhcp import BOOTP, DHCP
 from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import Ether
@@ -76,22 +75,21 @@ def message(node, op, to="ff:ff:ff:ff:ff:ff", address="255.255.255.255",
             DHCP(options=[("message-type", op), "end"]))
 
 
-@pytest.mark.parametrize("to_client", [True, False])
-def test_a_server_may_ignore_the_broadcast_flag(lab, to_client):
-    home = Home4(lab, lab.cable).start()
+def test_a_server_may_ignore_the_broadcast_flag(auto_lab):
+    home = Home4(auto_lab, auto_lab.cable).start()
     server, client = Tap(home.router), Tap(home.a)
     chaddr = bytes.fromhex(home.a.mac().replace(":", ""))
     client.send(message(home.a, 1, chaddr=chaddr))
-    request = server.wait(BOOTP)
-    offer = message(home.router, 2, home.a.mac() if to_client else request.src,
-                    A4, chaddr=chaddr, yiaddr=A4)
-    server.send(offer)
+    for to in home.a.mac(), server.wait(BOOTP).src:
+        offer = message(home.router, 2, to, A4, chaddr=chaddr, yiaddr=A4)
+        server.send(offer)
     offer.src, offer.dst = home.box.mac("eth0"), home.a.mac()
-    assert bytes(client.wait(BOOTP)) == bytes(offer)
+    wait_for(lambda: list(map(bytes, client.frames(BOOTP))) ==
+             [bytes(offer)] * 2)
 
 
-def test_ra_guard_stops_a_server_downstream(lab):
-    home = Home4(lab).start("ra-guard = yes")
+def test_ra_guard_stops_a_server_downstream(auto_lab):
+    home = Home4(auto_lab).start("ra-guard = yes")
     events = home.seam6.monitor()
     number(home.b, NET + "254")
     Dnsmasq(home.b, f"--dhcp-host={home.a.mac()},{RESERVED}")

@@ -46,8 +46,8 @@ def test_the_rules_hold_also_without_the_controller(lab):
     assert_rules_hold(home, NET + "12")
 
 
-def test_whole_frames(lab):
-    home = guarded(lab)
+def test_whole_frames(auto_lab):
+    home = guarded(auto_lab)
     assert home.a.pings(ROUTER4)
     out, host = Tap(home.router), Tap(home.a)
     packets = [IP(src=A4, dst=ROUTER4, ttl=ttl, tos=4, id=ttl) /
@@ -126,16 +126,13 @@ def test_the_kernel_is_left_as_it_was(auto_lab, routes):
     assert kernel_state(home.box) == before
 
 
-def test_it_follows_others_who_turn_forwarding_on_and_off(auto_lab):
-    home = guarded(auto_lab)
+def test_an_ipv4_table_and_others_who_turn_forwarding_on_and_off(auto_lab):
+    home = Home4(auto_lab)
+    nft(home.box, RULES.replace("inet", "ip"))
+    assert "firewall = yes" in home.numbered().seam6.log()
+    home.seam6.reload(PROXY + IPV4 + ON)
     for value in 1, 0:
         set_ipv4(home.box, "ip_forward", value)
         wait_for(lambda: ("prohibit" in kernel_state(home.box)[0]) != value)
         wait_for(lambda: home.a.pings(FAR4, wait=1))
         assert_rules_hold(home)
-
-
-def test_a_skipped_ipv4_chain_is_warned_of(auto_lab):
-    home = Home4(auto_lab)
-    nft(home.box, RULES.replace("inet", "ip"))
-    assert "firewall = yes" in home.start().seam6.log()

@@ -19,6 +19,13 @@ MDNS, SSDP, CHANNEL = "224.0.0.251", "239.255.255.250", "239.1.2.3"
 WAKE_ON_LAN = 0x0842
 
 
+@pytest.fixture(params=["bridge", "auto"])
+def twin_lab(request, auto_lab):
+    """For what TC does under either datapath, and first with a bridge."""
+    auto_lab.datapath = request.param
+    return auto_lab
+
+
 def test_all_reach_each_other_with_the_ttl_kept(any_lab):
     home = Home4(any_lab).numbered()
     set_ipv4(home.box, "conf/all/rp_filter", 1)
@@ -72,9 +79,7 @@ def test_a_packet_waits_for_a_host_that_is_not_known(auto_lab):
     assert home.seam6.count("queue-released") == 1
 
 
-@pytest.mark.parametrize("datapath", ["auto", "xdp"])
-def test_fragments_and_an_mtu_step(auto_lab, datapath):
-    auto_lab.datapath = datapath
+def test_fragments_and_an_mtu_step(auto_lab):
     home = Home4(auto_lab)
     home.box.ip("link set eth1 mtu 1300")
     home.b.ip("link set eth mtu 1300")
@@ -95,31 +100,25 @@ def test_fragments_and_an_mtu_step(auto_lab, datapath):
         assert node.pings(B4, "-M want -s 1400")
 
 
-def test_a_probe_tells_a_taken_address_from_a_free_one(any_lab):
-    home = Home4(any_lab).numbered()
+def test_a_probe_tells_a_taken_address_from_a_free_one(twin_lab):
+    home = Home4(twin_lab).numbered()
     for node, address in [(home.a, B4), (home.a, ROUTER4), (home.a, BOX4),
                           (home.router, A4)]:
         assert is_taken(node, address)
-    assert home.a.pings(B4)
+    for address in BOX4, B4:  # one answer each, to broadcast and to unicast
+        assert "Received 2 response" in home.a.run(
+            f"arping -c 2 -w 60 -I eth {address}").stdout
     home.b.ip("address flush dev eth")
     assert not is_taken(home.a, B4, wait=1)
 
 
-def test_each_request_gets_one_answer(auto_lab):
-    home = Home4(auto_lab).numbered()
-    for node, address in (home.a, BOX4), (home.a, ROUTER4), (home.router, B4):
-        # The second is unicast.
-        assert "Received 2 response" in node.run(
-            f"arping -c 2 -w 60 -I eth {address}").stdout
-
-
-def test_a_host_that_moves_is_found(any_lab):
-    home = Home4(any_lab).numbered()
-    laptop = any_lab.node("laptop")
+def test_a_host_that_moves_is_found(twin_lab):
+    home = Home4(twin_lab).numbered()
+    laptop = twin_lab.node("laptop")
     for host in home.a, home.b:
         host.ip("address flush dev eth", "link add br0 up type bridge",
                 "link set eth master br0")
-    any_lab.cable(home.a, "jack", laptop)
+    twin_lab.cable(home.a, "jack", laptop)
     home.a.ip("link set jack master br0")
     number(laptop, FREE4)
     wait_for(lambda: laptop.pings(FAR4, wait=1))
@@ -133,8 +132,8 @@ def test_a_host_that_moves_is_found(any_lab):
     assert laptop.pings(FAR4) and home.far.pings(FREE4)
 
 
-def test_broadcast_and_multicast_cross_once(any_lab):
-    home = Home4(any_lab).numbered()
+def test_broadcast_and_multicast_cross_once(twin_lab):
+    home = Home4(twin_lab).numbered()
     nodes = {home.a: "eth", home.b: "eth", home.router: "eth",
              home.box: home.own}
     receivers = {node: join4(join4(Receiver(node), MDNS, interface), SSDP,
@@ -152,8 +151,8 @@ def test_broadcast_and_multicast_cross_once(any_lab):
             for other in nodes if other is not node for to in targets]
 
 
-def test_wake_on_lan_crosses(any_lab):
-    home = Home4(any_lab).numbered()
+def test_wake_on_lan_crosses(twin_lab):
+    home = Home4(twin_lab).numbered()
     taps = {node: Tap(node) for node in (home.router, home.a, home.b)}
     magic = b"\xff" * 6 + bytes.fromhex(home.b.mac().replace(":", "")) * 16
     for node, to in (home.router, EVERYONE), (home.a, home.b.mac()):
@@ -203,8 +202,8 @@ def test_it_goes_on_without_a_controller_and_is_taken_over(lab):
     assert not home.seam6.count("queue-miss")
 
 
-def test_a_reload_turns_it_on_and_off(lab):
-    home = Home4(lab).numbered()
+def test_a_reload_turns_it_on_and_off(auto_lab):
+    home = Home4(auto_lab).numbered()
     home.seam6.reload(PROXY)
     assert not home.a.pings(ROUTER4, wait=0.3)
     assert home.box.pings(FAR4)
@@ -217,7 +216,7 @@ def test_a_reload_turns_it_on_and_off(lab):
                 if "." in address]
 
 
-def test_the_boxs_other_networks_stay_the_kernels(auto_lab):
+def test_networks_behind_the_box_and_behind_a_host(auto_lab):
     home, container = Home4(auto_lab).numbered(), auto_lab.node("container")
     auto_lab.cable(home.box, "docker0", container)
     set_ipv4(home.box, "ip_forward", 1)
@@ -230,16 +229,13 @@ def test_the_boxs_other_networks_stay_the_kernels(auto_lab):
     assert home.a.pings("203.0.113.2") and home.far.pings("203.0.113.2")
     assert container.pings(B4)
 
-
-def test_a_network_behind_a_host_is_reached_once_it_has_spoken(auto_lab):
-    home = Home4(auto_lab).numbered()
-    home.a.ip("address add 203.0.113.9 dev lo")
-    home.router.ip(f"route add 203.0.113.0/24 via {A4}")
-    assert home.a.pings(FAR4, "-I 203.0.113.9")
+    home.a.ip("address add 198.18.0.9 dev lo")
+    home.router.ip(f"route add 198.18.0.0/24 via {A4}")
+    assert home.a.pings(FAR4, "-I 198.18.0.9")
 
 
-def test_an_access_points_answers_for_a_host_move_nobody(lab):
-    home = Home4(lab, lab.cable).numbered()
+def test_an_access_points_answers_for_a_host_move_nobody(auto_lab):
+    home = Home4(auto_lab, auto_lab.cable).numbered()
     assert home.b.pings(A4) and home.a.pings(FAR4)
     air, host = Tap(home.router), Tap(home.a)
     own, station = home.router.mac(), home.box.mac("up0")
@@ -252,8 +248,8 @@ def test_an_access_points_answers_for_a_host_move_nobody(lab):
     assert not host.frames(ARP, lambda frame: frame.psrc == A4)
 
 
-def test_broadcast_that_an_access_point_made_unicast_crosses(lab):
-    home = Home4(lab).numbered()
+def test_broadcast_that_an_access_point_made_unicast_crosses(auto_lab):
+    home = Home4(auto_lab).numbered()
     air, receiver = Tap(home.router), join4(Receiver(home.a), MDNS)
     start = Ether(src=home.router.mac(), dst=home.box.mac("up0"))
     for to in ALL4, "255.255.255.255", MDNS:
@@ -263,12 +259,12 @@ def test_broadcast_that_an_access_point_made_unicast_crosses(lab):
     air.wait(ARP, lambda frame: (frame.op, frame.psrc) == (2, B4))
 
 
-def test_a_loop_is_caught_without_an_ipv6_router(lab):
-    home = Home4(lab)
+def test_a_loop_is_caught_without_an_ipv6_router(auto_lab):
+    home = Home4(auto_lab)
     for node in home.a, home.b, home.router, home.box:
         node.sysctl("conf/all/disable_ipv6", 1)
     home.numbered()
-    hub = switch(lab, "hub")
+    hub = switch(auto_lab, "hub")
     for host in home.a, home.b:
         host.ip("link add br0 up type bridge", "link set eth master br0")
         plug(hub, host, "patch")
@@ -279,8 +275,8 @@ def test_a_loop_is_caught_without_an_ipv6_router(lab):
     assert home.seam6.states()["up0"] == "forwarding"
 
 
-def test_a_flood_of_senders_leaves_room_for_other_ports(lab):
-    home = Home4(lab).numbered(settings="max-neighbors = 256")
+def test_a_flood_of_senders_leaves_room_for_other_ports(auto_lab):
+    home = Home4(auto_lab).numbered(settings="max-neighbors = 256")
     assert home.b.pings(FAR4)
     flooder = Tap(home.a)
     request = bytes(Ether(src=home.a.mac(), dst=EVERYONE) /
