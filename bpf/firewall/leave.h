@@ -27,17 +27,19 @@ firewall_find_flow(const ctx_t *ctx)
 	return flow_find(flow_arrival(ctx->ingress_ifindex, false), ip);
 }
 
-/* True if the flow cache has addressed the frame. */
+/*
+ * True if the flow cache has addressed the frame. With one direct write in the
+ * egress program, the kernel would unshare every clone before it runs.
+ */
 static __noinline bool firewall_leave_cached(ctx_t *ctx)
 {
 	const struct dp_flow *flow = firewall_find_flow(ctx);
-	struct eth_header *eth = (void *)(long)ctx->data;
 
-	if (!flow || flow->out_ifindex != (DP_BY_KERNEL | ctx->ifindex) ||
-	    (void *)(eth + 1) > (void *)(long)ctx->data_end || ctx->tc_index)
-		return false;
-	eth->dst = flow->next_hop;
-	return kernel_take(ctx, ETH_LEN, flow->mark);
+	return flow && flow->out_ifindex == (DP_BY_KERNEL | ctx->ifindex) &&
+	       !ctx->tc_index &&
+	       !ctx_store(ctx, 0, (void *)&flow->next_hop,
+			  sizeof(struct mac)) &&
+	       kernel_take(ctx, ETH_LEN, flow->mark);
 }
 
 /* Whether a frame on its way out is such a packet. It is parsed then. */

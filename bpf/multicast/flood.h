@@ -13,6 +13,7 @@ struct flood {
 	__u16 port; /* the packet's own */
 	__u16 link;
 	__u16 next;
+	struct mac header[2]; /* the addresses of the next copy */
 	bool urgent;
 	bool seeks_target;
 	bool to_target; /* the next copy has a twin */
@@ -60,6 +61,7 @@ __noinline int HOOK_NAME(flood_pick)(struct flood *flood)
 	    !copy_fits(&flood->copy, out))
 		return true;
 	copy_aim(&flood->copy, out);
+	flood->header[1] = out->lladdr;
 
 	/*
 	 * Linux joins no solicited-node group on a link without ARP, but it
@@ -79,7 +81,9 @@ static __always_inline bool flood_step(ctx_t *ctx, struct flood *flood)
 	if (!ifindex)
 		return true;
 	tag = flood->tag & ~TAG_INWARDS; /* which spares a branch */
-	flood->copy.error = ctx_copy_to(ctx, ifindex, tag);
+	flood->copy.error = ctx_store(ctx, 0, flood->header,
+				      sizeof(flood->header)) |
+			    ctx_copy_to(ctx, ifindex, tag);
 	if (flood->to_target)
 		ctx_copy_to(ctx, ifindex, tag | TAG_TO_TARGET);
 	return true;
@@ -117,7 +121,7 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 {
 	struct flood flood = {
 		.copy.len = copy_len(p),
-		.tag = output_tag(p) | tag,
+		.tag = p->is_nd ? output_tag(p) | tag : TAG_OURS,
 		.needs = p->is_ip4 * PORT_IPV4,
 		.port = p->port->id,
 		.link = p->port->link,
@@ -125,6 +129,7 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 		.urgent = flood_is_urgent(p),
 		.seeks_target = packet_is(p, ND_NS) && !packet_is_dad(p),
 	};
+	struct mac original[2];
 
 	if (HOOK_IS_XDP)
 		return PASS_TO_TC;
@@ -135,10 +140,16 @@ static __noinline enum reason flood_link(struct packet *p, __u32 tag)
 	if (ip6_is_multicast(&p->ip.dst) &&
 	    ip6_multicast_scope(&p->ip.dst) < IP6_SCOPE_LINK)
 		return PASS_SCOPE;
-	if (!flood_prepare(p))
+	if (!flood_prepare(p) ||
+	    ctx_load(p->ctx, 0, original, sizeof(original)))
 		return DROP_REWRITE_FAILED;
+	flood.header[0] = ip6_is_multicast(&p->ip.dst) ?
+				  mac_of_group(&p->ip.dst) :
+				  original[0];
 	packet_blur(p);
 	flood_ports(p->ctx, &flood);
+	if (ctx_store(p->ctx, 0, original, sizeof(original)))
+		return DROP_REWRITE_FAILED;
 	if (flood.copy.mtu)
 		flood_report_mtu(p, flood.copy.mtu);
 	if (icmp_is_mld(p->icmp.type))

@@ -157,6 +157,21 @@ def test_two_proxies_in_parallel(lab, how):
     assert len(tap.frames(UDP)) < 20 and len(tap.frames()) < 200
 
 
+def test_a_stream_that_comes_round_is_a_loop(home):
+    """The flow cache would serve both ways, and look at neither."""
+    home.ready("snooping = no")
+    taps = Tap(home.router), Tap(home.a)
+    frames = [Ether(src=f"02:00:00:00:01:0{n}", dst="33:33:00:00:00:01") /
+              IPv6(src=FAR, dst="ff1e::1") / UDP() for n in (1, 2)]
+    home.seam6.freeze()
+    for _ in range(3):
+        taps[0].send(frames[0])
+    for n in range(1, 7):
+        taps[n % 2].send(frames[n % 2])
+    home.seam6.thaw()
+    assert home.seam6.count("drop-loop")
+
+
 @pytest.mark.parametrize("controller", ["running", "stopped"])
 def test_a_cable_from_downstream_to_upstream(lab, controller):
     router, host, box = map(lab.node, ("router", "host", "box"))
