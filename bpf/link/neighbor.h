@@ -140,8 +140,8 @@ static __always_inline bool neighbor_yields(const struct packet *p,
 }
 
 /* RFC 4389 4.1, RFC 4861 7.2.3 and 7.2.5 */
-static __noinline void neighbor_claim(const struct packet *p,
-				      const struct ip6 *address, __u32 claim)
+static __always_inline void
+neighbor_weigh(const struct packet *p, const struct ip6 *address, __u32 claim)
 {
 	struct dp_neighbor *n = neighbor_find(p->port->link, address);
 	bool here = n && n->port == p->port->id;
@@ -170,6 +170,17 @@ static __noinline void neighbor_claim(const struct packet *p,
 	if (n)
 		flow_invalidate();
 	event_report(p, EVENT_NEIGHBOR, address, 0);
+}
+
+/*
+ * clang 19 would leave a pointer to the stack in the register of the result,
+ * which the verifier refuses although nothing is returned.
+ */
+static __noinline void neighbor_claim(const struct packet *p,
+				      const struct ip6 *address, __u32 claim)
+{
+	neighbor_weigh(p, address, claim);
+	asm volatile("r0 = 0" ::: "r0", "memory");
 }
 
 /*

@@ -101,7 +101,10 @@ static __noinline bool unicast_is_astray(const struct packet *p)
 		return hop.neighbor->port != p->port->id &&
 		       mac_equal(&hop.neighbor->lladdr, &p->eth.dst);
 	/* Two nodes of one segment may have talked without our hearing it. */
-	return !hop.port && !hop.address && !p->is_nd && !p->port->has_guests &&
+	if (hop.port)
+		return false;
+	barrier_var(hop.address); /* clang 19 would OR the two pointers */
+	return !hop.address && !p->is_nd && !p->port->has_guests &&
 	       !local_find(p->port, &p->ip.dst) && unicast_may_have_moved(p);
 }
 
