@@ -11,9 +11,10 @@ from scapy.layers.inet6 import (ICMPv6ND_NS, ICMPv6NDOptSrcLLAddr,
                                 ICMPv6PacketTooBig, IPv6)
 from scapy.layers.l2 import Ether
 
+from daemons import SEAM6, Seam6
 from home import Home
 from lab import wait_for
-from multicast import GROUP, Television, mld, report
+from multicast import GROUP, QUICK, Television, mld, payloads, report
 from wire import Receiver, Tap, send_udp
 
 LONGEST_ND = 9216
@@ -35,8 +36,46 @@ def interpreter():
     sysctl(f"net.core.bpf_jit_enable={before}")
 
 
+@pytest.fixture
+def without_btf(tmp_path, monkeypatch):
+    """As on most routers. seam6 then makes the walks over ports static."""
+    hidden = tmp_path / "seam6"
+    hidden.write_text(f"""#!/bin/sh
+        exec unshare --mount sh -c \\
+            'mount -t tmpfs none /sys/kernel/btf && exec "$@"' - {SEAM6} "$@"
+        """)
+    hidden.chmod(0o755)
+    monkeypatch.setattr("daemons.SEAM6", str(hidden))
+
+
+def test_without_btf_ports_work_up_to_the_limit(without_btf, auto_lab):
+    box, hosts = auto_lab.node("box"), auto_lab.node("hosts")
+    ports = [f"eth{n}" for n in range(16)]
+    for node in box, hosts:
+        node.sysctl("conf/default/accept_dad", 0)
+    for port in ports:
+        auto_lab.cable(box, port, hosts, port)
+
+    def link(names):
+        return (QUICK + f"[proxy p]\nupstream = {names[0]}\n"
+                f"downstream = {' '.join(names[1:])}\n")
+
+    seam6 = Seam6(box, link(ports[:2]))
+    refusal = seam6.reload(link(ports + ["extra"]), check=False).stderr
+    assert "more than 16 ports take a restart" in refusal
+    seam6.reload(link(ports))
+    seam6.wait_forwarding().wait_filtering()
+    taps = [Tap(hosts, port) for port in ports[1:]]
+    Receiver(hosts).join(GROUP, *ports[1:])
+    wait_for(lambda: len(seam6.groups()) == len(taps))
+    for group in "ff02::1234", GROUP:
+        send_udp(hosts, group, group.encode(), interface=ports[0])
+    wait_for(lambda: [payloads(tap) for tap in taps] ==
+             [[b"ff02::1234", GROUP.encode()]] * len(taps))
+
+
 @pytest.mark.vm
-def test_without_a_jit(interpreter, lab):
+def test_without_a_jit(interpreter, without_btf, lab):
     home = Home(lab).ready()
     descriptors = pathlib.Path(f"/proc/{home.seam6.process.pid}/fdinfo")
     facts = "".join(file.read_text() for file in descriptors.iterdir()

@@ -8,6 +8,8 @@
 #include "port/roster.h"
 #include "port/sync.h"
 
+enum { PATTERN_PORTS = 32 }; /* to make room for, on a kernel without BTF */
+
 struct datapath_limits daemon_limits(const struct config *config)
 {
 	return (struct datapath_limits){
@@ -16,7 +18,8 @@ struct datapath_limits daemon_limits(const struct config *config)
 		/* As many sources as groups. */
 		.groups = 2 * config->global->max_groups +
 			  config->pim->params.max_routes,
-		.ports = config->port_count,
+		.ports = config->port_count +
+			 (patterns_exist(config) ? PATTERN_PORTS : 0),
 	};
 }
 
@@ -31,7 +34,7 @@ static bool prepare(struct daemon *d, const struct config *config,
 		return fail(
 			error,
 			"raising max-neighbors, max-groups or max-routes takes a restart; with \"keep-forwarding = yes\" that loses nothing");
-	if (wanted.ports > loaded->ports)
+	if (config->port_count > loaded->ports)
 		return fail(
 			error,
 			"more than %u ports take a restart, since the kernel lacks CONFIG_DEBUG_INFO_BTF",

@@ -12,7 +12,8 @@
 #include "lib/alloc.h"
 
 enum {
-	PORT_STEP = 64, /* of the limit on a kernel without BTF */
+	PORT_STEP = 16, /* of the limit on a kernel without BTF */
+	SPARE_PORTS = 4,
 	FIRST_ENTRIES = 1024, /* of a table, before it grows */
 	FIRST_FLOW_BITS = 11,
 	MIN_FLOW_BITS = 12, /* once it has grown */
@@ -58,7 +59,7 @@ static bool explain(int err, unsigned ports, struct error *error)
 		return fail(
 			error,
 			"the kernel has no BPF; it needs CONFIG_BPF_SYSCALL");
-	if (err == E2BIG && ports >= PORT_STEP && !kernel_has_btf())
+	if (err == E2BIG && ports > PORT_STEP && !kernel_has_btf())
 		return fail(
 			error,
 			"%u ports are too many for a kernel without CONFIG_DEBUG_INFO_BTF",
@@ -193,7 +194,7 @@ static void set_ports(struct datapath *dp)
 {
 	unsigned *ports = &dp->limits.ports;
 
-	*ports = (*ports / PORT_STEP + 1) * PORT_STEP;
+	*ports = ((*ports + SPARE_PORTS - 1) / PORT_STEP + 1) * PORT_STEP;
 	if (kernel_has_btf() || *ports > DP_MAX_PORTS)
 		*ports = DP_MAX_PORTS;
 	if (!kernel_has_btf())
