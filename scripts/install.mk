@@ -36,7 +36,7 @@ deb:
 	rm -rf build/deb
 	mkdir -p $(DEB_TREE)
 	cp -R Makefile README.md bpf docs include packaging scripts tests user vmlinux packaging/debian $(DEB_TREE)
-	cd $(DEB_TREE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
+	cd $(DEB_TREE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign $(if $(DEB_ARCH),-a $(DEB_ARCH))
 	cp build/deb/*.deb build/
 
 .PHONY: install uninstall deb
