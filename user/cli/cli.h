@@ -33,17 +33,11 @@ enum status cli_misuse(const struct command *command, const char *format, ...)
 	PRINTF(2);
 enum status cli_failure(const struct error *error);
 
-/* client.c. Sends a request to the controller; NULL on failure. */
-FILE *client_ask(const char *request, bool patient, struct error *error);
-
-/* Sends a request and returns its one reply, or NULL. */
+/* client.c. Sends a request and returns its one reply, or NULL. */
 json_t *client_call(const char *request, struct error *error);
 
 /* Likewise, but it waits for as long as the controller is not stopped. */
 json_t *client_call_lengthy(const char *request, struct error *error);
-
-/* The next message. NULL at the end, or if it is an error. */
-json_t *client_read(FILE *stream, struct error *error);
 
 /* Prints each message of a stream until it ends; as JSON if `print` is NULL. */
 enum status client_follow(const char *request, const char *awaited,

@@ -14,7 +14,7 @@
 
 enum { PATIENCE_SECONDS = 10 };
 
-FILE *client_ask(const char *request, bool patient, struct error *error)
+static FILE *client_ask(const char *request, bool patient, struct error *error)
 {
 	struct timeval patience = { .tv_sec = patient ? 0 : PATIENCE_SECONDS };
 	int fd = control_connect(error);
@@ -35,7 +35,7 @@ FILE *client_ask(const char *request, bool patient, struct error *error)
 	return stream;
 }
 
-json_t *client_read(FILE *stream, struct error *error)
+static json_t *client_read(FILE *stream, struct error *error)
 {
 	json_t *message = NULL;
 	const char *refusal;

@@ -9,7 +9,7 @@
 
 enum { READS_PER_TURN = 1024 };
 
-struct mnl_socket *netlink_open(int bus, int flags)
+static struct mnl_socket *netlink_open(int bus, int flags)
 {
 	struct mnl_socket *socket = mnl_socket_open2(bus, SOCK_CLOEXEC | flags);
 	int err;

@@ -16,10 +16,7 @@ union netlink_request {
 	char bytes[NETLINK_REQUEST_BYTES];
 };
 
-/* NULL on failure, with errno set. */
-struct mnl_socket *netlink_open(int bus, int flags);
-
-/* A socket that does not block, for the news of those groups. Likewise. */
+/* A socket that does not block, for those groups. NULL and errno on failure. */
 struct mnl_socket *netlink_subscribe(int bus, const int *groups, size_t count);
 
 /* Passes some waiting news to `each`. False if any was lost. */

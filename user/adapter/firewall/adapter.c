@@ -4,9 +4,7 @@
  * change.
  *
  * Whatever is missing, the data plane hands the packets to the kernel all the
- * same, so they pass netfilter or are lost. Forwarding is turned on after the
- * rule that confines it, and off before: that rule is how a later controller
- * knows that it is ours to turn off.
+ * same, so they pass netfilter or are lost.
  */
 #include "adapter/firewall/adapter.h"
 
@@ -14,6 +12,7 @@
 #include <libmnl/libmnl.h>
 
 #include "adapter/firewall/detour.h"
+#include "adapter/firewall/opening.h"
 #include "lib/alloc.h"
 #include "os/forwarding.h"
 #include "port/entry.h"
@@ -27,31 +26,13 @@ struct firewall {
 	int family;
 	struct box *box;
 	bool in_place; /* or may be: the kernel is worth a look */
-	struct policy confined; /* as last planned, should others remove it */
-	uint32_t forced[DP_MAX_PORTS]; /* the ifindex where a port forwards */
+	struct opening opening;
 	struct error problem; /* as last logged */
 
 	struct mnl_socket *news;
 	struct watch *watch;
 	struct timer repair;
 };
-
-static bool is_filtered(int family, const struct port *port)
-{
-	return config_is_proxied(port->config) &&
-	       port->config->link->proxy.firewall &&
-	       (family == AF_INET6 || port_carries_ipv4(port));
-}
-
-/* Whether the rules confine forwarding in that scope. */
-static bool confines(const struct policy *policy, const char *scope)
-{
-	FOR_EACH(entry, policy->entries, policy->count)
-		if (detour_confined_scope(entry) &&
-		    !strcmp(detour_confined_scope(entry), scope))
-			return true;
-	return false;
-}
 
 static int family_of(const struct ip6 *address)
 {
@@ -60,7 +41,7 @@ static int family_of(const struct ip6 *address)
 
 static bool has_host_route(const struct port *port, const struct ip6 *address)
 {
-	return is_filtered(family_of(address), port) &&
+	return detour_serves(family_of(address), port) &&
 	       port->id != port->link && !ip6_is_link_local(address);
 }
 
@@ -72,7 +53,7 @@ static void plan_hosts(struct detour *detour, struct box *box)
 							      &count);
 
 	FOR_PORTS(port, box)
-		routable[port->id] = is_filtered(detour->family, port) &&
+		routable[port->id] = detour_serves(detour->family, port) &&
 				     detour_can_route(port);
 	FOR_EACH(key, keys, count) {
 		struct policy_entry route;
@@ -92,104 +73,25 @@ static void plan_hosts(struct detour *detour, struct box *box)
 static void plan(struct detour *detour, const struct firewall *f,
 		 const struct policy *found)
 {
-	bool general = forwarding_is_general(f->family);
-
 	detour_begin(detour, f->family, found);
 	FOR_PORTS(port, f->box) {
 		const char *scope;
 
-		if (!is_filtered(f->family, port) || !port_iface(port))
+		if (!detour_serves(f->family, port) || !port_iface(port))
 			continue;
 		detour_port(detour, port);
 		scope = forwarding_scope(f->family, port->name);
-		if (!general &&
-		    (confines(found, scope) || confines(&f->confined, scope) ||
-		     !forwarding_is_on(f->family, scope)))
+		if (opening_is_ours(&f->opening, found, scope))
 			detour_confine(detour, port, scope);
 	}
 	if (detour->policy.count)
 		plan_hosts(detour, f->box);
 }
 
-static bool marks(const struct policy *policy, const char *name)
-{
-	FOR_EACH(entry, policy->entries, policy->count)
-		if (detour_marked_port(entry) && !strcmp(entry->arrival, name))
-			return true;
-	return false;
-}
-
-/* Once others want the box to be a router, that is theirs to end. */
-static void stop_forwarding(const struct policy *old,
-			    const struct policy *wanted)
-{
-	FOR_EACH(entry, old->entries, old->count) {
-		const char *scope = detour_confined_scope(entry);
-		int family = (int)entry->family;
-
-		if (scope && !confines(wanted, scope) &&
-		    forwarding_is_on(family, scope) &&
-		    ((family == AF_INET6 && *entry->arrival) ||
-		     !forwarding_is_general(family)))
-			forwarding_set(family, scope, false);
-		if (detour_marked_port(entry) && !marks(wanted, entry->arrival))
-			forwarding_heed_marks(entry->arrival, false);
-	}
-}
-
-/* A rule stays with the old name, and the setting with the interface. */
-static void follow_rename(struct firewall *f, uint32_t ifindex)
-{
-	const struct iface *iface = iface_find(&f->box->ifaces, ifindex);
-
-	FOR_EACH(forced, f->forced, DP_MAX_PORTS) {
-		if (*forced != ifindex)
-			continue;
-		*forced = 0;
-		if (iface)
-			forwarding_set(f->family, iface->link.name, false);
-	}
-}
-
-static bool start_forwarding(struct firewall *f, struct error *error)
-{
-	memset(f->forced, 0, sizeof(f->forced));
-	FOR_PORTS(port, f->box) {
-		const char *scope = forwarding_scope(f->family, port->name);
-		int err;
-
-		if (f->family == AF_INET && is_filtered(f->family, port))
-			forwarding_heed_marks(port->name, true);
-		if (!is_filtered(f->family, port) ||
-		    !confines(&f->confined, scope))
-			continue;
-		if (!strcmp(scope, port->name))
-			f->forced[port->id] = port->attachment.ifindex;
-		err = forwarding_is_on(f->family, scope) ?
-			      0 :
-			      forwarding_set(f->family, scope, true);
-		if (err)
-			return fail(
-				error,
-				"cannot turn on forwarding for %s: %s; make /proc/sys/net writable, or set net.ipv%d.conf.all.forwarding to 1",
-				port->name, strerror(err),
-				f->family == AF_INET ? 4 : 6);
-	}
-	return true;
-}
-
-static void remember_confined(struct firewall *f, const struct policy *wanted)
-{
-	policy_free(&f->confined);
-	FOR_EACH(entry, wanted->entries, wanted->count)
-		if (detour_confined_scope(entry) || detour_marked_port(entry))
-			policy_append(&f->confined, entry);
-}
-
 static bool ports_have_ipv6(const struct box *box, struct error *error)
 {
 	FOR_PORTS(port, box)
-		if (is_filtered(AF_INET6, port) && port_iface(port) &&
+		if (detour_serves(AF_INET6, port) && port_iface(port) &&
 		    iface_is_up(port_iface(port)) && !detour_can_route(port))
 			return fail(
 				error,
@@ -214,21 +116,20 @@ static bool apply(struct firewall *f, struct policy *found, struct error *error)
 
 	plan(&detour, f, found);
 	err = policy_write_difference(&detour.policy, found, true);
-	stop_forwarding(found, &detour.policy);
-	stop_forwarding(&f->confined, &detour.policy);
+	opening_close(found, &detour.policy);
+	opening_adopt(&f->opening, &detour.policy);
 	policy_write_difference(found, &detour.policy, false);
-	remember_confined(f, &detour.policy);
 	f->in_place = detour.policy.count;
 	policy_free(&detour.policy);
 	return (!err || cannot_route(err, error)) &&
-	       start_forwarding(f, error) &&
+	       opening_open(&f->opening, error) &&
 	       (f->family == AF_INET || ports_have_ipv6(f->box, error));
 }
 
 static bool is_wanted(const struct firewall *f)
 {
 	FOR_PORTS(port, f->box)
-		if (is_filtered(f->family, port))
+		if (detour_serves(f->family, port))
 			return true;
 	return false;
 }
@@ -307,6 +208,7 @@ static void *open_adapter(const struct adapter_host *host)
 	FOR_EACH(f, all, ARRAY_LEN(families)) {
 		f->family = families[f - all];
 		f->box = host->box;
+		f->opening = (struct opening){ f->family, .box = f->box };
 		f->in_place = true;
 		f->repair.fire = repair;
 	}
@@ -322,7 +224,7 @@ static bool remove_leftovers(int family)
 	     policy_read(family, &found) == EINTR && i < RTNL_DUMP_TRIES; i++)
 		policy_free(&found);
 	any = found.count;
-	stop_forwarding(&found, &none);
+	opening_close(&found, &none);
 	policy_write_difference(&found, &none, false);
 	policy_free(&found);
 	return any;
@@ -340,12 +242,12 @@ bool firewall_remove_leftovers(void)
 static void stop_family(struct firewall *f)
 {
 	if (f->news && !box_is_leaving(f->box)) {
-		stop_forwarding(&f->confined, &(struct policy){ 0 });
+		opening_adopt(&f->opening, &(struct policy){ 0 });
 		remove_leftovers(f->family);
 	}
 	follow_news(f, false);
 	timer_stop(f->box->timers, &f->repair);
-	policy_free(&f->confined);
+	policy_free(&f->opening.confined);
 }
 
 static void stop(void *ctx)
@@ -358,14 +260,14 @@ static void interface_changed(void *ctx, uint32_t ifindex)
 {
 	if (ifindex)
 		FOR_EACH(f, (struct firewall *)ctx, ARRAY_LEN(families))
-			follow_rename(f, ifindex);
+			opening_forget(&f->opening, ifindex);
 }
 
 static void port_describe(void *ctx, const struct port *port,
 			  struct port_entry *entry)
 {
 	(void)ctx;
-	port_entry_flag(entry, PORT_FIREWALL, is_filtered(AF_INET6, port));
+	port_entry_flag(entry, PORT_FIREWALL, detour_serves(AF_INET6, port));
 	port_entry_flag(entry, PORT_LINK_GUARD,
 			config_is_proxied(port->config) &&
 				port->id == port->link &&
@@ -378,7 +280,7 @@ static void neighbor(void *ctx, const struct port *port,
 	struct policy_entry route;
 
 	(void)ctx;
-	if (!is_filtered(family_of(address), port) ||
+	if (!detour_serves(family_of(address), port) ||
 	    ip6_is_link_local(address))
 		return;
 	present &= has_host_route(port, address) && port_iface(port);

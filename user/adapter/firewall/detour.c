@@ -41,6 +41,13 @@ _Static_assert(TO_HOSTS + 1 == DETOUR_PRIORITIES, "one priority for each step");
 static const struct ip6 gateway = { { 0xfe, 0x80, [12] = 0x5e, 0xa6, 0x5e,
 				      0xa6 } };
 
+bool detour_serves(int family, const struct port *port)
+{
+	return config_is_proxied(port->config) &&
+	       port->config->link->proxy.firewall &&
+	       (family == AF_INET6 || port_carries_ipv4(port));
+}
+
 /* `ip rule add` puts a rule before all others, as wg-quick's are. */
 void detour_begin(struct detour *detour, int family, const struct policy *found)
 {

@@ -13,6 +13,9 @@ struct detour {
 	uint32_t priority; /* of its first rule */
 };
 
+/* Whether that family's packets go through the kernel at this port. */
+bool detour_serves(int family, const struct port *port);
+
 /* Chooses the priorities: those of `found`, unless others have come before. */
 void detour_begin(struct detour *detour, int family,
 		  const struct policy *found);
