@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "port/sync.h"
 
+#include <errno.h>
+
 #include "port/bypass.h"
 #include "port/fitness.h"
 #include "port/locals.h"
@@ -110,13 +112,21 @@ static void retry(struct timer *timer)
 	ports_sync(CONTAINER_OF(timer, struct port, retry)->box);
 }
 
+/* The kernel tells that it is gone only after it has taken the programs off. */
+static bool is_vanishing(const struct iface *iface)
+{
+	char name[IF_NAMESIZE];
+
+	return !if_indextoname(iface->link.ifindex, name) && errno == ENXIO;
+}
+
 bool port_attach(struct port *port)
 {
 	struct box *box = port->box;
 	struct iface *iface = iface_named(&box->ifaces, port->name);
 	uint32_t before = port->attachment.ifindex;
 
-	if (!iface)
+	if (!iface || (port->recheck && is_vanishing(iface)))
 		return true;
 	if (!fitness_is_usable(box->config, port->config, &box->ifaces,
 			       &port->problem) ||
