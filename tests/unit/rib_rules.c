@@ -243,6 +243,19 @@ Test(rib_rules, a_source_has_its_own_router_while_that_answers)
 			cr_expect_fail("a view is left");
 }
 
+Test(rib_rules, a_router_without_prefixes_competes_by_its_preference)
+{
+	struct rib_route first = advert("::/0", "fe80::1");
+
+	first.metric = 1;
+	rib_add(&rib, &first);
+	advert("2001:db8:1::/64", "fe80::1");
+	advert("::/0", "fe80::2");
+	EXPECT(HOST, FAR, "fe80::2");
+	advert("2001:db8:2::/64", "fe80::2");
+	EXPECT(HOST, FAR, "fe80::1");
+}
+
 Test(rib_rules, advertised_sources_cannot_crowd_out_those_of_rules)
 {
 	char text[64];

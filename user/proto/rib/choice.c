@@ -59,12 +59,21 @@ static struct dp_route translate(const struct rib_route *route,
 	return result;
 }
 
+static bool is_on_link(const struct search *s, const struct rib_route *route,
+		       struct rib_port *port)
+{
+	return s->rib->ops->port(s->rib->ctx, route->ifindex, port) &&
+	       port->link == s->link;
+}
+
 /* RFC 8028 3.2: a default router that has advertised the source's prefix. */
 static bool owns_source(const struct search *s, const struct rib_route *route)
 {
 	const struct rib_entry *entry;
+	struct rib_port port;
 
-	if (route->origin != RIB_ADVERT || route->prefix.len || route->failed)
+	if (route->origin != RIB_ADVERT || route->prefix.len || route->failed ||
+	    !is_on_link(s, route, &port))
 		return false;
 	for (unsigned len = s->from.len; len; len--) {
 		struct prefix prefix = prefix_of(&s->from.address, len);
@@ -79,8 +88,7 @@ static bool owns_source(const struct search *s, const struct rib_route *route)
 	return false;
 }
 
-static bool is_better(const struct search *s, const struct rib_route *a,
-		      const struct rib_route *b)
+static bool is_better(const struct rib_route *a, const struct rib_route *b)
 {
 	if (a->source.len != b->source.len)
 		return a->source.len > b->source.len;
@@ -88,16 +96,17 @@ static bool is_better(const struct search *s, const struct rib_route *a,
 		return a->origin < b->origin;
 	if (a->origin == RIB_ADVERT && a->on_link != b->on_link)
 		return a->on_link;
-	if (owns_source(s, a) != owns_source(s, b))
-		return owns_source(s, a);
 	return a->metric < b->metric;
 }
 
-static bool is_on_link(const struct search *s, const struct rib_route *route,
-		       struct rib_port *port)
+static bool has_owner(const struct search *s, const struct rib_node *node)
 {
-	return s->rib->ops->port(s->rib->ctx, route->ifindex, port) &&
-	       port->link == s->link;
+	const struct rib_entry *entry;
+
+	LL_FOREACH(node->entries, entry)
+		if (owns_source(s, &entry->route))
+			return true;
+	return false;
 }
 
 /* Among one table's routes for one prefix. */
@@ -108,6 +117,7 @@ static enum match match_node(const struct search *s,
 	const struct dp_route kernel = { .kind = ROUTE_KERNEL,
 					 .length = node->prefix.len };
 	bool learn = false, shared = false, tunnel = false;
+	bool owned = has_owner(s, node);
 	const struct rib_route *best = NULL;
 	const struct rib_entry *entry;
 	enum match match = MATCH_NONE;
@@ -128,9 +138,12 @@ static enum match match_node(const struct search *s,
 			match = route->throws ? MATCH_THROW : MATCH_ROUTE;
 		if (!is_on_link(s, route, &port))
 			continue;
+		/* One without prefixes is as good for all sources. */
+		if (owned && entry->numbers && !owns_source(s, route))
+			continue;
 		learn |= translate(route, &port).learn;
 		shared |= best && best->ifindex != route->ifindex;
-		if (!best || is_better(s, route, best)) {
+		if (!best || is_better(route, best)) {
 			best = route;
 			tunnel = port.point_to_point && port.downstream;
 			*result = translate(route, &port);

@@ -11,6 +11,7 @@ struct rib_entry {
 	struct rib_route route;
 	bool doomed;
 	bool marked; /* and not added again since */
+	bool numbers; /* a default router that has advertised some prefix */
 };
 
 /* One for each prefix that a route or a rule names. */

@@ -135,15 +135,36 @@ static void note(struct source_list *list, const struct prefix *source)
 		list->overflows = true;
 }
 
-static bool has_several_routers(const struct rib *rib)
+static void mark_router(const struct rib_node *root,
+			const struct rib_route *prefix)
 {
-	const struct rib_node *node = rib_node(rib, &(struct prefix){ 0 });
-	const struct rib_entry *entry;
+	struct rib_entry *router;
+
+	LL_FOREACH(root->entries, router)
+		router->numbers |= router->route.origin == RIB_ADVERT &&
+				   router->route.ifindex == prefix->ifindex &&
+				   ip6_equal(&router->route.gateway,
+					     &prefix->gateway);
+}
+
+/* With several default routers, each advertised prefix is a source. */
+static void note_routers(const struct rib *rib, struct source_list *list)
+{
+	const struct rib_node *root = rib_node(rib, &(struct prefix){ 0 });
+	struct rib_entry *entry, *router;
 	unsigned count = 0;
 
-	LL_FOREACH(node ? node->entries : NULL, entry)
-		count += entry->route.origin == RIB_ADVERT;
-	return count > 1;
+	LL_FOREACH(root ? root->entries : NULL, router) {
+		count += router->route.origin == RIB_ADVERT;
+		router->numbers = false;
+	}
+	for (const struct rib_node *node = count > 1 ? rib->nodes : NULL; node;
+	     node = node->hh.next)
+		LL_FOREACH(node->entries, entry)
+			if (entry->route.learn) {
+				note(list, &node->prefix);
+				mark_router(root, &entry->route);
+			}
 }
 
 /* What anyone on the link can advertise comes last, and takes what is left. */
@@ -157,11 +178,7 @@ static void find_sources(const struct rib *rib, struct source_list *list)
 	for (node = rib->nodes; node; node = node->hh.next)
 		LL_FOREACH(node->entries, entry)
 			note(list, &entry->route.source);
-	for (node = has_several_routers(rib) ? rib->nodes : NULL; node;
-	     node = node->hh.next)
-		LL_FOREACH(node->entries, entry)
-			if (entry->route.learn)
-				note(list, &node->prefix);
+	note_routers(rib, list);
 }
 
 static void drop_view(struct rib *rib, struct prefix *source)
