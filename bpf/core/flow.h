@@ -107,34 +107,49 @@ static __always_inline void flow_note_eviction(void)
 	bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
 }
 
-static __noinline bool flow_is_taken(const struct dp_flow *flow,
-				     const struct packet *p, __u32 arrival)
+static __always_inline bool flow_is_taken(const struct dp_flow *flow,
+					  __u32 stamp, __u32 arrival,
+					  const struct ip6_header *ip)
 {
-	return flow->stamp == p->stamp && !flow_is_for(flow, arrival, &p->ip);
+	return flow->stamp == stamp && !flow_is_for(flow, arrival, ip);
+}
+
+/* Returns the index. Global, so that the verifier checks it only once. */
+__noinline int HOOK_NAME(flow_claim)(__u32 stamp, __u32 arrival,
+				     const struct ip6_header *ip)
+{
+	struct dp_flow *flow;
+	__u32 index;
+
+	if (!ip)
+		return -1;
+	index = flow_index(ip);
+	flow = table_slot(flows, index);
+	if (flow && flow_is_taken(flow, stamp, arrival, ip)) {
+		index ^= 1;
+		flow = table_slot(flows, index);
+	}
+	if (!flow)
+		return -1;
+	if (flow_is_taken(flow, stamp, arrival, ip))
+		flow_note_eviction();
+	flow->src = ip->src;
+	flow->dst = ip->dst;
+	flow->arrival = arrival;
+	flow->stamp = stamp;
+	return (int)index;
 }
 
 /* Returns the entry for the caller to finish, or NULL if p's kind has none. */
-static __noinline struct dp_flow *flow_begin(const struct packet *p)
+static __always_inline struct dp_flow *flow_begin(const struct packet *p)
 {
-	__u32 arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4), index;
-	struct dp_flow *flow;
+	__u32 arrival = flow_arrival(ctx_ifindex(p->ctx), p->is_ip4);
 
-	if (p->from_box || p->traced || port_is_headerless(p->port) ||
-	    p->is_dhcp || !flow_is_plain(&p->ip))
+	if (p->from_box | p->traced | p->is_dhcp ||
+	    port_is_headerless(p->port) || !flow_is_plain(&p->ip))
 		return NULL;
-	index = flow_index(&p->ip);
-	flow = table_slot(flows, index);
-	if (flow && flow_is_taken(flow, p, arrival))
-		flow = table_slot(flows, index ^ 1);
-	if (!flow)
-		return NULL;
-	if (flow_is_taken(flow, p, arrival))
-		flow_note_eviction();
-	flow->src = p->ip.src;
-	flow->dst = p->ip.dst;
-	flow->arrival = arrival;
-	flow->stamp = p->stamp;
-	return flow;
+	return table_slot(flows,
+			  HOOK_NAME(flow_claim)(p->stamp, arrival, &p->ip));
 }
 
 static __always_inline void flow_aim(struct dp_flow *flow,
