@@ -239,7 +239,7 @@ static __always_inline void *find_in(void *map, void *holder, const void *key)
 }
 
 /* These are for a table with an annex. */
-#define table_find(name, key) find_in(&name, &more_##name, key)
+#define table_find(name, key) find_in(&(name), &more_##name, key)
 #define table_slot(name, index) table_find(name, &(__u32){ index })
 
 static __always_inline void count(enum reason reason)

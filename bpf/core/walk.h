@@ -19,25 +19,25 @@ enum { WALK_BATCH = 16 };
  * Defines name(subject, state), which calls step(subject, state) until that
  * returns false, if need be `most` times. The state can hold no pointers.
  */
-#define WALK(name, subject_type, state_type, step, most)              \
-	__noinline int HOOK_NAME(name)(subject_type * subject,        \
-				       state_type * state)            \
-	{                                                             \
-		if (!subject || !state)                               \
-			return false;                                 \
-		for (int left = WALK_BATCH; left; left--)             \
-			if (!step(subject, state))                    \
-				return false;                         \
-		return true;                                          \
-	}                                                             \
-	static __always_inline void name(subject_type *subject,       \
-					 state_type *state)           \
-	{                                                             \
-		for (int left = most; left > 0; left -= WALK_BATCH) { \
-			barrier_var(left); /* lest clang unroll it */ \
-			if (!HOOK_NAME(name)(subject, state))         \
-				break;                                \
-		}                                                     \
+#define WALK(name, subject_type, state_type, step, most)                    \
+	__noinline int HOOK_NAME(name)(__typeof__(subject_type) *subject,   \
+				       __typeof__(state_type) *state)       \
+	{                                                                   \
+		if (!subject || !state)                                     \
+			return false;                                       \
+		for (int left = WALK_BATCH; left; left--)                   \
+			if (!step(subject, state))                          \
+				return false;                               \
+		return true;                                                \
+	}                                                                   \
+	static __always_inline void name(__typeof__(subject_type) *subject, \
+					 __typeof__(state_type) *state)     \
+	{                                                                   \
+		for (int left = most; left > 0; left -= WALK_BATCH) {       \
+			barrier_var(left); /* lest clang unroll it */       \
+			if (!HOOK_NAME(name)(subject, state))               \
+				break;                                      \
+		}                                                           \
 	}
 
 struct message {
