@@ -66,6 +66,14 @@ def test_the_box_needs_no_address_and_remembers_the_router(auto_lab):
     home.seam6.wait_forwarding()
     assert home.a.pings(FAR4) and home.far.pings(address)
 
+    # A network manager asks for a lease on every interface that it finds.
+    own = [Client(home.box, interface=name).address()
+           for name in ("up0", "eth0")]
+    home.seam6.catch_up()
+    for node in home.a, home.b, home.far:
+        assert node.pings(own[0]) and node.pings(own[1])
+    assert home.box.pings(FAR4) and home.b.pings(FAR4)
+
 
 def message(node, op, to="ff:ff:ff:ff:ff:ff", address="255.255.255.255",
             **fields):
