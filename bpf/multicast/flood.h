@@ -29,12 +29,14 @@ static __always_inline void flood_copy(const struct packet *p,
 }
 
 /*
- * A host probes for duplicates as soon as its cable is in, and only then. So
- * those messages cross a port that is still starting: once, lest they circle.
+ * A host probes for duplicates and repeats its IGMP joins as soon as its cable
+ * is in, and only then. So those messages cross a port that is still starting:
+ * once, lest they circle.
  */
 static __always_inline bool flood_is_urgent(const struct packet *p)
 {
-	return packet_finds_duplicates(p) && !p->repeated;
+	return !p->repeated && (packet_finds_duplicates(p) ||
+				(p->to_all && p->protocol == NEXT_IGMP));
 }
 
 static __always_inline bool flood_crosses(const struct packet *p,

@@ -17,6 +17,12 @@ static void with_guard(struct rig *rig)
 	with_ra_guard(rig);
 }
 
+static void with_starting(struct rig *rig)
+{
+	with_ipv4(rig);
+	with_lan1_starting(rig);
+}
+
 static void run_arp(struct rig *rig)
 {
 	struct frame good = who_has(HOST_B4, MAC_A, HOST_A4);
@@ -101,6 +107,9 @@ static void run_data(struct rig *rig)
 	struct frame padded = frame_resize(out, 46);
 	struct frame all = pkt_udp4(HOST_A4, SUBNET_ALL, 0, 100);
 	struct frame own = pkt_udp4(HOST_A4, BOX4, 0, 100);
+	struct frame join = pkt_ip4(NOBODY, V4("239.1.2.3"), NEXT_IGMP, 0,
+				    NOTHING, frame_hex("1600 f8fa ef010203"));
+	const char *group = "01:00:5e:01:02:03";
 	struct frame mapped = pkt_udp(HOST_A4, FAR4, 100);
 	const struct row rows[] = {
 		{ "to the router", from4(MAC_A, LAN1, padded), FORWARD_UNICAST,
@@ -134,6 +143,15 @@ static void run_data(struct rig *rig)
 		  V4_ROW },
 		{ "for the box", from4(MAC_A, LAN1, own), FORWARD_TO_BOX,
 		  .out = { at_box(to4(MAC_UP, UP, own)) }, V4_ROW },
+		{ "a starting port lets a join by",
+		  { LAN1, frame_eth4(MAC_A, group, join) },
+		  FORWARD_MULTICAST,
+		  .out = { to4(group, UP, join),
+			   to4(group, LAN2, join),
+			   { BOX(UP), frame_eth4(MAC_A, group, join) } },
+		  .setup = with_starting },
+		{ "and nothing else", shout(MAC_A, LAN1, all),
+		  PASS_NOT_FORWARDING, .passes = true, .follows = true },
 		{ "broadcast", shout(MAC_A, LAN1, all), FORWARD_MULTICAST,
 		  .out = { to4(MAC_ALL, UP, all), to4(MAC_ALL, LAN2, all),
 			   at_box(shout(MAC_A, UP, all)) },
