@@ -77,6 +77,19 @@ Test(ipv4, a_move_is_announced_where_the_host_was)
 	nd_bench_free(b);
 }
 
+Test(ipv4, a_new_router_is_asked_for_the_old_ones_other_addresses)
+{
+	struct nd_bench *b = running();
+
+	nd_learn(b, ROUTER4, UP, MAC_A, true);
+	nd_learn(b, FAR4, UP, MAC_A, true);
+	nd_learn(b, ROUTER4, UP, MAC_B, true);
+	for (unsigned port = UP; port <= LAN2; port++)
+		take_arp(b, port, MAC_ALL, NOBODY, FAR4);
+	cr_expect_eq(b->sent_count, 0);
+	nd_bench_free(b);
+}
+
 Test(ipv4, fragments_keep_their_place_and_the_copied_options)
 {
 	struct frame data = frame_slice(pkt_udp4(FAR4, HOST_B4, 0, 1468), 20,

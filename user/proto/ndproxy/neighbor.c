@@ -88,20 +88,31 @@ static void judge(struct ndproxy_neighbor *n)
 	}
 }
 
+/* Asks for the addresses of the card that `was` has. False if it may not. */
+static bool contest_siblings(struct ndproxy_port *port,
+			     const struct dp_neighbor *was)
+{
+	const struct ndproxy_neighbor *other;
+
+	if (port->interface.point_to_point ||
+	    !ratelimit_allows(&port->moves, port->link->timers->now, 100, 10))
+		return false;
+	for (other = port->link->neighbors; other; other = other->hh.next)
+		if (other->entry.port == was->port &&
+		    mac_equal(&other->entry.lladdr, &was->lladdr))
+			ndproxy_contest(port, &other->address);
+	return true;
+}
+
 /* A network card that has moved has taken its other addresses along. */
 static void follow_siblings(const struct ndproxy_neighbor *n, uint16_t old_port)
 {
 	struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
-	const struct ndproxy_neighbor *other;
+	struct dp_neighbor was = { old_port, .lladdr = n->entry.lladdr };
 
-	if (port->interface.point_to_point ||
-	    !ratelimit_allows(&port->moves, n->link->timers->now, 100, 10))
-		return;
-	for (other = n->link->neighbors; other; other = other->hh.next)
-		if (other->entry.port == old_port &&
-		    mac_equal(&other->entry.lladdr, &n->entry.lladdr))
-			ndproxy_contest(port, &other->address);
-	returns_follow(ndproxy_port(n->link, old_port), port, &n->entry.lladdr);
+	if (contest_siblings(port, &was))
+		returns_follow(ndproxy_port(n->link, old_port), port,
+			       &n->entry.lladdr);
 }
 
 /* The nodes that it has left go on sending to its own link-layer address. */
@@ -165,6 +176,9 @@ static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
 	link->ops->neighbor_changed(link->ctx, n,
 				    moved ? NEIGHBOR_MOVED : NEIGHBOR_LEARNT);
 	ndproxy_router_reachable(link, &n->address, true);
+	/* ARP may have taught us a router's addresses that no host asks for. */
+	if (moved && old.port == entry->port && ip_is_ip4(&n->address))
+		contest_siblings(ndproxy_port(link, old.port), &old);
 	if (old.port == entry->port)
 		return;
 	follow_siblings(n, old.port);
