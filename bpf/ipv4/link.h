@@ -61,11 +61,17 @@ static __noinline enum reason ip4_admit(struct packet *p)
  * The box hears each packet once, on a port where it has an address. There it
  * has joined its groups, and there its reverse-path filter expects the sender.
  */
-static __always_inline void ip4_flood_to_box(struct packet *p)
+static __noinline void ip4_flood_to_box(struct packet *p)
 {
-	const struct dp_local *local = local_find(p->port, &IP4_BROADCAST);
-	const struct dp_port *owner = local ? box_other_owner(p, local) : NULL;
+	const struct dp_local *local;
+	const struct dp_port *owner;
 
+	if (p->is_nd) {
+		box_hear_nd(p);
+		return;
+	}
+	local = local_find(p->port, &IP4_BROADCAST);
+	owner = local ? box_other_owner(p, local) : NULL;
 	if (!owner || firewall_forbids_handing(p, owner))
 		return;
 	flood_copy(p, owner, TAG_OURS | TAG_TO_BOX);
@@ -87,10 +93,7 @@ static __noinline enum reason ip4_flood(struct packet *p)
 	packet_blur(p);
 	if (p->from_box || packet_is_wake(p))
 		return reason;
-	if (p->is_nd)
-		box_hear_nd(p);
-	else
-		ip4_flood_to_box(p);
+	ip4_flood_to_box(p);
 	if (ctx_store(p->ctx, 0, &p->eth.dst, sizeof(p->eth.dst)))
 		return DROP_REWRITE_FAILED;
 	return reason;

@@ -64,8 +64,8 @@ static void want_port(const struct port *port)
 		     &(struct dp_local){ DP_ANY_PORT, false }, 1);
 	for (a = iface ? iface->addresses : NULL; a; a = a->hh.next)
 		want_address(port, &a->info.address, a->info.tentative);
-	for (a = port_carries_ipv4(port) ? iface->ip4_addresses : NULL; a;
-	     a = a->hh.next) {
+	for (a = iface && port_carries_ipv4(port) ? iface->ip4_addresses : NULL;
+	     a; a = a->hh.next) {
 		want_address(port, &a->info.address, false);
 		want_address(port, &IP4_BROADCAST, false);
 	}
