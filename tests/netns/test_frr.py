@@ -96,6 +96,7 @@ def test_asserts(auto_lab, peers, note):
                      watch(net, group, "other", root="r2")]
         flow = stream(net, group, rate=RATE)
         for receiver in receivers:
+            auto_lab.stack.callback(print, group, receiver.seen)
             assert_flows(receiver, flow)
         got = numbers(receivers[0])
         note(f"{group}: {len(got) - len(set(got))} twice")
