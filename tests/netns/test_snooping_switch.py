@@ -112,6 +112,26 @@ def test_what_the_switch_missed_or_forgot_is_reported_again(flat):
     flat.assert_served()
 
 
+@pytest.mark.parametrize("kind", ["flooding", "mld-proxy"])
+def test_a_loss_of_carrier_that_is_over_before_it_is_seen(auto_lab, kind):
+    flat = Flat(auto_lab, kind)
+    flat.query()
+    flat.join()
+    flat.start()
+    flat.assert_served()
+    flat.rest()
+    wait_for(lambda: flat.seam6.rests_during(
+        lambda: flat.router.run("ping -c 4 -i 0.5 ::1")))
+    flat.seam6.freeze()
+    for state in "down", "up":
+        flat.switch.ip(f"link set p2 {state}")
+        wait_for(lambda: flat.box.query(
+            "link show up0")[0]["operstate"].endswith(state.upper()))
+    assert flat.group not in flat.known()
+    flat.seam6.thaw()
+    flat.assert_served()
+
+
 def test_a_host_that_joins_while_its_port_starts(flat):
     flat.hub.ip("link set p1 down")
     flat.seam6 = Seam6(flat.box, CONFIGS[flat.kind])

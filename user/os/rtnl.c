@@ -28,6 +28,8 @@ static void take_link(const struct rtnl *rtnl, const struct nlmsghdr *m)
 		.type = info->ifi_type,
 		.mtu = netlink_u32(netlink_attr(m, size, IFLA_MTU, 0)),
 		.master = netlink_u32(netlink_attr(m, size, IFLA_MASTER, 0)),
+		.carrier_ups = netlink_u32(
+			netlink_attr(m, size, IFLA_CARRIER_UP_COUNT, 0)),
 		.is_virtual = *kind,
 	};
 

@@ -17,6 +17,8 @@ struct rtnl_link {
 	uint32_t mtu;
 	uint32_t master; /* the bridge or bond that it is a member of */
 	uint32_t vlan_parent;
+	uint32_t
+		carrier_ups; /* a short loss of carrier shows in nothing else */
 	uint16_t type; /* ARPHRD_ */
 	bool is_virtual;
 	struct mac lladdr;

@@ -185,6 +185,15 @@ static bool defers_to_blocked_port(const struct box *box,
 	return false;
 }
 
+/* A switch forgets its listeners at a loss of carrier too short to be seen. */
+static bool has_flapped(struct mld_adapter_port *own, const struct iface *iface)
+{
+	uint32_t before = own->carrier_ups;
+
+	own->carrier_ups = iface->link.carrier_ups;
+	return before && before != own->carrier_ups;
+}
+
 static void port_published(void *ctx, struct port *port)
 {
 	struct mld_adapter *a = ctx;
@@ -192,8 +201,11 @@ static void port_published(void *ctx, struct port *port)
 	struct mld_router *router = router_of(a, port);
 	const struct iface *iface = port_iface(port);
 	bool forwards = iface && port->status.state == PORT_FORWARDING;
+	bool flapped = iface && has_flapped(&a->ports[port->id], iface);
 	const struct ip6 *source;
 
+	if (prompter && flapped)
+		mld_prompter_set_port(prompter, port->id, false);
 	if (prompter)
 		mld_prompter_set_port(prompter, port->id, forwards);
 	if (!router)
@@ -202,7 +214,8 @@ static void port_published(void *ctx, struct port *port)
 		mld_router_down(router);
 		return;
 	}
-	if (defers_to_blocked_port(port->box, router))
+	if ((flapped && is_proxy_upstream(port)) ||
+	    defers_to_blocked_port(port->box, router))
 		mld_router_down(router);
 	source = iface_source(iface, true);
 	if (!source)

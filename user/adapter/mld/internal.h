@@ -18,6 +18,7 @@ struct mld_adapter_port {
 	struct mld_router *router; /* NULL unless it runs MLD, or is silent */
 	bool silent; /* it has PIM and no MLD, so its router has only pins */
 	enum mld_standing standing;
+	uint32_t carrier_ups; /* as last published */
 };
 
 struct mld_adapter {

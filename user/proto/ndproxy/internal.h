@@ -36,13 +36,12 @@ static inline void ndproxy_count(const struct ndproxy *link, enum reason reason)
 }
 
 /* Counts what became of a packet, and tells whoever traces it. */
-static inline void ndproxy_note(const struct ndproxy_port *in,
+static inline void ndproxy_note(const struct ndproxy *link,
+				const struct ndproxy_port *in,
 				const struct ndproxy_port *out,
 				const uint8_t *packet, size_t len,
 				enum reason reason)
 {
-	const struct ndproxy *link = in ? in->link : out->link;
-
 	ndproxy_count(link, reason);
 	if (link->ops->handled)
 		link->ops->handled(link->ctx, in, out, packet, len, reason);

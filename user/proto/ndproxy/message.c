@@ -68,7 +68,8 @@ static void send_nd(const struct ndproxy_port *port, struct message *m,
 	if (!port->interface.headerless)
 		append(m, &option, sizeof(option));
 	seal_and_send(port, m, to, TAG_OURS);
-	ndproxy_note(NULL, port, m->packet, IP6_LEN + m->len, reason);
+	ndproxy_note(port->link, NULL, port, m->packet, IP6_LEN + m->len,
+		     reason);
 }
 
 /* Every switch carries it, and no host reads it. */
@@ -143,7 +144,8 @@ void ndproxy_send_withdrawal(struct ndproxy_port *port,
 		m.len += ndproxy_ra_put_end(body(&m) + m.len, route);
 	seal_and_send(port, &m, NULL,
 		      TAG_OURS | (ndproxy_is_upstream(port) ? TAG_TO_BOX : 0));
-	ndproxy_note(NULL, port, m.packet, IP6_LEN + m.len, SENT_RA);
+	ndproxy_note(port->link, NULL, port, m.packet, IP6_LEN + m.len,
+		     SENT_RA);
 }
 
 void ndproxy_send_ns(struct ndproxy_port *port, const struct ip6 *target,
@@ -213,7 +215,7 @@ void ndproxy_send_error(const struct ndproxy_origin *origin,
 	}
 	ndproxy_send(port, &origin->lladdr, error, len,
 		     TAG_OURS | (origin->from_box ? TAG_TO_BOX : 0));
-	ndproxy_note(NULL, port, error, len, SENT_TOO_BIG);
+	ndproxy_note(port->link, NULL, port, error, len, SENT_TOO_BIG);
 }
 
 void ndproxy_send_too_big(const struct ndproxy_origin *origin, uint32_t mtu,

@@ -106,8 +106,9 @@ static void release(const struct held *held, const struct ndproxy_port *port,
 {
 	enum reason reason = send_on(held, port, to);
 
-	ndproxy_note(held->origin.port, reason == QUEUE_RELEASED ? port : NULL,
-		     held->packet, held->len, reason);
+	ndproxy_note(held->origin.port->link, held->origin.port,
+		     reason == QUEUE_RELEASED ? port : NULL, held->packet,
+		     held->len, reason);
 }
 
 /* False unless the route is there, is for this packet, and is of use. */
@@ -200,8 +201,9 @@ static void retry(struct timer *timer)
 		solicit(pending);
 	} else {
 		LL_FOREACH(pending->held, held)
-			ndproxy_note(held->origin.port, NULL, held->packet,
-				     held->len, QUEUE_UNANSWERED);
+			ndproxy_note(held->origin.port->link, held->origin.port,
+				     NULL, held->packet, held->len,
+				     QUEUE_UNANSWERED);
 		ndproxy_router_reachable(link, &pending->target, false);
 		discard(pending);
 	}
@@ -263,7 +265,8 @@ void ndproxy_resolve(const struct ndproxy_origin *origin,
 	if (!pending)
 		pending = create(origin->port, target);
 	if (len && !hold(pending, origin, packet, len))
-		ndproxy_note(origin->port, NULL, packet, len, QUEUE_FULL);
+		ndproxy_note(origin->port->link, origin->port, NULL, packet,
+			     len, QUEUE_FULL);
 	if (!pending)
 		return;
 	pending->contest = false;
