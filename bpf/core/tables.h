@@ -206,7 +206,8 @@ struct {
 	__uint(max_entries, DP_RING_BYTES);
 } events __weak SEC(".maps");
 
-/* By ifindex: what the controller has changed there. See user/port/attach.h. */
+/* By ifindex: what the controller has changed there. See
+ * user/port/hook/attach.h. */
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);

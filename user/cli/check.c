@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "cli/cli.h"
 #include "daemon/advice.h"
-#include "port/bypass.h"
 #include "port/fitness.h"
+#include "port/hook/bypass.h"
 #include "port/patterns.h"
 
 static void check_port(const struct config *config,

@@ -5,7 +5,7 @@
 #include "cli/cli.h"
 #include "os/control.h"
 #include "os/process.h"
-#include "port/attach.h"
+#include "port/hook/attach.h"
 #include "port/iface.h"
 
 static bool detach_everywhere(struct error *error)

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "port/attach.h"
 #include "port/box.h"
+#include "port/hook/attach.h"
 
 enum port_state {
 	PORT_ABSENT,
@@ -51,7 +51,7 @@ struct port {
 	bool inherited; /* from an earlier controller, until the start is done
 			 */
 	bool recheck; /* its programs and settings may not be as needed */
-	unsigned bypassed; /* what has been warned of: see bypass.h */
+	unsigned bypassed; /* what has been warned of: see hook/bypass.h */
 	uint32_t refused; /* the ifindex on which attaching last failed */
 	struct error problem; /* and why */
 	const char *against_xdp; /* why it is not to use XDP, or NULL */

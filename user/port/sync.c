@@ -3,8 +3,8 @@
 
 #include <errno.h>
 
-#include "port/bypass.h"
 #include "port/fitness.h"
+#include "port/hook/bypass.h"
 #include "port/locals.h"
 #include "port/status.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-#include "port/bypass.h"
+#include "port/hook/bypass.h"
 
-#include "port/clsact.h"
+#include "port/hook/clsact.h"
 
 unsigned bypass_warn(const struct config *config,
 		     const struct config_port *port, uint32_t ifindex,

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-#include "port/attach.h"
+#include "port/hook/attach.h"
 
 #include <errno.h>
 #include <string.h>
 
 #include "datapath/heritage.h"
-#include "port/clsact.h"
+#include "port/hook/clsact.h"
 
 /* These outlive the controller, so their values never change. */
 enum {
