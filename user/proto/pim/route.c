@@ -8,8 +8,9 @@
  */
 #include "proto/pim/internal.h"
 
-#define ASSERT_WAIT (3 * SECOND) /* after our Join, if one is to come at all \
-				  */
+#define ASSERT_WAIT                                              \
+	(3 * SECOND) /* after our Join, if one is to come at all \
+		      */
 
 enum { POLLS_PER_KEEPALIVE = 10 };
 
