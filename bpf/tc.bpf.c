@@ -53,14 +53,14 @@ static __always_inline int tc_verdict(const struct packet *p,
 }
 
 /* The frame was counted where it was tagged. */
-static __noinline bool tc_finish(ctx_t *ctx, __u32 tag)
+static __always_inline bool tc_finish(ctx_t *ctx, __u32 tag)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
 	return p.port && output_finish(&p, tag);
 }
 
-static __noinline int tc_from_wire(ctx_t *ctx, __u32 tag)
+static __always_inline int tc_from_wire(ctx_t *ctx, __u32 tag)
 {
 	struct packet p = { .ctx = ctx,
 			    .port = port_of_ifindex(ctx->ifindex),
@@ -102,7 +102,7 @@ static __noinline int tc_stream(ctx_t *ctx, const struct dp_flow *flow)
 			    tc_end(reason);
 }
 
-static __noinline int tc_not_ip(ctx_t *ctx, enum reason reason)
+static __always_inline int tc_not_ip(ctx_t *ctx, enum reason reason)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 
@@ -114,7 +114,7 @@ static __noinline int tc_not_ip(ctx_t *ctx, enum reason reason)
 	return tc_end(reason);
 }
 
-static __noinline int tc_from_box(ctx_t *ctx)
+static __always_inline int tc_from_box(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
 

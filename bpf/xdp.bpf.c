@@ -21,7 +21,7 @@ static __always_inline int xdp_verdict(ctx_t *ctx, enum reason reason,
 	return (int)bpf_redirect(redirect, 0);
 }
 
-static __noinline int xdp_slow_path(ctx_t *ctx)
+static __always_inline int xdp_slow_path(ctx_t *ctx)
 {
 	struct packet p = { .ctx = ctx };
 	enum reason reason = PASS_TO_TC;

@@ -9,6 +9,10 @@
 
 enum { MAX_EXTENSION_HEADERS = 8 };
 
+/*
+ * Keep one only in the frame of an entry point. Linux 7.3 miscounts the frames
+ * below a call that passes no stack pointer, and takes live fields for dead.
+ */
 struct packet {
 	ctx_t *ctx;
 	struct dp_port *port; /* where it arrived, or where the box sent it */
