@@ -6,38 +6,52 @@ import collections
 import os
 import pathlib
 import sys
-from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 CAPTURES = "SEAM6_CAPTURES"
 RELEASED = pathlib.Path("build/released")  # made if the git history has it
 
 
-def outcome(suite: ElementTree.Element, case: ElementTree.Element) -> str:
+class Case(NamedTuple):
+    suite: str
+    name: str
+    outcome: str
+
+
+def outcome(case: ElementTree.Element) -> str:
     if case.find("failure") is not None or case.find("error") is not None:
         return "failed"
-    if case.find("skipped") is None:
-        return "passed"
-    name = f"{suite.get('name')}/{case.get('name')}"
-    if "captured" in name and not os.environ.get(CAPTURES):
-        return "skipped"
-    if "released" in name and not RELEASED.exists():
-        return "skipped"
-    print(f"unexpected skip: {name}")
-    return "failed"
+    return "passed" if case.find("skipped") is None else "skipped"
 
 
-def outcomes(report: pathlib.Path) -> Iterator[str]:
+def read(report: pathlib.Path) -> list[Case]:
     try:
-        cases = [(suite, case)
+        cases = [Case(suite.get("name", ""), case.get("name", ""),
+                      outcome(case))
                  for suite in ElementTree.parse(report).iter("testsuite")
                  for case in suite.iter("testcase")]
     except (OSError, ElementTree.ParseError):
         cases = []
     if not cases:
         print(f"no results in {report}")
-        yield "failed"
-    yield from (outcome(*each) for each in cases)
+    return cases or [Case("", str(report), "failed")]
+
+
+def judge(case: Case, cases: list[Case]) -> str:
+    name = f"{case.suite}/{case.name}"
+    if case.outcome != "skipped":
+        return case.outcome
+    if "captured" in name and not os.environ.get(CAPTURES):
+        print(f"skipped for want of {CAPTURES}: {name}")
+    elif "released" in name and not RELEASED.exists():
+        print(f"skipped for want of the git history: {name}")
+    elif "released" in name and case._replace(outcome="passed") in cases:
+        print(f"skipped on this kernel, and passed under Linux 6.1: {name}")
+    else:
+        print(f"unexpected skip: {name}")
+        return "failed"
+    return "skipped"
 
 
 def main() -> int:
@@ -47,14 +61,11 @@ def main() -> int:
     parser.add_argument("reports", nargs="+", type=pathlib.Path)
     arguments = parser.parse_args()
 
-    total = collections.Counter(
-        each for report in arguments.reports for each in outcomes(report))
+    cases = [case for report in arguments.reports for case in read(report)]
+    total = collections.Counter(judge(case, cases) for case in cases)
     for step in arguments.broken:
         print(f"failed step: {step}")
     failed = total["failed"] or len(arguments.broken)
-    if total["skipped"]:
-        print(f"{total['skipped']} skipped, for want of {CAPTURES} "
-              "or of the git history")
     print(f"{total['passed']} passed, {failed} failed")
     return int(failed > 0)
 

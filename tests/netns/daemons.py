@@ -15,6 +15,10 @@ SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/sanitized/seam6"))
 PLAIN_SEAM6 = os.environ.get("SEAM6", str(ROOT / "build/seam6"))
 
 
+class Refused(AssertionError):
+    """The kernel would not load the programs."""
+
+
 class Seam6:
     def __init__(self, node, config=None, arguments=None, settings="",
                  binary=None):
@@ -30,6 +34,9 @@ class Seam6:
                                   self.log_file)
         wait_for(lambda: "is running" in self.log() or
                  self.process.poll() is not None)
+        if "refuses the BPF programs" in self.log():
+            self.killed = True
+            raise Refused(self.log())
         assert self.process.poll() is None, self.log()
 
     def write(self, config, settings=""):

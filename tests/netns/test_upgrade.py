@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from daemons import ROOT, Seam6
+from daemons import ROOT, Refused, Seam6
 from home import FAR, PROXY, stray_ra
 from lab import HAS_TCX, wait_for
 from multicast import GROUP, QUICK
@@ -20,7 +20,10 @@ pytestmark = pytest.mark.skipif(not RELEASED.exists(),
 def released_home(home):
     home.box.sysctl("conf/up0/accept_ra", 0)  # so that only seam6 has a route
     home.advertise()
-    home.seam6 = Seam6(home.box, PROXY + QUICK, binary=RELEASED)
+    try:
+        home.seam6 = Seam6(home.box, PROXY + QUICK, binary=RELEASED)
+    except Refused:
+        pytest.skip("this kernel refuses the release; scripts/vm runs it")
     home.seam6.wait_forwarding().wait_filtering()
     home.a.global_ = home.a.address()
     return home
