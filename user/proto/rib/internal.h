@@ -48,7 +48,6 @@ bool rib_choose(const struct rib *rib, const struct rib_node *node,
 /* views.c. Writes the node's routes for a link, or removes them. */
 void rib_write(const struct rib *rib, const struct rib_node *node,
 	       uint16_t link, bool present);
-void rib_write_all_links(const struct rib *rib, const struct rib_node *node);
 
 /* Frees the node too, if nothing names it any more. */
 void rib_settle(struct rib *rib, struct rib_node *node);

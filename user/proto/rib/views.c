@@ -54,12 +54,6 @@ void rib_write(const struct rib *rib, const struct rib_node *node,
 	}
 }
 
-void rib_write_all_links(const struct rib *rib, const struct rib_node *node)
-{
-	FOR_EACH(link, rib->links, rib->link_count)
-		rib_write(rib, node, *link, true);
-}
-
 struct rib_node *rib_node_make(struct rib *rib, const struct prefix *prefix)
 {
 	struct rib_node *node = rib_node(rib, prefix);
@@ -75,7 +69,8 @@ struct rib_node *rib_node_make(struct rib *rib, const struct prefix *prefix)
 
 void rib_settle(struct rib *rib, struct rib_node *node)
 {
-	rib_write_all_links(rib, node);
+	FOR_EACH(link, rib->links, rib->link_count)
+		rib_write(rib, node, *link, true);
 	if (node->entries || node->in_rule)
 		return;
 	rib->lengths[node->prefix.len]--;
