@@ -9,7 +9,7 @@ import socket
 
 import pytest
 
-from daemons import ROOT, SEAM6, Seam6
+from daemons import PLAIN_SEAM6, ROOT, SEAM6, Seam6
 from home import FAR, PROXY
 from lab import HAS_TCX, NOBODY, PATIENCE, wait_for
 from wire import Receiver, Stream
@@ -156,11 +156,14 @@ def test_a_kernel_that_refuses_bpf(box):
 
 
 def test_a_start_that_signals_keep_interrupting(box):
-    """As cpulimit's do. On one CPU, the verifier cannot outrun the sender."""
+    """As cpulimit's do. On one CPU, the verifier cannot outrun the sender.
+
+    The signals would hang LeakSanitizer, which stops the process at its exit.
+    """
     cpus, log = os.sched_getaffinity(0), box.lab.file("seam6.log")
     box.lab.stack.callback(os.sched_setaffinity, 0, cpus)
     os.sched_setaffinity(0, {min(cpus)})
-    process = box.spawn([SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
+    process = box.spawn([PLAIN_SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
 
     def interrupt():
         process.send_signal(signal.SIGSTOP)

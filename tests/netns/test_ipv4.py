@@ -178,12 +178,12 @@ def test_television_arrives_through_a_snooping_switch(auto_lab):
     query = IGMP(mrcode=1)
     Tap(home.router).send(Ether(src=home.router.mac()) / IP(
         src=ROUTER4, dst="224.0.0.1", ttl=1) / query)
-    receiver = Receiver(home.a)
-    wait_for(lambda: send_udp4(home.router, CHANNEL, b"unwanted") or
-             home.seam6.count("forward-multicast"))
+    receiver, cable = Receiver(home.a), Tap(home.a)
+    send_udp4(home.router, CHANNEL, b"unwanted")
     join4(receiver, CHANNEL)
     wait_for(lambda: send_udp4(home.router, CHANNEL, b"picture") or
              b"picture" in receiver.payloads())
+    assert not cable.frames(where=lambda frame: b"unwanted" in bytes(frame))
     assert CHANNEL in switches[0].run("bridge mdb").stdout
 
 

@@ -34,8 +34,9 @@ def quiet_node(lab, name):
 
 
 class Box(Seam6):
-    def __init__(self, node, config=hello_on("eth"), timers=PATIENT):
-        super().__init__(node, timers + config)
+    def __init__(self, node, config=hello_on("eth"), timers=PATIENT,
+                 settings=""):
+        super().__init__(node, timers + config, settings=settings)
         self.events = self.monitor()
 
     def switches(self, port="eth"):
@@ -159,7 +160,8 @@ def deafen(node):
 def test_a_one_way_link_recovers(auto_lab, deaf_ends):
     nodes = quiet_node(auto_lab, "one"), quiet_node(auto_lab, "two")
     auto_lab.cable(nodes[0], "eth", nodes[1])
-    boxes = [Box(node, timers=TIMERS) for node in nodes]
+    # tcx would run before the filter that deafens.
+    boxes = [Box(node, timers=TIMERS, settings="tcx = no") for node in nodes]
     for end in deaf_ends:
         deafen(nodes[end])
         boxes[1 - end].reaches("standby")

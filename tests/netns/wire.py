@@ -148,7 +148,10 @@ class Stream:
         self.pass_by(50)
         self.stop()
         wait_for(lambda: b"%d" % (self.sent - 1) in receiver.payloads())
-        assert sorted(map(int, receiver.payloads())) == list(range(self.sent))
+        arrived = sorted(map(int, receiver.payloads()))
+        assert arrived == list(range(self.sent)), (
+            f"{len(arrived)} of {self.sent} arrived, and not "
+            f"{sorted(set(range(self.sent)) - set(arrived))}")
 
     def pass_by(self, count):
         """Waits until that many more have been sent."""
