@@ -75,7 +75,8 @@ static __always_inline int tc_from_wire(ctx_t *ctx, __u32 tag)
 	if (port_is_headerless(p.port) && !framing_find_packet(&p))
 		return (int)bpf_redirect(ctx->ifindex, BPF_F_INGRESS);
 	ismp_note_traffic(&p);
-	reason = link_ingress(&p);
+	reason = blur(link_ingress(&p));
+	packet_blur(&p);
 	if (reason == PASS_FIREWALL && !kernel_give(ctx, p.l3, p.mark))
 		reason = DROP_REWRITE_FAILED;
 	else if (p.mark)
@@ -123,7 +124,7 @@ static __always_inline int tc_from_box(ctx_t *ctx)
 	if (firewall_has_passed(&p))
 		return tc_verdict(&p, firewall_leave(&p));
 	packet_blur(&p);
-	return tc_verdict(&p, link_egress(&p));
+	return tc_verdict(&p, blur(link_egress(&p)));
 }
 
 /* The controller can choose only the destination of a frame that it sends. */

@@ -76,6 +76,12 @@ static __always_inline void packet_blur(struct packet *p)
 	packet_forget((struct packet_facts *)&p->ip);
 }
 
+/* The same for a number, such as a result that is kept during further work. */
+__weak __noinline int blur(int number)
+{
+	return number;
+}
+
 static __always_inline bool packet_is_multicast(const struct packet *p)
 {
 	return ip6_is_multicast(&p->ip.dst) | p->to_all;

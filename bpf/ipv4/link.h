@@ -89,7 +89,7 @@ static __noinline enum reason ip4_flood(struct packet *p)
 	    ctx_store(p->ctx, 0, &group, sizeof(group)))
 		return DROP_REWRITE_FAILED;
 	packet_blur(p);
-	reason = flood_link(p, 0);
+	reason = blur(flood_link(p, 0));
 	packet_blur(p);
 	if (p->from_box || packet_is_wake(p))
 		return reason;
@@ -99,23 +99,31 @@ static __noinline enum reason ip4_flood(struct packet *p)
 	return reason;
 }
 
+/* REASON_NONE if the message is not for a known client. */
+static __noinline enum reason ip4_forward_dhcp(struct packet *p)
+{
+	struct dp_client client = { .port = DP_ANY_PORT };
+	enum reason reason = dhcp_relay(p, &client);
+	const struct dp_port *out = port_get(client.port);
+
+	if (reason || !out || out->link != p->port->link ||
+	    !(out->flags & PORT_IPV4))
+		return reason;
+	packet_blur(p);
+	p->to_all = true; /* nothing that the kernel could route */
+	return unicast_send(p, out, &client.lladdr);
+}
+
 /* Leaves plain unicast to the caller. */
 static __always_inline enum reason ip4_forward(struct packet *p)
 {
-	struct dp_client client = { .port = DP_ANY_PORT };
-	const struct dp_port *out;
 	enum reason reason;
 
 	if (HOOK_IS_XDP)
 		return REASON_NONE;
-	reason = p->is_dhcp ? dhcp_relay(p, &client) : REASON_NONE;
+	reason = p->is_dhcp ? ip4_forward_dhcp(p) : REASON_NONE;
 	if (reason)
 		return reason;
 	packet_blur(p);
-	out = port_get(client.port);
-	if (out && out->link == p->port->link && out->flags & PORT_IPV4) {
-		p->to_all = true; /* nothing that the kernel could route */
-		return unicast_send(p, out, &client.lladdr);
-	}
 	return p->to_all ? ip4_flood(p) : REASON_NONE;
 }

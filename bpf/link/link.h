@@ -14,6 +14,13 @@
 #include "multicast/leave.h"
 #include "multicast/report.h"
 
+static __always_inline bool link_is_foreign(const struct dp_port *port,
+					    const struct mac *lladdr)
+{
+	return !port_is_point_to_point(port) &&
+	       !mac_equal(&port->lladdr, lladdr);
+}
+
 /* Link scope is never filtered: snooping must not break ND or mDNS. */
 static __always_inline enum reason link_multicast(struct packet *p)
 {
@@ -24,7 +31,9 @@ static __always_inline enum reason link_multicast(struct packet *p)
 		return reason;
 	if (group_is_wide(p))
 		return group_forward(p);
-	reason = flood_link(p, 0);
+	packet_blur(p);
+	reason = blur(flood_link(p, 0));
+	packet_blur(p);
 	if (p->from_box)
 		return reason;
 	if (reason == FORWARD_ND &&
@@ -140,8 +149,7 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		p->to_all = ip4_is_for_all(p);
 	trace_begin(p);
 	packet_blur(p);
-	if (!port_is_point_to_point(p->port) && !to_group &&
-	    !mac_equal(&p->eth.dst, &p->port->lladdr)) {
+	if (!to_group && link_is_foreign(p->port, &p->eth.dst)) {
 		if (reason || !proxied ||
 		    !(ip4_is_astray(p) || unicast_is_astray(p)))
 			return PASS_OTHER_HOST;
@@ -164,7 +172,6 @@ static __always_inline enum reason link_ingress(struct packet *p)
  */
 static __always_inline enum reason link_egress(struct packet *p)
 {
-	bool addressed = !port_is_point_to_point(p->port);
 	const struct dp_port *peer;
 	struct dp_neighbor *n;
 	enum reason reason;
@@ -180,7 +187,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 	report_hear(p);
 	if (leave_is_needless(p))
 		return DROP_BOX_LEAVE;
-	if (addressed && !mac_equal(&p->eth.src, &p->port->lladdr))
+	if (link_is_foreign(p->port, &p->eth.src))
 		return PASS_OTHER_HOST;
 	/* An RA of the box's is for the segment that it was sent on. */
 	if (!flood_crosses(p, p->port) || packet_is(p, ND_RA) ||
@@ -210,7 +217,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 		return link_multicast(p);
 
 	n = neighbor_find(p->port->link, &p->ip.dst);
-	if (!n && addressed && !mac_equal(&p->eth.dst, &p->port->lladdr))
+	if (!n && link_is_foreign(p->port, &p->eth.dst))
 		return PASS_FROM_BOX;
 	return unicast_forward(p, n);
 }

@@ -222,7 +222,7 @@ static __always_inline void neighbor_learn(const struct packet *p)
 			claim |= CLAIM_OVERRIDE;
 		if (p->icmp.na_flags & NA_SOLICITED)
 			claim |= CLAIM_CONFIRMED;
-		neighbor_claim(p, &p->target, claim);
+		neighbor_claim(p, &p->target, blur(claim));
 		if (ip6_equal(&p->target, &p->ip.src))
 			return;
 	}
@@ -231,5 +231,5 @@ static __always_inline void neighbor_learn(const struct packet *p)
 		claim = CLAIM_DATA;
 	else if (p->has_lladdr || port_is_point_to_point(p->port))
 		claim |= CLAIM_OVERRIDE;
-	neighbor_claim(p, &p->ip.src, claim);
+	neighbor_claim(p, &p->ip.src, blur(claim));
 }

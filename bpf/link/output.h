@@ -116,11 +116,25 @@ static __always_inline bool output_may_turn_back(const struct packet *p,
 	return !p->is_nd && !mac_equal(next_hop, &p->eth.src);
 }
 
+/* REASON_NONE if the packet goes on whole. */
+static __always_inline enum reason output_check_len(const struct packet *p,
+						    const struct dp_port *out,
+						    const struct mac *next_hop)
+{
+	if (firewall_covers(p) && p->may_fragment)
+		return REASON_NONE; /* the kernel cuts it up */
+	if (p->len > out->mtu && output_fragment(p, out->id, next_hop))
+		return QUEUE_FRAGMENTS;
+	return output_fits(p, out) ? REASON_NONE : DROP_TOO_BIG;
+}
+
 static __noinline enum reason output_unicast(struct packet *p,
 					     const struct dp_port *out,
-					     const struct mac *next_hop)
+					     const struct mac *lladdr)
 {
-	next_hop = port_next_hop(out, next_hop);
+	const struct mac hop = *port_next_hop(out, lladdr), *next_hop = &hop;
+	enum reason reason;
+
 	if (out->id == p->port->id && !output_may_turn_back(p, next_hop))
 		return DROP_SAME_PORT;
 	if (!port_forwards(out))
@@ -129,12 +143,9 @@ static __noinline enum reason output_unicast(struct packet *p,
 	    (!(out->flags & PORT_XDP) || !output_frame_fits(p, out)))
 		return PASS_TO_TC;
 	packet_blur(p);
-	if (firewall_covers(p) && p->may_fragment)
-		return firewall_enter(p, out, next_hop);
-	if (p->len > out->mtu && output_fragment(p, out->id, next_hop))
-		return QUEUE_FRAGMENTS;
-	if (!output_fits(p, out))
-		return DROP_TOO_BIG;
+	reason = output_check_len(p, out, next_hop);
+	if (reason)
+		return reason;
 	packet_blur(p);
 	if (firewall_covers(p))
 		return firewall_enter(p, out, next_hop);

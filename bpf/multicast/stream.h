@@ -145,15 +145,23 @@ static __always_inline bool stream_broadcast(ctx_t *ctx, struct stream *s)
 	return true;
 }
 
+/* A bit for each port that wants the frame, from the set's first on. */
+static __always_inline __u32 stream_targets(const struct stream *s)
+{
+	__u32 first = s->set->first, own = s->port->id - first;
+	__u32 bits = set_word(s->set, first) >> first % 64 |
+		     set_word(s->set, first + 64) << 1 << (63 - first % 64);
+
+	return own < STREAM_SPAN ? bits & ~(1U << own) : bits;
+}
+
 /* Readdresses the frame for a port. Returns its ifindex, or 0 to skip it. */
-static __always_inline __u32 stream_aim(ctx_t *ctx, const struct stream *s,
-					__u32 id)
+static __always_inline __u32 stream_aim(ctx_t *ctx, __u32 id)
 {
 	const struct dp_port *out = port_get(id);
-	struct eth_header *eth = stream_frame(ctx);
+	struct eth_header *eth;
 
-	if (!out || !eth || !set_has(s->set, id) || id == s->port->id ||
-	    !port_forwards(out))
+	if (!out || !port_forwards(out) || !(eth = stream_frame(ctx)))
 		return 0;
 	eth->src = out->lladdr;
 	return out->ifindex;
@@ -164,22 +172,22 @@ static __always_inline enum reason stream_copy(ctx_t *ctx, struct stream *s,
 					       const struct mac *sender)
 {
 	struct eth_header *eth = stream_frame(ctx);
-	__u32 id = s->set->first, last = set_last(s->set);
+	__u32 id = s->set->first, targets = stream_targets(s);
 
 	if (!eth || s->set->span > STREAM_SPAN || !stream_suits(ctx, s, eth))
 		return REASON_NONE;
-	if (s->set->count == set_has(s->set, s->port->id))
+	if (!targets)
 		return DROP_NO_LISTENER;
-	if (last == s->port->id)
-		last--;
 	stream_add_hops(ctx, s, stream_ip(eth), -1);
-	for (int i = 0; i < STREAM_SPAN && id < last + s->keeps; i++) {
-		__u32 ifindex = stream_aim(ctx, s, id++);
+	for (int i = 0; i < STREAM_SPAN && targets > !s->keeps; i++) {
+		__u32 ifindex = targets & 1 ? stream_aim(ctx, id) : 0;
 
 		if (ifindex && ctx_copy_to(ctx, ifindex, TAG_OURS))
 			count(COPY_FAILED);
+		targets >>= 1;
+		id++;
 	}
-	s->redirect = s->keeps ? 0 : stream_aim(ctx, s, last);
+	s->redirect = targets ? stream_aim(ctx, id) : 0;
 	eth = stream_frame(ctx);
 	if (eth && !s->redirect) {
 		eth->src = *sender;
