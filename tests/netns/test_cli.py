@@ -74,9 +74,9 @@ def test_it_moves_between_tcx_and_clsact(auto_home):
     for port in PORTS:
         home.box.link_local(port)
     before = snapshot(home.box)
-    home.ready()
-    receiver, stream = Receiver(home.far), Stream(home.a, FAR)
-    for tcx, hook in ("no", "clsact"), ("yes", "tcx"):
+    home.ready(settings="tcx = no")
+    receiver, stream = Receiver(home.far), Stream(home.a, FAR, rate=1000)
+    for tcx, hook in ("yes", "tcx"), ("no", "clsact"), ("yes", "tcx"):
         home.seam6.reload(PROXY, f"tcx = {tcx}")
         assert home.box.hooks("eth0") == {hook}
     for tcx, hook in ("no", "clsact"), ("yes", "tcx"), ("yes", "tcx"):
@@ -85,10 +85,9 @@ def test_it_moves_between_tcx_and_clsact(auto_home):
         assert home.box.hooks("eth0") == {hook}
     stream.assert_all_arrive(receiver)
 
-    home.box.run("tc qdisc add dev eth0 clsact")
     home.box.run("tc filter add dev eth0 ingress prio 1 u32 match u32 0 0")
     wait_for(lambda: "set tcx = no" in home.seam6.log())
-    home.box.run("tc qdisc del dev eth0 clsact")
+    home.box.run("tc filter del dev eth0 ingress prio 1")
     home.seam6.kill()
     home.seam6.cli("detach")
     assert snapshot(home.box)[0] == before[0]

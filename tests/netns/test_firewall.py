@@ -173,9 +173,11 @@ def test_no_change_lets_one_packet_in(home):
     home.seam6.reload(PROXY + ON + "hold-down = 5m", "keep-forwarding = yes")
     home.seam6.stop()
     home.start(ON).seam6.kill()
-    home.start(ON, "tcx = no")
+    home.start(ON)
     home.box.run("ip -6 rule add to 2001:db8:9::/64 lookup 9")
     allowed.assert_all_arrive(out)
+    home.seam6.kill()
+    home.start(ON, "tcx = no")  # the kernel drops some while it adds a qdisc
     for port in "up0", "eth0":
         home.box.ip(f"link set {port} down", f"link set {port} up")
     wait_for(lambda: arrives(home.far, home.a, home.a.global_, OPEN))

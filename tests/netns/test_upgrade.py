@@ -43,7 +43,7 @@ def test_the_released_maps_are_taken_over_without_loss(home):
     Tap(home.b).send(stray_ra())
     old.wait_state("eth1", "held-down")
     known = old.neighbors().keys()
-    streams = Stream(home.router, GROUP), Stream(home.a, FAR)
+    streams = Stream(home.router, GROUP), Stream(home.a, FAR, rate=500)
     streams[1].pass_by(20)
 
     old.kill()

@@ -63,9 +63,8 @@ static bool use_tcx(struct attachment *a, const struct datapath *dp,
 			error,
 			"cannot attach to %s with tcx: %s; set tcx = no in [global]",
 			name, strerror(err));
-	clsact_detach(a->ifindex, a->notes & ADDED_QDISC);
-	a->notes &= ~ADDED_QDISC;
-	note(a, dp, 0);
+	/* The qdisc stays: to delete it, the kernel stops the port's queues. */
+	clsact_detach(a->ifindex, false);
 	return true;
 }
 
