@@ -78,6 +78,17 @@ static void log_repair(struct port *port, const char *loss)
 			    port->name, loss);
 }
 
+/*
+ * The kernel tells that it is gone only after it has taken the programs off.
+ * So ask this after finding them missing, not before.
+ */
+static bool is_vanishing(const struct iface *iface)
+{
+	char name[IF_NAMESIZE];
+
+	return !if_indextoname(iface->link.ifindex, name) && errno == ENXIO;
+}
+
 static bool attach(struct port *port, struct iface *iface)
 {
 	struct box *box = port->box;
@@ -91,6 +102,8 @@ static bool attach(struct port *port, struct iface *iface)
 	bool broken = !is_new && port->recheck &&
 		      !attach_is_whole(a, &box->datapath, &iface->link, needs);
 
+	if (port->recheck && is_vanishing(iface))
+		return true;
 	if (broken)
 		log_repair(port, attach_loss(a, &box->datapath, &iface->link));
 	if (port->recheck && a->xdp &&
@@ -112,21 +125,13 @@ static void retry(struct timer *timer)
 	ports_sync(CONTAINER_OF(timer, struct port, retry)->box);
 }
 
-/* The kernel tells that it is gone only after it has taken the programs off. */
-static bool is_vanishing(const struct iface *iface)
-{
-	char name[IF_NAMESIZE];
-
-	return !if_indextoname(iface->link.ifindex, name) && errno == ENXIO;
-}
-
 bool port_attach(struct port *port)
 {
 	struct box *box = port->box;
 	struct iface *iface = iface_named(&box->ifaces, port->name);
 	uint32_t before = port->attachment.ifindex;
 
-	if (!iface || (port->recheck && is_vanishing(iface)))
+	if (!iface)
 		return true;
 	if (!fitness_is_usable(box->config, port->config, &box->ifaces,
 			       &port->problem) ||

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "adapter/firewall/opening.h"
 
+#include <net/if.h>
 #include <sys/socket.h>
 
 #include "adapter/firewall/detour.h"
@@ -80,7 +81,7 @@ bool opening_open(struct opening *o, struct error *error)
 		err = forwarding_is_on(o->family, scope) ?
 			      0 :
 			      forwarding_set(o->family, scope, true);
-		if (err)
+		if (err && if_nametoindex(port->name)) /* or it has just gone */
 			return fail(
 				error,
 				"cannot turn on forwarding for %s: %s; make /proc/sys/net writable, or set net.ipv%d.conf.all.forwarding to 1",
