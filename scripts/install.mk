@@ -17,7 +17,7 @@ install: build/seam6
 	sed -i 's|/usr/sbin/|$(BINDIR)/|' "$(INSTALLED_UNIT)"
 	install -D -m 644 -t "$(INSTALLED_DATA)/man/man8" packaging/seam6.8
 	install -D -m 644 -t "$(INSTALLED_DATA)/man/man5" packaging/seam6.conf.5
-	install -D -m 644 -t "$(INSTALLED_DATA)/doc/seam6" README.md
+	install -D -m 644 -t "$(INSTALLED_DATA)/doc/seam6" README.md CONTRIBUTING.md LICENSE
 	install -D -m 644 -t "$(INSTALLED_DATA)/doc/seam6/docs" docs/*
 	install -D -m 644 -t "$(INSTALLED_DATA)/doc/seam6/examples" packaging/seam6.conf
 	install -D -m 644 packaging/seam6.bash "$(INSTALLED_DATA)/bash-completion/completions/seam6"
@@ -35,7 +35,8 @@ deb:
 	test "$$(dpkg-parsechangelog -l packaging/debian/changelog -S Version)" = $(VERSION)
 	rm -rf build/deb
 	mkdir -p $(DEB_TREE)
-	cp -R Makefile README.md bpf docs include packaging scripts tests user vmlinux packaging/debian $(DEB_TREE)
+	cp -R Makefile README.md CONTRIBUTING.md LICENSE bpf docs include packaging scripts tests user \
+		vmlinux packaging/debian $(DEB_TREE)
 	cd $(DEB_TREE) && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign $(if $(DEB_ARCH),-a $(DEB_ARCH))
 	cp build/deb/*.deb build/
 

@@ -78,6 +78,14 @@ def test_every_command_and_option_is_described():
             assert option in manual
 
 
+def test_pages_name_real_topics_and_the_real_file():
+    text = "\n".join(page.read_text() for page in PAGES)
+    topics = set(found(r"[a-z]+", seam6("show", "--help").stdout))
+    assert set(found(r"(?:`|seam6 )show ([a-z]+)", text)) - topics == set()
+    assert set(found(r"/etc/seam6[\w/.]*conf", text)) == set(found(
+        r"/etc/seam6[\w/.]*conf", seam6("run", "--help").stdout))
+
+
 def test_the_conformance_table_names_real_tests():
     known = set()
     for file in ROOT.glob("tests/netns/test_*.py"):

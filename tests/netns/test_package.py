@@ -37,6 +37,8 @@ def test_install_and_uninstall(tmp_path):
         "share/man/man5/seam6.conf.5",
         "share/man/man8/seam6.8",
         "share/doc/seam6/README.md",
+        "share/doc/seam6/CONTRIBUTING.md",
+        "share/doc/seam6/LICENSE",
         "share/doc/seam6/examples/seam6.conf",
         *(f"share/doc/seam6/docs/{page.name}" for page in ROOT.glob("docs/*")),
     ], 0o644)
