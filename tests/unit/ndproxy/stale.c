@@ -109,6 +109,16 @@ Test(ndproxy_stale, a_new_prefix_ends_the_old_and_spares_their_router)
 	}
 }
 
+Test(ndproxy_stale, a_withdrawal_in_a_routers_last_second_does_not_renew_it)
+{
+	struct nd_bench *b = numbered();
+
+	nd_advertise(b, ROUTER, msg_ra(HIGH, 5, prefix(NEW, 86400)));
+	settle(b, 5 * SECOND - 1);
+	take_withdrawal(b, HIGH, 0, prefix(OLD, 0));
+	nd_bench_free(b);
+}
+
 Test(ndproxy_stale, a_new_router_ends_the_old_but_not_a_prefix_that_it_has_too)
 {
 	struct nd_bench *b = numbered();

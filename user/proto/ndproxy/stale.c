@@ -68,7 +68,7 @@ static void withdraw(const struct ndproxy_advert *gone)
 	msec_t left =
 		router ? timer_left(link->timers, &router->expiry) / SECOND : 0;
 
-	if (router && (!left || left > UINT16_MAX))
+	if (router && (!timer_is_running(&router->expiry) || left > UINT16_MAX))
 		left = UINT16_MAX;
 	FOR_EACH(port, link->ports, link->port_count)
 		if (ndproxy_forwards(port) &&
