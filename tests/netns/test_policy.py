@@ -9,9 +9,11 @@ Both far hosts have the address FAR, so the one that gets a packet tells which
 router it went by.
 """
 
+import pytest
+
 from daemons import radvd
 from home import FAR, PREFIX, ROUTER, Home, plug, silent_address, switch
-from home4 import A4, B4, FAR4, Home4
+from home4 import A4, B4, FAR4, ROUTER4, Home4
 from lab import wait_for
 from wire import Receiver, send_udp
 
@@ -122,12 +124,29 @@ def test_the_rules_choose_the_router(auto_lab):
         assert home.a.pings(B)
 
 
-def test_a_rule_for_ipv4(auto_lab):
+@pytest.mark.parametrize("way", [f"via {ROUTER4}", "via inet6 fe80::1"])
+def test_a_rule_for_ipv4(auto_lab, way):
     home = Home4(auto_lab).numbered()
+    home.router.ip("address add fe80::1/64 dev eth")
+    home.box.ip(f"route replace default {way} dev up0")
+    home.seam6.catch_up()
     assert home.a.pings(FAR4) and home.b.pings(FAR4)
     home.box.ip(f"rule add from {A4} prohibit")
     wait_for(lambda: not home.a.pings(FAR4, wait=0.2))
     assert home.b.pings(FAR4) and home.a.pings(B4)
+
+
+def test_a_restart_leads_no_source_past_its_table(auto_home):
+    """The other sources' way to that prefix is the router's default route."""
+    home = auto_home.ready()
+    home.box.ip("link add vpn up type veth peer name peer", "link set peer up",
+                f"route add {FAR} dev vpn table 100")
+    home.box.run(f"ip -6 rule add from {home.a.global_} lookup 100")
+    wait_for(lambda: not home.a.pings(FAR, wait=0.2))
+    home.seam6.kill()
+    home.start()
+    assert home.b.pings(FAR)
+    assert not home.a.pings(FAR, wait=0.2)
 
 
 def test_each_source_goes_to_the_router_that_gave_it(auto_lab):

@@ -199,6 +199,17 @@ Test(rib_rules, only_a_rule_for_the_source_takes_the_default_off_the_link)
 	EXPECT(HOST, "2001:db8:f::3", "fe80::1");
 }
 
+Test(rib_rules, an_ipv4_default_route_without_a_gateway_is_no_subnet)
+{
+	add(0, "::ffff:0:0/96", ETH, "::");
+	add(7, "::ffff:0:0/96", VPN, "::");
+	RULES({ .from = prefix_from("::ffff:192.0.2.9/128"),
+		.to = prefix_from("::ffff:0:0/96"),
+		.target = 7 });
+	EXPECT("::ffff:192.0.2.9", "::ffff:198.51.100.1", "kernel");
+	EXPECT("::ffff:192.0.2.8", "::ffff:198.51.100.1", "link");
+}
+
 Test(rib_rules, a_rule_keeps_to_its_family)
 {
 	add(0, "::ffff:0:0/96", ETH, "::ffff:192.0.2.1");

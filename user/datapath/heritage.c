@@ -187,6 +187,15 @@ static void read_neighbors(const struct old_maps *old, struct heritage *h)
 	free(entries);
 }
 
+/* A route also stands under the longer prefixes that a rule splits off it. */
+static bool is_own_key(const struct dp_prefix_key *key,
+		       const struct dp_route *route)
+{
+	unsigned root = key->scope & DP_SCOPE_IP4 ? IP4_MAPPED_BITS : 0;
+
+	return key->bits == DP_SCOPE_BITS + root + route->length;
+}
+
 static void read_adverts(const struct old_maps *old, struct heritage *h)
 {
 	struct dp_prefix_key key;
@@ -198,7 +207,7 @@ static void read_adverts(const struct old_maps *old, struct heritage *h)
 	     map && !bpf_map_get_next_key(map->fd, last, &key); last = &key) {
 		if (bpf_map_lookup_elem(map->fd, &key, &route) ||
 		    !route.advert || route.port >= DP_MAX_PORTS ||
-		    route.length > 128)
+		    route.length > 128 || !is_own_key(&key, &route))
 			continue;
 		h->adverts = xreallocarray(h->adverts, h->advert_count + 1,
 					   sizeof(*h->adverts));

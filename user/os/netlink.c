@@ -116,8 +116,8 @@ int netlink_ask(int bus, union netlink_request *request, mnl_cb_t each,
 	return err;
 }
 
-const struct nlattr *netlink_find(const void *attributes, size_t len,
-				  uint16_t type, size_t size)
+static const struct nlattr *find(const void *attributes, size_t len,
+				 uint16_t type, size_t size)
 {
 	const char *end = (const char *)attributes + len;
 
@@ -138,15 +138,15 @@ const struct nlattr *netlink_attr(const struct nlmsghdr *message,
 
 	if (len < MNL_ALIGN(header_size))
 		return NULL;
-	return netlink_find(mnl_nlmsg_get_payload_offset(message, header_size),
-			    len - MNL_ALIGN(header_size), type, size);
+	return find(mnl_nlmsg_get_payload_offset(message, header_size),
+		    len - MNL_ALIGN(header_size), type, size);
 }
 
 const struct nlattr *netlink_nested(const struct nlattr *nest, uint16_t type,
 				    size_t size)
 {
-	return nest ? netlink_find(mnl_attr_get_payload(nest),
-				   mnl_attr_get_payload_len(nest), type, size) :
+	return nest ? find(mnl_attr_get_payload(nest),
+			   mnl_attr_get_payload_len(nest), type, size) :
 		      NULL;
 }
 
@@ -178,6 +178,16 @@ void netlink_address(struct ip6 *to, const struct nlattr *attr)
 		netlink_copy(to, sizeof(*to), attr);
 }
 
+void netlink_gateway(struct ip6 *to, const struct nlattr *gateway,
+		     const struct nlattr *via)
+{
+	struct netlink_via other = { 0 };
+
+	netlink_copy(&other, sizeof(other), via);
+	memcpy(to, other.address, sizeof(*to));
+	netlink_address(to, gateway);
+}
+
 bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop)
 {
 	size_t len = multipath ? mnl_attr_get_payload_len(multipath) : 0;
@@ -194,8 +204,8 @@ bool netlink_next_hop(const struct nlattr *multipath, struct netlink_hop *hop)
 		.dead = raw->rtnh_flags & RTNH_F_DEAD,
 		.next = hop->next + RTNH_ALIGN(raw->rtnh_len),
 	};
-	netlink_address(&hop->gateway,
-			netlink_find(raw + 1, raw->rtnh_len - sizeof(*raw),
-				     RTA_GATEWAY, 0));
+	len = raw->rtnh_len - sizeof(*raw);
+	netlink_gateway(&hop->gateway, find(raw + 1, len, RTA_GATEWAY, 0),
+			find(raw + 1, len, RTA_VIA, 0));
 	return true;
 }

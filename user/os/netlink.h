@@ -34,8 +34,6 @@ int netlink_ask(int bus, union netlink_request *request, mnl_cb_t each,
 		void *data);
 
 /* The attribute of that type, if it holds at least `size` octets. */
-const struct nlattr *netlink_find(const void *attributes, size_t len,
-				  uint16_t type, size_t size);
 const struct nlattr *netlink_attr(const struct nlmsghdr *message,
 				  size_t header_size, uint16_t type,
 				  size_t size);
@@ -51,6 +49,16 @@ void netlink_copy(void *to, size_t size, const struct nlattr *attr);
 
 /* The same for an address of either family. IPv4 is mapped. */
 void netlink_address(struct ip6 *to, const struct nlattr *attr);
+
+/* RTA_VIA: the IPv6 gateway of an IPv4 route. */
+struct netlink_via {
+	uint16_t family;
+	uint8_t address[sizeof(struct ip6)];
+};
+
+/* From whichever of RTA_GATEWAY and RTA_VIA is there, or ::. */
+void netlink_gateway(struct ip6 *to, const struct nlattr *gateway,
+		     const struct nlattr *via);
 
 struct netlink_hop {
 	uint32_t ifindex;

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "os/policy.h"
 
-#include <errno.h>
 #include <linux/fib_rules.h>
 #include <linux/rtnetlink.h>
 #include <stdio.h>
@@ -67,16 +66,10 @@ static bool parse_rule(const struct nlmsghdr *m, struct policy_entry *e)
 }
 
 /* The gateway of an IPv4 route, as RTA_VIA has it. */
-struct via {
-	uint16_t family;
-	uint8_t address[sizeof(struct ip6)];
-};
-
 static bool parse_route(const struct nlmsghdr *m, struct policy_entry *e)
 {
 	const struct rtmsg *info = mnl_nlmsg_get_payload(m);
 	const size_t size = sizeof(*info);
-	struct via via = { 0 };
 
 	e->kind = POLICY_ROUTE;
 	e->family = info->rtm_family;
@@ -84,10 +77,8 @@ static bool parse_route(const struct nlmsghdr *m, struct policy_entry *e)
 	e->ifindex = netlink_u32(netlink_attr(m, size, RTA_OIF, 0));
 	e->bits = info->rtm_dst_len;
 	netlink_address(&e->address, netlink_attr(m, size, RTA_DST, 0));
-	netlink_copy(&via, sizeof(via), netlink_attr(m, size, RTA_VIA, 0));
-	memcpy(&e->gateway, via.address, sizeof(e->gateway));
-	netlink_copy(&e->gateway, sizeof(e->gateway),
-		     netlink_attr(m, size, RTA_GATEWAY, 0));
+	netlink_gateway(&e->gateway, netlink_attr(m, size, RTA_GATEWAY, 0),
+			netlink_attr(m, size, RTA_VIA, 0));
 	return info->rtm_protocol == POLICY_PROTOCOL &&
 	       !(info->rtm_flags & RTM_F_CLONED);
 }
@@ -191,7 +182,7 @@ static void put_rule(struct nlmsghdr *m, const struct policy_entry *e)
 static void put_ip4_way(struct nlmsghdr *m, const struct policy_entry *e)
 {
 	struct ip4 destination = ip4_of(&e->address);
-	struct via via = { .family = AF_INET6 };
+	struct netlink_via via = { .family = AF_INET6 };
 
 	memcpy(via.address, &e->gateway, sizeof(via.address));
 	mnl_attr_put(m, RTA_DST, sizeof(destination), &destination);

@@ -134,7 +134,8 @@ static void take_route(const struct rtnl *rtnl, const struct nlmsghdr *m)
 	if (route.ipv4)
 		route.prefix = ip4_prefix(&route.prefix.address,
 					  info->rtm_dst_len);
-	netlink_address(&route.gateway, netlink_attr(m, size, RTA_GATEWAY, 0));
+	netlink_gateway(&route.gateway, netlink_attr(m, size, RTA_GATEWAY, 0),
+			netlink_attr(m, size, RTA_VIA, 0));
 	if (multipath)
 		take_next_hops(rtnl, &route, multipath, present);
 	else

@@ -29,9 +29,6 @@ static bool find_port(void *ctx, uint32_t ifindex, struct rib_port *found)
 	return true;
 }
 
-/* A shorter prefix without a gateway is a route to the world, not a subnet. */
-enum { MIN_IP4_SUBNET_LEN = 8 };
-
 static struct dp_route as_ip4(const struct ndproxy_adapter *a,
 			      struct dp_route route)
 {
@@ -40,8 +37,7 @@ static struct dp_route as_ip4(const struct ndproxy_adapter *a,
 	route.length -= IP4_MAPPED_BITS;
 	if (route.kind != ROUTE_KERNEL && !(nd && nd->interface.ipv4))
 		route.kind = ROUTE_KERNEL;
-	route.learn &= route.kind != ROUTE_KERNEL &&
-		       route.length >= MIN_IP4_SUBNET_LEN;
+	route.learn &= route.kind != ROUTE_KERNEL;
 	return route;
 }
 

@@ -18,7 +18,7 @@
 #include "proto/rib/internal.h"
 
 /* A shorter prefix without a gateway is a route to the world, not a subnet. */
-enum { MIN_SUBNET_LEN = 48 };
+enum { MIN_SUBNET_LEN = 48, MIN_IP4_SUBNET_LEN = IP4_MAPPED_BITS + 8 };
 
 struct search {
 	const struct rib *rib;
@@ -38,7 +38,16 @@ static bool covers(const struct prefix *outer, const struct prefix *inner)
 /* The length of its family's default route. */
 static unsigned root_len(const struct prefix *prefix)
 {
-	return prefix->len >= 96 && ip_is_ip4(&prefix->address) ? 96 : 0;
+	return ip_is_ip4(&prefix->address) ? IP4_MAPPED_BITS : 0;
+}
+
+static bool numbers_nodes(const struct rib_route *route)
+{
+	if (root_len(&route->prefix) && route->prefix.len < MIN_IP4_SUBNET_LEN)
+		return false;
+	if (route->origin == RIB_ADVERT)
+		return route->learn;
+	return route->on_link && route->prefix.len >= MIN_SUBNET_LEN;
 }
 
 static struct dp_route translate(const struct rib_route *route,
@@ -47,11 +56,9 @@ static struct dp_route translate(const struct rib_route *route,
 	struct dp_route result = { .port = port->id,
 				   .kind = ROUTE_VIA,
 				   .length = route->prefix.len };
-	bool advert = route->origin == RIB_ADVERT;
-	bool subnet = route->prefix.len >= MIN_SUBNET_LEN;
 
-	result.advert = advert;
-	result.learn = advert ? route->learn : route->on_link && subnet;
+	result.advert = route->origin == RIB_ADVERT;
+	result.learn = numbers_nodes(route);
 	if (!route->on_link)
 		result.gateway = route->gateway;
 	else if (result.learn || !port->point_to_point)
