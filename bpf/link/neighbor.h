@@ -109,8 +109,6 @@ static __always_inline bool neighbor_is_on_link(const struct packet *p,
 	const struct dp_route *route;
 	const struct dp_local *local;
 
-	if (packet_is_reserved(p, address))
-		return false;
 	if (!ip_is_link_local(address)) {
 		route = route_find(p->port->link, address);
 		if (route && route->kind == ROUTE_KERNEL && route->length)
@@ -179,7 +177,8 @@ neighbor_weigh(const struct packet *p, const struct ip6 *address, __u32 claim)
 static __noinline void neighbor_claim(const struct packet *p,
 				      const struct ip6 *address, __u32 claim)
 {
-	neighbor_weigh(p, address, claim);
+	if (!packet_is_reserved(p, address))
+		neighbor_weigh(p, address, claim);
 	asm volatile("r0 = 0" ::: "r0", "memory");
 }
 

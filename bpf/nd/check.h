@@ -111,6 +111,9 @@ static __always_inline enum reason nd_check_redirect(const struct packet *p)
 
 static __always_inline enum reason nd_check_addresses(struct packet *p)
 {
+	/* In our tables that is IPv4, which only ARP may speak of. */
+	if (ip_is_ip4(&p->ip.src))
+		return DROP_ND_SOURCE;
 	if ((packet_is(p, ND_RA) || packet_is(p, ND_REDIRECT)) &&
 	    !ip6_is_link_local(&p->ip.src))
 		return DROP_ND_SOURCE;
@@ -123,7 +126,7 @@ static __always_inline enum reason nd_check_addresses(struct packet *p)
 	if (ctx_load(p->ctx, p->l4 + sizeof(p->icmp), &p->target,
 		     sizeof(p->target)))
 		return DROP_ND_LENGTH;
-	if (ip6_is_multicast(&p->target))
+	if (ip6_is_multicast(&p->target) || ip_is_ip4(&p->target))
 		return DROP_ND_TARGET;
 	if (packet_is_dad(p) && !ip6_is_solicited_node(&p->ip.dst))
 		return DROP_ND_DESTINATION;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "proto/ndproxy/advert.h"
 
+#include "ipv4.h"
 #include "lib/packet.h"
 
 enum {
@@ -59,7 +60,8 @@ static bool read_prefix(const uint8_t *option, size_t at, size_t len,
 	memcpy(&address, option + at, len - at);
 	claim->route.prefix = prefix_of(&address, option[2]);
 	claim->lifetime = get32(option + 4);
-	return !ip6_is_link_local(&address) && !ip6_is_multicast(&address);
+	return !ip6_is_link_local(&address) && !ip6_is_multicast(&address) &&
+	       !ip_is_ip4(&address);
 }
 
 /*
