@@ -185,6 +185,21 @@ Test(pim_bootstrap, a_range_in_fragments_counts_when_it_is_whole)
 	cr_assert_eq(pim_show_rp_set(bench.pim)->len, 2);
 }
 
+Test(pim_bootstrap, split_ranges_are_limited_and_whole_ones_still_count)
+{
+	struct bsm bsm = bsm_start(IP6(BSR), 64, 1);
+
+	for (int i = 0; i < 10; i++) {
+		bsm_range(&bsm, "ff05::/16", 0, 200, 1);
+		bsm_rp(&bsm, OTHER, 150, 0);
+	}
+	bsm_range(&bsm, ALL, 0, 1, 1);
+	bsm_rp(&bsm, RP, 150, 0);
+	hear(bsm);
+	EXPECT_RP(RP);
+	cr_assert_eq(bench.counts[PIM_MAPPING_LIMIT], 2);
+}
+
 Test(pim_bootstrap, a_zone_has_its_own_bsr_and_ends_at_its_boundary)
 {
 	struct bsm bsm = bsm_start(IP6("2001:db8::b4"), 0, 2);

@@ -8,6 +8,9 @@
 
 enum { MAX_STORED_BYTES = 1 << 16, MAX_FRAGMENTS = 64 }; /* for each zone */
 
+/* Of one fragment. Two are usual, and each costs a walk through all others. */
+enum { MAX_SPLIT_RANGES = 8 };
+
 /* The RPs of one range, as they are found. */
 struct harvest {
 	struct rp_mapping mappings[UINT8_MAX];
@@ -115,15 +118,19 @@ static void take_fragment(struct pim_zone *zone,
 			  const struct pim_bootstrap *message)
 {
 	struct pim_range range = { 0 };
+	unsigned split = 0;
 
 	if (is_empty(message))
 		return;
 	rp_set_hash_len(&zone->pim->rp_set, message->zone, message->hash_len);
 	while (pim_next_range(message, &range)) {
-		if (is_within(&range.groups, message->zone))
-			take_range(zone, message, &range);
-		else
+		if (!is_within(&range.groups, message->zone))
 			pim_count(zone->pim, PIM_BAD_ENTRY);
+		else if (range.count != range.total &&
+			 ++split > MAX_SPLIT_RANGES)
+			pim_count(zone->pim, PIM_MAPPING_LIMIT);
+		else
+			take_range(zone, message, &range);
 	}
 	settle(zone->pim);
 }
