@@ -174,8 +174,7 @@ struct dp_prefix_key {
 
 enum {
 	DP_SCOPE_BITS = 32,
-	DP_SCOPE_IP4 =
-		1 << 30, /* added in `routes`, or ::/0 would cover IPv4 */
+	DP_SCOPE_IP4 = 1 << 30, /* in `routes`, lest ::/0 cover IPv4 */
 };
 
 enum dp_route_kind {

@@ -68,13 +68,6 @@ struct nd_lladdr_option {
 	struct mac lladdr;
 };
 
-/* A Neighbor Solicitation or Advertisement with one link-layer option. */
-struct nd_neighbor_message {
-	struct icmp_header icmp;
-	struct ip6 target;
-	struct nd_lladdr_option option;
-};
-
 enum {
 	ETH_LEN = sizeof(struct eth_header),
 	ETH_TYPE_IP6 = 0x86dd,

@@ -88,7 +88,8 @@ static __always_inline void ctx_sum(ctx_t *ctx, __be16 old, __be16 new)
 	bpf_csum_update(ctx, (__u16)~old + new);
 }
 
-/* Changes a word of a UDP datagram, whose checksum may be zero or unfinished.
+/*
+ * Changes a word of a UDP datagram, whose checksum may be zero or unfinished.
  */
 static __always_inline long ctx_store_udp(ctx_t *ctx, __u32 udp, __u32 off,
 					  __be16 old, __be16 new)

@@ -128,7 +128,7 @@ struct {
 struct group_index_map {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);
-	__uint(max_entries, 1); /* set at load, as are the next three */
+	__uint(max_entries, 1); /* set at load */
 	__type(key, struct dp_group_key);
 	__type(value, __u32);
 } group_index __weak SEC(".maps");
@@ -137,7 +137,7 @@ ANNEX(group_index);
 struct groups_map {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
 	__uint(map_flags, BPF_F_MMAPABLE);
-	__uint(max_entries, 1);
+	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_group);
 } groups __weak SEC(".maps");
@@ -146,7 +146,7 @@ ANNEX(groups);
 struct port_sets_map {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);
-	__uint(max_entries, 1);
+	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_port_set);
 } port_sets __weak SEC(".maps");
@@ -164,7 +164,7 @@ struct {
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);
-	__uint(max_entries, 1);
+	__uint(max_entries, 1); /* set at load */
 	__type(key, struct dp_member_key);
 	__type(value, struct dp_member);
 } members __weak SEC(".maps");
@@ -206,8 +206,10 @@ struct {
 	__uint(max_entries, DP_RING_BYTES);
 } events __weak SEC(".maps");
 
-/* By ifindex: what the controller has changed there. See
- * user/port/hook/attach.h. */
+/*
+ * By ifindex: what the controller has changed there. See
+ * user/port/hook/attach.h.
+ */
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
 	__uint(map_flags, BPF_F_NO_PREALLOC);

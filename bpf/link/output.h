@@ -56,16 +56,10 @@ static __noinline void output_report_mtu(const struct packet *p, __u32 mtu)
 	event_send(p, e, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
 }
 
-static __always_inline bool output_len_fits(ctx_t *ctx, __u32 len,
-					    const struct dp_port *out)
-{
-	return len <= out->mtu || ctx_segments_fit(ctx, out->ifindex);
-}
-
 static __always_inline bool output_fits(const struct packet *p,
 					const struct dp_port *out)
 {
-	if (output_len_fits(p->ctx, p->len, out))
+	if (p->len <= out->mtu || ctx_segments_fit(p->ctx, out->ifindex))
 		return true;
 	output_report_mtu(p, out->mtu);
 	return false;

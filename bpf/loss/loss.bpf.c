@@ -21,7 +21,8 @@ char LICENSE[] SEC("license") = "Dual BSD/GPL";
 /* Tracepoints are the whole machine's, and an ifindex is one namespace's. */
 const volatile __u64 netns_cookie;
 
-/* Set with a ring of the bell, and cleared when the controller wants another.
+/*
+ * Set with a ring of the bell, and cleared when the controller wants another.
  */
 bool rung;
 

@@ -21,10 +21,10 @@ struct copy {
 /* Of what goes on the wire. Only UDP sends segments to a group. */
 static __always_inline __u32 copy_len(const struct packet *p)
 {
-	enum { UDP_HEADER = 8 };
 	__u32 segment = ctx_gso_size(p->ctx);
 
-	return segment ? p->l4 - p->l3 + UDP_HEADER + segment : p->len;
+	return segment ? p->l4 - p->l3 + sizeof(struct udp_header) + segment :
+			 p->len;
 }
 
 static __always_inline bool copy_fits(struct copy *copy,

@@ -5,7 +5,7 @@
  *
  * A proxied link forwards it unchanged. Everywhere else it is routed, and loses
  * a hop. XDP broadcasts to a devmap when nothing more is needed; TC makes a
- * copy for each port, and leaves the original to the box.
+ * copy for each port. The last gets the original, unless the box needs that.
  */
 #pragma once
 

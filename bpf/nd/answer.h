@@ -6,8 +6,8 @@
 
 /*
  * Turns the solicitation into its answer. The source is the target, because
- * some providers drop link-local ones. Override is clear, so that a real owner
- * on the segment wins.
+ * some providers drop link-local ones. Unless the address is the box's own,
+ * `flags` leave Override clear, so that a real owner on the segment wins.
  */
 static __noinline bool answer_send(struct packet *p, __u8 flags)
 {

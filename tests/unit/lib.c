@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "lib/alloc.h"
+#include "lib/ip4.h"
 #include "lib/packet.h"
 #include "lib/port_set.h"
 #include "lib/ratelimit.h"
@@ -151,9 +152,9 @@ Test(packet, finishes_an_offloaded_checksum_and_leaves_a_wrong_one)
 	size_t len = from_hex(UDP_HEADERS "5b91 616263", packet,
 			      sizeof(packet));
 
-	packet_finish_checksum(packet, len);
+	ip_finish_checksum(packet, len);
 	cr_assert_eq(get16(packet + 46), 0xdffd);
 	put16(packet + 46, 0x1234);
-	packet_finish_checksum(packet, len);
+	ip_finish_checksum(packet, len);
 	cr_assert_eq(get16(packet + 46), 0x1234);
 }

@@ -19,7 +19,7 @@ struct command {
 
 extern const struct command command_run, command_check, command_show,
 	command_monitor, command_detach, command_rp, command_reload,
-	command_clear, command_trace;
+	command_clear, command_trace, command_import;
 
 /*
  * Returns the letter of the next option, or -1 after the last. It ends the

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The commands' end of the control socket. control/server.h has the protocol.
+/*
+ * The commands' end of the control socket. control/server.h has the protocol.
  */
 #include <errno.h>
 #include <poll.h>

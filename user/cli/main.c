@@ -6,8 +6,6 @@
 #include "lib/alloc.h"
 #include "lib/text.h"
 
-extern const struct command command_import;
-
 static const struct command *const commands[] = {
 	&command_run,	&command_check,	 &command_show,	 &command_monitor,
 	&command_trace, &command_reload, &command_clear, &command_detach,

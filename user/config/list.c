@@ -314,8 +314,6 @@ static void resolvers_print(const struct config_key *key, const void *field,
 		fprintf(out, " %s", ip6_text(address).s);
 }
 
-const struct config_type config_resolvers = { resolvers_parse, resolvers_print,
-					      NULL, true };
 static bool join_read(const struct config_input *input, char *source,
 		      struct mld_pin *join)
 {
@@ -394,3 +392,5 @@ const struct config_type config_groups = { prefixes_parse, prefixes_print,
 const struct config_type config_static_rps = { static_rps_parse,
 					       static_rps_print,
 					       static_rps_free, false };
+const struct config_type config_resolvers = { resolvers_parse, resolvers_print,
+					      NULL, true };

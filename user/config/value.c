@@ -178,7 +178,7 @@ static void name_print(const struct config_key *key, const void *field,
 	fprintf(out, " %s", ((const struct config_name *)field)->text);
 }
 
-static bool ip4_parse(const struct config_input *input, void *field)
+static bool ip4_read(const struct config_input *input, void *field)
 {
 	return is_auto(input, field) ||
 	       inet_pton(AF_INET, input->text, field) == 1 ||
@@ -243,4 +243,4 @@ const struct config_type config_number = { .parse = number_parse,
 const struct config_type config_duration = { .parse = duration_read,
 					     duration_print };
 const struct config_type config_name = { .parse = name_parse, name_print };
-const struct config_type config_ip4 = { .parse = ip4_parse, ip4_print };
+const struct config_type config_ip4 = { .parse = ip4_read, ip4_print };

@@ -29,7 +29,7 @@ print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
 	return vfprintf(stderr, format, args);
 }
 
-static bool kernel_has_btf(void)
+bool kernel_has_btf(void)
 {
 	return !access("/sys/kernel/btf/vmlinux", F_OK);
 }

@@ -24,6 +24,22 @@ static inline bool map_write(int fd, const void *key, const void *value)
 	return true;
 }
 
+static inline bool write_table(struct datapath *dp, int fd, const void *key,
+			       const void *value)
+{
+	bool written = map_write(fd, key, value);
+
+	void_flows(dp);
+	return written;
+}
+
+static inline struct dp_prefix_key prefix_key(uint32_t scope,
+					      const struct prefix *prefix)
+{
+	return (struct dp_prefix_key){ DP_SCOPE_BITS + prefix->len, scope,
+				       prefix->address };
+}
+
 /* tables.c. Reads a whole hash map into two arrays, for the caller to free. */
 struct map_dump {
 	void *keys;
@@ -36,6 +52,7 @@ struct map_dump map_dump(int fd, size_t key_size, size_t value_size,
 
 /* load.c. NULL if the array cannot be mapped. */
 void *map_memory(int fd, size_t size);
+bool kernel_has_btf(void);
 
 /* annex.c. A table is planned before the programs are loaded. */
 bool table_plan(struct table *table, struct bpf_map *first,

@@ -8,8 +8,7 @@ bool datapath_return_write(struct datapath *dp, uint16_t link,
 			   const struct prefix *prefix,
 			   const struct dp_return *route)
 {
-	struct dp_prefix_key key = { DP_SCOPE_BITS + prefix->len, link,
-				     prefix->address };
+	struct dp_prefix_key key = prefix_key(link, prefix);
 	struct dp_return old;
 	bool moves = route &&
 		     !bpf_map_lookup_elem(MAP_FD(dp, returns), &key, &old) &&

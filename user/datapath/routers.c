@@ -6,11 +6,9 @@
 void datapath_source_write(struct datapath *dp, const struct prefix *source,
 			   uint32_t view)
 {
-	struct dp_prefix_key key = { DP_SCOPE_BITS + source->len, 0,
-				     source->address };
+	struct dp_prefix_key key = prefix_key(0, source);
 
-	map_write(MAP_FD(dp, sources), &key, view ? &view : NULL);
-	void_flows(dp);
+	write_table(dp, MAP_FD(dp, sources), &key, view ? &view : NULL);
 }
 
 void datapath_ra_options_write(struct datapath *dp, uint32_t port,

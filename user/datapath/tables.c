@@ -6,15 +6,6 @@
 #include "datapath/map.h"
 #include "lib/alloc.h"
 
-static bool write_table(struct datapath *dp, int fd, const void *key,
-			const void *value)
-{
-	bool written = map_write(fd, key, value);
-
-	void_flows(dp);
-	return written;
-}
-
 /* VLAN devices share an address, so another port may have to take it over. */
 static void index_lladdr(struct datapath *dp, const struct dp_port *like)
 {
@@ -207,13 +198,6 @@ bool datapath_local_write(struct datapath *dp, const struct dp_local_key *key,
 			  const struct dp_local *local)
 {
 	return write_table(dp, MAP_FD(dp, locals), key, local);
-}
-
-static struct dp_prefix_key prefix_key(uint32_t scope,
-				       const struct prefix *prefix)
-{
-	return (struct dp_prefix_key){ DP_SCOPE_BITS + prefix->len, scope,
-				       prefix->address };
 }
 
 bool datapath_route_write(struct datapath *dp, uint32_t scope,

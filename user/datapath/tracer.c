@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "datapath/map.h"
 #include "lib/alloc.h"
 #include "loss.skel.h"
 
@@ -46,7 +47,7 @@ struct tracer *tracer_open(uint64_t netns_cookie, struct error *why)
 	if (load(tracer, netns_cookie))
 		return tracer;
 	err = errno;
-	if (access("/sys/kernel/btf/vmlinux", F_OK))
+	if (!kernel_has_btf())
 		fail(why, "the kernel has no BTF (CONFIG_DEBUG_INFO_BTF)");
 	else
 		fail(why, "the kernel refuses programs for tracepoints (%s)",

@@ -9,7 +9,8 @@
 
 struct tracer;
 
-/* Loads them for one network namespace. Needs CAP_SYS_ADMIN; NULL on failure.
+/*
+ * Loads them for one network namespace. Needs CAP_SYS_ADMIN; NULL on failure.
  */
 struct tracer *tracer_open(uint64_t netns_cookie, struct error *why);
 void tracer_close(struct tracer *tracer);

@@ -111,21 +111,19 @@ static void answer(struct plan *plan, struct plan_port *port,
 static void plan_links(struct plan *plan, struct plan_port *port,
 		       const struct node *proxy)
 {
-	FOR_CHILDREN(rule, proxy)
-	{
+	FOR_CHILDREN(rule, proxy) {
 		if (!node_is(rule, "rule"))
 			continue;
 		FOR_CHILDREN(node, rule)
-		if (node_is(node, "iface"))
-			join(plan, port, rule, node);
+			if (node_is(node, "iface"))
+				join(plan, port, rule, node);
 	}
 }
 
 static void plan_rest(struct plan *plan, struct plan_port *port,
 		      const struct node *proxy)
 {
-	FOR_CHILDREN(rule, proxy)
-	{
+	FOR_CHILDREN(rule, proxy) {
 		if (!node_is(rule, "rule")) {
 			leave_out(plan, rule);
 			continue;
@@ -133,9 +131,9 @@ static void plan_rest(struct plan *plan, struct plan_port *port,
 		if (!node_child(rule, "iface"))
 			answer(plan, port, rule);
 		FOR_CHILDREN(node, rule)
-		if (!node_is(node, "iface") && !node_is(node, "auto") &&
-		    !node_is(node, "static"))
-			leave_out(plan, node);
+			if (!node_is(node, "iface") && !node_is(node, "auto") &&
+			    !node_is(node, "static"))
+				leave_out(plan, node);
 	}
 }
 
@@ -144,12 +142,12 @@ void ndppd_plan(struct plan *plan, const struct node *root)
 	struct plan_port *port;
 
 	FOR_CHILDREN(node, root)
-	if (!node_is(node, "proxy"))
-		leave_out(plan, node);
-	else if ((port = plan_port(plan, node, node->value)))
-		plan_links(plan, port, node);
+		if (!node_is(node, "proxy"))
+			leave_out(plan, node);
+		else if ((port = plan_port(plan, node, node->value)))
+			plan_links(plan, port, node);
 	FOR_CHILDREN(node, root)
-	if (node_is(node, "proxy") &&
-	    (port = plan_port(plan, node, node->value)))
-		plan_rest(plan, port, node);
+		if (node_is(node, "proxy") &&
+		    (port = plan_port(plan, node, node->value)))
+			plan_rest(plan, port, node);
 }

@@ -47,8 +47,9 @@ static const struct node *interface_named(const struct node *network,
 					  const char *name)
 {
 	FOR_CHILDREN(section, network)
-	if (node_is(section, "interface") && !strcmp(section->value, name))
-		return section;
+		if (node_is(section, "interface") &&
+		    !strcmp(section->value, name))
+			return section;
 	return NULL;
 }
 
@@ -154,7 +155,7 @@ static size_t count_slaves(const struct node *root)
 	size_t count = 0;
 
 	FOR_CHILDREN(section, root)
-	count += relays(section) && !is_master(section);
+		count += relays(section) && !is_master(section);
 	return count;
 }
 
@@ -179,8 +180,7 @@ static void take_dns(const struct plan *plan, const struct node *option,
 static void take_options(const struct plan *plan, const struct node *section,
 			 struct plan_port *upstream, bool shared)
 {
-	FOR_CHILDREN(option, section)
-	{
+	FOR_CHILDREN(option, section) {
 		if (node_is(option, "dns"))
 			take_dns(plan, option, upstream, shared);
 		if (node_is(option, "ra") || node_is(option, "ndp") ||
@@ -198,8 +198,7 @@ static struct plan_port *find_upstream(struct plan *plan,
 {
 	struct plan_port *upstream = NULL, *port;
 
-	FOR_CHILDREN(section, root)
-	{
+	FOR_CHILDREN(section, root) {
 		if (!relays(section) || !is_master(section))
 			continue;
 		port = port_of(plan, network, section);
@@ -220,8 +219,7 @@ static void plan_link(struct plan *plan, const struct node *root,
 	struct plan_port *upstream = find_upstream(plan, root, network), *port;
 	bool shared = count_slaves(root) > 1;
 
-	FOR_CHILDREN(section, root)
-	{
+	FOR_CHILDREN(section, root) {
 		if (!relays(section)) {
 			if (is_master(section) ||
 			    is_relay(node_value(section, "dhcpv6")))

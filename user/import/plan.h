@@ -40,7 +40,8 @@ struct plan_port *plan_port(struct plan *plan, const struct node *node,
 void plan_join(struct plan *plan, struct plan_port *near,
 	       struct plan_port *far);
 
-/* Adds the node's `text` to a list as a key of seam6 would, or notes why not.
+/*
+ * Adds the node's `text` to a list as a key of seam6 would, or notes why not.
  */
 bool plan_add(const struct plan *plan, const struct node *node,
 	      enum config_kind kind, const char *key, const char *text,

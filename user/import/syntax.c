@@ -191,8 +191,8 @@ const struct node *node_child(const struct node *parent, const char *key)
 	const struct node *found = NULL;
 
 	FOR_CHILDREN(child, parent)
-	if (node_is(child, key))
-		found = child;
+		if (node_is(child, key))
+			found = child;
 	return found;
 }
 

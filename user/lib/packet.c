@@ -109,14 +109,6 @@ void packet_finish_view(uint8_t *packet, const struct packet_view *view)
 	put16(field, checksum ? checksum : 0xffff);
 }
 
-void packet_finish_checksum(uint8_t *packet, size_t len)
-{
-	struct packet_view view;
-
-	if (packet_parse(packet, len, &view))
-		packet_finish_view(packet, &view);
-}
-
 bool packet_deserves_error(const struct packet_view *view)
 {
 	return !ip6_is_unspecified(&view->ip.src) &&

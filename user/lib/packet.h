@@ -80,7 +80,6 @@ void packet_put_header(uint8_t *packet, const struct ip6 *src,
 		       size_t payload_len);
 
 /* Completes a TCP or UDP checksum that the sender left to its hardware. */
-void packet_finish_checksum(uint8_t *packet, size_t len);
 void packet_finish_view(uint8_t *packet, const struct packet_view *view);
 
 /* RFC 4443 2.4 (f): the pace of errors, for each port. */

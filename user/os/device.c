@@ -15,6 +15,7 @@
 
 #include "lib/macros.h"
 #include "os/netlink.h"
+#include "os/sysctl.h"
 
 static int set_flag(uint32_t ifindex, unsigned flag, bool on)
 {
@@ -89,25 +90,9 @@ struct device_driver device_driver(uint32_t ifindex)
 	return driver;
 }
 
-static bool forwards(const char *family, const char *name)
-{
-	char path[128];
-	FILE *file;
-	bool routes;
-
-	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
-		 family, name);
-	file = fopen(path, "re");
-	if (!file)
-		return false;
-	routes = fgetc(file) != '0';
-	fclose(file);
-	return routes;
-}
-
 bool device_routes(const char *name)
 {
-	return forwards("ipv6", name);
+	return sysctl_read(name, "forwarding") > 0;
 }
 
 static int take_use(const struct nlmsghdr *message, void *forwarded)
@@ -117,7 +102,8 @@ static int take_use(const struct nlmsghdr *message, void *forwarded)
 		netlink_string(netlink_attr(message, size, IFLA_IFNAME, 0));
 
 	*(bool *)forwarded = netlink_attr(message, size, IFLA_MASTER, 0) ||
-			     forwards("ipv6", name) || forwards("ipv4", name);
+			     device_routes(name) ||
+			     sysctl_read_ip4(name, "forwarding") > 0;
 	return MNL_CB_OK;
 }
 

@@ -15,7 +15,8 @@ struct firewall_chain {
  */
 bool firewall_drops_forwarded(bool ipv4, struct firewall_chain *chain);
 
-/* Whether a rule wants packets to come by the way that leads to their source.
+/*
+ * Whether a rule wants packets to come by the way that leads to their source.
  */
 bool firewall_checks_path(void);
 

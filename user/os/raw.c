@@ -68,8 +68,8 @@ int raw_open(int protocol, struct error *error)
 	    /* Without it the kernel ignores Packet Too Big. */
 	    set(fd, IPPROTO_IPV6, IPV6_RECVERR, 1) &&
 	    set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
-	    set(fd, IPPROTO_IPV6, IPV6_FREEBIND,
-		1) && /* to say goodbye from an address */
+	    /* To say goodbye from an address that has gone. */
+	    set(fd, IPPROTO_IPV6, IPV6_FREEBIND, 1) &&
 	    set(fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES) &&
 	    set(fd, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_BYTES))
 		return fd;

@@ -17,8 +17,7 @@ struct rtnl_link {
 	uint32_t mtu;
 	uint32_t master; /* the bridge or bond that it is a member of */
 	uint32_t vlan_parent;
-	uint32_t
-		carrier_ups; /* a short loss of carrier shows in nothing else */
+	uint32_t carrier_ups; /* all that a short loss of carrier leaves */
 	uint16_t type; /* ARPHRD_ */
 	bool is_virtual;
 	struct mac lladdr;
@@ -54,7 +53,7 @@ struct rtnl_ops {
 	void (*address)(void *ctx, const struct rtnl_address *address,
 			bool present);
 	void (*route)(void *ctx, const struct rtnl_route *route, bool present);
-	/* A qdisc or filter went, or a setting or an IPv4 address changed. */
+	/* A qdisc, a filter, a setting or an IPv4 address has changed. */
 	void (*touched)(void *ctx, uint32_t ifindex);
 	/* A link, rule, next hop or route of any table changed. Optional. */
 	void (*rerouted)(void *ctx);

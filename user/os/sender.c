@@ -37,7 +37,8 @@ void sender_overhear(int fd, uint32_t ifindex, bool on)
 bool sender_send(int fd, const struct sender_target *to, const void *packet,
 		 size_t len)
 {
-	/* The kernel wants room for the device's kind, as ip6tnl's 16 octets.
+	/*
+	 * The kernel wants room for the device's kind, as ip6tnl's 16 octets.
 	 */
 	union {
 		struct sockaddr_storage room;

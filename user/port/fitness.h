@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What an interface is fit for, by the look of it: for both `run` and `check`.
+/*
+ * What an interface is fit for, by the look of it: for both `run` and `check`.
  */
 #pragma once
 

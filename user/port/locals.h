@@ -4,7 +4,8 @@
 
 #include "port/box.h"
 
-/* Whether the box is in the group for a program's sake, and above link scope.
+/*
+ * Whether the box is in the group for a program's sake, and above link scope.
  */
 bool locals_is_stream(const struct ip6 *group);
 

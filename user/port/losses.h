@@ -9,7 +9,8 @@
 
 struct losses;
 
-/* While the process has all privileges. It does without what the kernel lacks.
+/*
+ * While the process has all privileges. It does without what the kernel lacks.
  */
 struct losses *losses_open(struct box *box);
 void losses_close(struct losses *losses);

@@ -48,8 +48,7 @@ struct port {
 
 	/* How attaching goes: see sync.c. */
 	struct attachment attachment;
-	bool inherited; /* from an earlier controller, until the start is done
-			 */
+	bool inherited; /* from an earlier controller, while we start */
 	bool recheck; /* its programs and settings may not be as needed */
 	unsigned bypassed; /* what has been warned of: see hook/bypass.h */
 	uint32_t refused; /* the ifindex on which attaching last failed */

@@ -11,8 +11,7 @@ struct proxied_link {
 	struct ndproxy_adapter *adapter;
 	struct ndproxy nd;
 	struct port *upstream;
-	struct ratelimit
-		clash_limit; /* of the log lines about a shared address */
+	struct ratelimit clash_limit; /* of warnings of a shared address */
 	struct error advertising; /* as last logged */
 };
 

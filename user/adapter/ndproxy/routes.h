@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Routes on their way from the kernel and from RAs, through the RIB, to the
- * map. */
+/*
+ * Routes on their way from the kernel and from RAs, through the RIB, to the
+ * map.
+ */
 #pragma once
 
 #include "adapter/ndproxy/internal.h"

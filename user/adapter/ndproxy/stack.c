@@ -57,7 +57,7 @@ void ndproxy_stack_close(struct ndproxy_adapter *a)
 void ndproxy_stack_sync(struct ndproxy_adapter *a, const struct port *port)
 {
 	struct ndproxy_adapter_port *own = &a->ports[port->id];
-	const struct iface *iface = port_iface(port);
+	struct iface *iface = port_iface(port);
 	uint32_t overheard =
 		iface && port->id != port->link &&
 				!own->nd->interface.point_to_point ?
@@ -72,8 +72,7 @@ void ndproxy_stack_sync(struct ndproxy_adapter *a, const struct port *port)
 	own->nd->link->firewall = port->config->link->proxy.firewall;
 	own->no_ipv6 = iface && sysctl_read(port->name, "disable_ipv6");
 	own->is_bridge = iface && iface->link.is_virtual &&
-			 !strcmp(device_driver(iface->link.ifindex).name,
-				 "bridge");
+			 !strcmp(iface_driver(iface), "bridge");
 }
 
 void ndproxy_stack_describe(const struct ndproxy_adapter *a,

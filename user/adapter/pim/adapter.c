@@ -9,6 +9,7 @@
 #include "adapter/pim/routes.h"
 #include "adapter/pim/show.h"
 #include "lib/alloc.h"
+#include "lib/ip4.h"
 #include "lib/packet.h"
 #include "os/raw.h"
 #include "port/entry.h"
@@ -82,7 +83,7 @@ static void take_event(void *ctx, struct port *port,
 	if (!a->pim || event->len > sizeof(copy))
 		return;
 	memcpy(copy, packet, event->len);
-	packet_finish_checksum(copy, event->len);
+	ip_finish_checksum(copy, event->len);
 	too_big.mtu = pim_receive_data(a->pim, why, port->id, copy, event->len);
 	if (too_big.mtu)
 		port_too_big(port, &too_big, copy);

@@ -2,7 +2,7 @@
 /* When a listener answers, and with what (RFC 2710 4, RFC 3810 6.2). */
 #include <sys/param.h>
 
-#include "lib/alloc.h"
+#include "lib/macros.h"
 #include "proto/mld/node.h"
 
 /* A General Query costs a visit to every group. */

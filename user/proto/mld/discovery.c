@@ -4,7 +4,7 @@
  * election is silent, so it advertises itself to the switches of its link. A
  * snooper is such a switch: it solicits, and notes the router ports.
  */
-#include "lib/alloc.h"
+#include "lib/macros.h"
 #include "proto/mld/router.h"
 
 /* 3.1 and 6 */

@@ -10,7 +10,7 @@
 #include <utlist.h>
 
 #include "lib/addr.h"
-#include "lib/alloc.h"
+#include "lib/macros.h"
 #include "proto/mld/prompt.h"
 #include "proto/mld/router.h"
 

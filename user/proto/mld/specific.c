@@ -3,7 +3,7 @@
 #include <sys/param.h>
 #include <utlist.h>
 
-#include "lib/alloc.h"
+#include "lib/macros.h"
 #include "proto/mld/router.h"
 
 /* A port may check all of its groups at once, and then one in this time. */

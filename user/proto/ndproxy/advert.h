@@ -29,8 +29,10 @@ bool ndproxy_ra_parse(const uint8_t *packet, size_t len, struct ndproxy_ra *ra);
 
 enum ndproxy_option { OPTION_END, OPTION_CLAIM, OPTION_OTHER, OPTION_INVALID };
 
-/* Takes the next option, and fills in `claim` if it is about a prefix. An
- * option with resolvers is taken once for each. */
+/*
+ * Takes the next option, and fills in `claim` if it is about a prefix. An
+ * option with resolvers is taken once for each.
+ */
 enum ndproxy_option ndproxy_ra_next(struct ndproxy_ra *ra,
 				    struct ndproxy_claim *claim);
 

@@ -235,7 +235,8 @@ static bool is_offered(const struct ndproxy_speaker *speaker,
 	return false;
 }
 
-/* RFC 9096 3.5, but a router's word on a prefix stands. Returns if it's news.
+/*
+ * RFC 9096 3.5, but a router's word on a prefix stands. Returns if it's news.
  */
 static bool withdraw_prefixes(struct ndproxy *link)
 {

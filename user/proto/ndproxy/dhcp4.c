@@ -24,7 +24,8 @@ enum {
 	MAX_ROUTE_LEN = 1 + 2 * ADDRESS_LEN,
 };
 
-/* One option, put together from its parts (RFC 3396) as far as there is room.
+/*
+ * One option, put together from its parts (RFC 3396) as far as there is room.
  */
 struct option {
 	uint8_t code;

@@ -138,7 +138,8 @@ struct ndproxy_ops {
 	bool (*return_write)(void *ctx, const struct prefix *prefix,
 			     const struct dp_return *route);
 
-	/* The box's IPv4 address on the link in the subnet of `peer`, if any.
+	/*
+	 * The box's IPv4 address on the link in the subnet of `peer`, if any.
 	 */
 	bool (*ip4_address)(void *ctx, const struct ip6 *peer,
 			    struct ip6 *address);

@@ -24,7 +24,7 @@ enum {
 static void enter(struct ndproxy_port *port, enum ndproxy_state state)
 {
 	struct ndproxy *link = port->link;
-	bool stops = port->state == NDPROXY_FORWARDING;
+	bool stops = ndproxy_forwards(port);
 
 	if (port->state == state)
 		return;
@@ -98,7 +98,7 @@ static void step(struct timer *timer)
 		timer_start(link->timers, timer, START_RA_INTERVAL);
 		return;
 	}
-	if (port->state == NDPROXY_FORWARDING && !advertise_speaks(port) &&
+	if (ndproxy_forwards(port) && !advertise_speaks(port) &&
 	    (!link->last_ra ||
 	     link->timers->now >= link->last_ra + OWN_RA_INTERVAL))
 		ndproxy_send_ra(port);
@@ -114,7 +114,7 @@ void ndproxy_port_init(struct ndproxy_port *port)
 void ndproxy_set_interface(struct ndproxy_port *port,
 			   const struct ndproxy_interface *interface)
 {
-	bool readdressed = port->state == NDPROXY_FORWARDING &&
+	bool readdressed = ndproxy_forwards(port) &&
 			   !mac_equal(&port->interface.lladdr,
 				      &interface->lladdr);
 	bool loses_ip4 = port->interface.ipv4 && !interface->ipv4;
@@ -129,6 +129,6 @@ void ndproxy_set_interface(struct ndproxy_port *port,
 		advertise_port_changed(port);
 	if (loses_ip4)
 		ndproxy_neighbors_flush(port);
-	if (readdressed && port->state == NDPROXY_FORWARDING)
+	if (readdressed && ndproxy_forwards(port))
 		ndproxy_neighbors_announce(port);
 }

@@ -161,8 +161,7 @@ static void offer(struct held *held)
 	const struct mac none = { 0 };
 
 	FOR_EACH(port, link->ports, link->port_count)
-		if (port->state == NDPROXY_FORWARDING &&
-		    port->interface.point_to_point &&
+		if (ndproxy_forwards(port) && port->interface.point_to_point &&
 		    (ndproxy_is_upstream(port) || !needs_firewall(held)) &&
 		    may_leave_by(held, port, &none) &&
 		    held->len <= port->interface.mtu)
@@ -175,7 +174,7 @@ static void solicit(struct ndproxy_pending *pending)
 	struct ndproxy *link = pending->asker->link;
 
 	FOR_EACH(port, link->ports, link->port_count)
-		if (port->state == NDPROXY_FORWARDING &&
+		if (ndproxy_forwards(port) &&
 		    (port != pending->asker || pending->everywhere))
 			ndproxy_send_ns(port, &pending->target, NULL,
 					pending->solicits);
@@ -270,7 +269,8 @@ void ndproxy_resolve(const struct ndproxy_origin *origin,
 	if (!pending)
 		return;
 	pending->contest = false;
-	/* Hosts move, and one behind us may have come to the asker's segment.
+	/*
+	 * Hosts move, and one behind us may have come to the asker's segment.
 	 */
 	pending->everywhere |= origin->from_box ||
 			       origin->port != pending->asker ||

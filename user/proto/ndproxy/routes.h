@@ -36,8 +36,10 @@ static inline bool advert_is_upstream(const struct ndproxy_advert *advert)
 void advert_enter(struct ndproxy_advert *advert, enum advert_state state);
 void advert_remove(struct ndproxy_advert *advert);
 
-/* Adds, renews or removes the advert that the claim is about. NULL if none is
- * left. */
+/*
+ * Adds, renews or removes the advert that the claim is about. NULL if none is
+ * left.
+ */
 struct ndproxy_advert *advert_believe(struct ndproxy *link,
 				      const struct ndproxy_claim *claim);
 

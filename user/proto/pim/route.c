@@ -8,9 +8,8 @@
  */
 #include "proto/pim/internal.h"
 
-#define ASSERT_WAIT                                              \
-	(3 * SECOND) /* after our Join, if one is to come at all \
-		      */
+/* After our Join, if an Assert is to come at all. */
+#define ASSERT_WAIT (3 * SECOND)
 
 enum { POLLS_PER_KEEPALIVE = 10 };
 

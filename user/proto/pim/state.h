@@ -173,8 +173,7 @@ struct pim_source {
 
 	bool spt; /* SPTbit(S,G) */
 	bool on_rpt; /* packets have been coming down the shared tree */
-	msec_t assert_wait; /* until then only an Assert sets the SPT bit; or 0
-			     */
+	msec_t assert_wait; /* till then only an Assert sets SPTbit; or 0 */
 	bool decapsulating; /* we are the RP and forward its Registers */
 	struct pim_handover *handover;
 

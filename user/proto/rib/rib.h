@@ -99,7 +99,8 @@ void rib_link_changed(struct rib *rib, uint16_t link, bool present);
 void rib_mark(struct rib *rib);
 void rib_sweep(struct rib *rib);
 
-/* Takes up to MAX_RULES, in order. The caller adds only routes of used tables.
+/*
+ * Takes up to MAX_RULES, in order. The caller adds only routes of used tables.
  */
 void rib_set_rules(struct rib *rib, const struct rule *rules, size_t count);
 bool rib_uses_table(const struct rib *rib, uint32_t table);

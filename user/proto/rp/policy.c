@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 #include "lib/alloc.h"
+#include "mld.h"
 #include "proto/rp/rp.h"
 
 static bool is_listed(const struct prefix *list, size_t len,
@@ -9,13 +10,6 @@ static bool is_listed(const struct prefix *list, size_t len,
 		if (prefix_contains(prefix, group))
 			return true;
 	return false;
-}
-
-/* ff3x::/32, RFC 4607 1 */
-static bool is_source_specific(const struct ip6 *group)
-{
-	return ip6_is_multicast(group) && group->b[1] >> 4 == 3 &&
-	       !group->b[2] && !group->b[3];
 }
 
 static enum reason check_lists(const struct rp_policy *policy,
@@ -58,7 +52,7 @@ enum reason rp_of_group(const struct rp_policy *policy,
 
 	if (reason == RP_NOT_MULTICAST)
 		return reason;
-	if (is_source_specific(group))
+	if (mld_is_source_specific(group))
 		return RP_SOURCE_SPECIFIC;
 	if (embeds && policy->embedded)
 		return reason ? reason : check_lists(policy, group);

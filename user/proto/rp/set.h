@@ -31,7 +31,8 @@ struct rp_set {
 const struct rp_mapping *rp_set_match(const struct rp_set *set,
 				      const struct ip6 *group);
 
-/* Gives a range all its RPs. False, with nothing changed, if they do not fit.
+/*
+ * Gives a range all its RPs. False, with nothing changed, if they do not fit.
  */
 bool rp_set_replace(struct rp_set *set, unsigned zone,
 		    const struct prefix *groups,
