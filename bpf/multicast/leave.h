@@ -16,10 +16,10 @@ static __always_inline bool leave_is_routed(const struct packet *p,
 {
 	if (ip6_multicast_scope(&key->group) <= p->port->boundary)
 		return false;
-	if (bpf_map_lookup_elem(&group_index, key))
+	if (table_find(group_index, key))
 		return true;
 	key->source = (struct ip6){};
-	return bpf_map_lookup_elem(&group_index, key);
+	return table_find(group_index, key);
 }
 
 /* Returns the length of the record, or 0 unless it leaves a routed group. */

@@ -91,6 +91,13 @@ def test_routes_beyond_the_first_maps_work_and_are_inherited(lab):
         wait_for(lambda: [f[IPv6].dst for f in wire.frames(UDP)] == chosen)
 
     assert_forwarded()
+    tv.box.link_local("up0")
+    upstream, own = Tap(tv.source), Receiver(tv.box).join(groups[-1], "up0")
+    wait_for(lambda: upstream.frames(where=lambda frame: [
+        record.dst for record in getattr(frame, "records", [])] ==
+        groups[-1:]))
+    own.sock.close()
+    wait_for(lambda: tv.seam6.count("drop-box-leave"))
     tv.seam6.kill()
     again = Seam6(tv.box, QUICK + "[mld-proxy tv]\nupstream = up0\n"
                   "downstream = eth0 eth1\n")
