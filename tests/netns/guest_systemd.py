@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """The unit, started at boot beside systemd-networkd: `make test-systemd`."""
 
-import os
 import pathlib
 
 import pytest
@@ -9,11 +8,9 @@ import pytest
 from daemons import Seam6
 from guest import boot_node, move
 from home import FAR, Home
-from lab import Lab, wait_for
+from lab import HAS_TCX, Lab, wait_for
 from multicast import GROUP
 from wire import Receiver, send_udp
-
-HAS_TCX = not os.uname().release.startswith("6.1.")
 
 
 class BootLab(Lab):

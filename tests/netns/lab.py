@@ -18,6 +18,7 @@ import ctypes
 import fcntl
 import json
 import os
+import re
 import select
 import shlex
 import signal
@@ -37,7 +38,8 @@ SLOWDOWN = float(os.environ.get("SEAM6_SLOWDOWN", 1))
 # Seconds after which a test is taken to hang.
 PATIENCE = 60
 
-HAS_TCX = tuple(map(int, os.uname().release.split(".")[:2])) >= (6, 6)
+KERNEL = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
+HAS_TCX = KERNEL >= (6, 6)
 
 libc = ctypes.CDLL(None, use_errno=True)
 libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
