@@ -32,10 +32,15 @@ class Figure:
         return statistics.quantiles(self.samples, method="inclusive")[::2]
 
     def over(self, other):
-        """Noise can take a net cost below zero, and then there is no ratio."""
+        """Round by round, since a shared machine's speed moves in steps.
+
+        Noise can take a net cost below zero, and then there is no ratio.
+        """
         if min(self.median, other.median) <= 0:
             return math.nan
-        return self.median / other.median
+        return statistics.median(
+            own / theirs if theirs > 0 else math.inf
+            for own, theirs in zip(self.samples, other.samples))
 
     def speed(self, peer):
         """How many times as fast as the peer."""
