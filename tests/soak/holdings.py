@@ -30,6 +30,14 @@ def other_descriptors(seam6):
     return sum("map_id" not in text for text in descriptors(seam6))
 
 
+def policy(seam6):
+    """The kernel's rules, and the tables in use: `firewall` adds to both."""
+    return [(seam6.node.query(f"{family} rule"),
+             {route.get("table") for route in
+              seam6.node.query(f"{family} route show table all")})
+            for family in ("-4", "-6")]
+
+
 def resident(seam6):
     status = pathlib.Path(f"/proc/{seam6.process.pid}/status").read_text()
     return int(re.search(r"RssAnon:\s*(\d+)", status)[1]) << 10

@@ -17,11 +17,12 @@ import holdings
 from lab import Lab, leave_machine_network, wait_for
 from world import VETERAN, World
 
-WEIGHTS = {World.join: 10, World.move: 2, World.flap: 2, World.reload: 3,
-           World.restart: 2}
+WEIGHTS = {World.join: 10, World.move: 2, World.flap: 2, World.plug: 2,
+           World.trace: 1, World.reload: 4, World.restart: 2}
 ROUND = 20
 MAX_GROWTH = 8 << 20
 MAX_SPARE_MAPS = 16  # a devmap for each set of ports in use
+MAX_SPARE_DESCRIPTORS = 1  # PIM keeps its socket once it has run
 
 
 class Audit:
@@ -29,6 +30,7 @@ class Audit:
         self.daemons, self.seen = world.daemons, set()
         self.descriptors = self.each(holdings.other_descriptors)
         self.objects = self.each(holdings.objects)
+        self.policy = self.each(holdings.policy)
         self.memory = holdings.resident(self.daemons[VETERAN])
         assert all(holdings.alive(own) for own in self.objects.values())
 
@@ -51,9 +53,11 @@ class Audit:
         wait_for(lambda: not self.orphans())
         for name, seam6 in self.daemons.items():
             wait_for(lambda: holdings.other_descriptors(seam6) <=
-                     self.descriptors[name])
+                     self.descriptors[name] + MAX_SPARE_DESCRIPTORS)
+            wait_for(lambda: holdings.policy(seam6) == self.policy[name])
             assert (len(holdings.objects(seam6)) <=
                     len(self.objects[name]) + MAX_SPARE_MAPS)
+            assert "another program" not in seam6.log(), seam6.log()
         assert self.growth() < MAX_GROWTH
 
 

@@ -1,27 +1,35 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """The soak's networks, and what can happen to them.
 
-One is the proxied link of home.py. The other is routed:
+One is the proxied link of home4.py. The other is routed, and has two RPs on
+one address:
 
-    sender --- r1 --- rp --- r2 --- viewer
+    sender --- r1 --- rp --- rb --- r2 --- viewer
 """
 
 import itertools
 
-from daemons import Seam6
-from home import FAR, PREFIX, ROUTER, Home, silent_address
-from lab import wait_for
+from daemons import SEAM6, Seam6
+from home import FAR, PREFIX, ROUTER
+from home4 import A4, B4, BOX4, FAR4, FREE4, IPV4, ROUTER4, Home4, number
+from lab import end, wait_for
 from multicast import QUICK
-from routers import EMBEDDED, Network
+from routers import EMBEDDED, RP, SERVE, Network
 from wire import Receiver, send_udp
 
 GROUPS = [f"{EMBEDDED[:-1]}{n}" for n in range(8)]
 ROAMER = PREFIX + "77"
+ROAMS = f"{ROAMER}/64 dev eth nodad", f"{FREE4}/24 dev eth"
+TAPS = "downstream = tap*\n"
 MLD = "query-interval = 4s\n"
-PIM = ("hello-interval = 1s\njoin-prune-interval = 2s\n"
+PIM = ("hello-interval = 1s\njoin-prune-interval = 2s\nbsr = yes\n"
        "keepalive-period = 5s\nregister-suppression-time = 2s\n")
 
+# A reload draws some of these for the proxy, and one extra for any box.
+KEYS = [IPV4, "firewall = yes\n", "advertise = yes\n", "ra-guard = yes\n",
+        "dns = 2001:db8:f::53\n"]
 EXTRAS = ["", "[interface spare]\nmld = yes\n",
+          f"[interface spare]\nmld = yes\npim = yes\njoin = {GROUPS[0]}\n",
           "[interface spare]\nvlanhello = yes\n",
           "[interface spare]\nanswer = 2001:db8:a::/80\n"]
 
@@ -29,13 +37,22 @@ EXTRAS = ["", "[interface spare]\nmld = yes\n",
 VETERAN = "rp"
 
 
+def routed(lab):
+    net = Network(lab, ("sender", "r1"), ("r1", "rp"), ("rp", "rb"),
+                  ("rb", "r2"), ("r2", "viewer"), pim=PIM, serve="")
+    net["rb"].ip(f"address add {RP} dev lo")
+    for name in "rp", "rb":
+        net.more[name] = (f"{SERVE}anycast-rp = {RP} {net.address('rp', 3)} "
+                          f"{net.address('rb', 3)}\n")
+    return net.start()
+
+
 class World:
     def __init__(self, lab, rng):
-        self.rng, self.probes = rng, itertools.count()
-        self.home = home = Home(lab).ready(QUICK + MLD)
-        self.net = net = Network(lab, ("sender", "r1"), ("r1", "rp"),
-                                 ("rp", "r2"), ("r2", "viewer"), pim=PIM)
-        self.daemons = {"box": home.seam6, **net.start().daemons}
+        self.lab, self.rng, self.probes = lab, rng, itertools.count()
+        self.home = home = Home4(lab).ready(TAPS + QUICK + MLD)
+        self.net = net = routed(lab)
+        self.daemons = {"box": home.seam6, **net.daemons}
         self.texts = {name: seam6.config.read_text()
                       for name, seam6 in self.daemons.items()}
         self.ports = {name: list(seam6.states())
@@ -46,13 +63,17 @@ class World:
             lab.cable(seam6.node, "spare", seam6.node, "spare-end")
         for node in home.box, home.a, home.b:
             node.sysctl("conf/all/keep_addr_on_down", 1)
+        number(home.box, BOX4, "up0")
+        number(home.a, A4)
+        number(home.b, B4)
 
         self.sources = {home.a: (home.router, "eth", ROUTER),
                         home.b: (home.router, "eth", ROUTER),
                         net["viewer"]: (net["sender"], "eth1",
                                         net.address("sender"))}
-        self.members, self.roamer = {}, home.a
-        silent_address(self.roamer, ROAMER)
+        self.members, self.tracers, self.taps = {}, {}, set()
+        self.guest, self.roamer = lab.node("guest"), home.a
+        self.roamer.ip(*(f"address add {each}" for each in ROAMS))
 
     def send(self, host, group, payload):
         node, interface, source = self.sources[host]
@@ -66,16 +87,17 @@ class World:
             member.sock.close()
         else:
             self.members[host, group] = Receiver(host).join(
-                group, "eth4" if host is self.net["viewer"] else "eth")
+                group, "eth5" if host is self.net["viewer"] else "eth")
         self.send(host, group, b"noise")
         return f"{host.name} {'leaves' if member else 'joins'} {group}"
 
     def move(self):
-        self.roamer.ip(f"address del {ROAMER}/64 dev eth")
+        self.roamer.ip(*(f"address del {each}" for each in ROAMS))
         self.roamer = (self.home.b if self.roamer is self.home.a
                        else self.home.a)
-        self.roamer.ip(f"address add {ROAMER}/64 dev eth nodad")
+        self.roamer.ip(*(f"address add {each}" for each in ROAMS))
         self.roamer.pings(FAR, f"-I {ROAMER}", wait=0.1)
+        self.roamer.pings(FAR4, f"-I {FREE4}", wait=0.1)
         return f"the roamer moves to {self.roamer.name}"
 
     def flap(self):
@@ -83,18 +105,44 @@ class World:
         port = self.rng.choice(self.ports[name])
         self.daemons[name].node.ip(f"link set {port} down",
                                    f"link set {port} up")
-        if name != "box":
-            self.net.route()  # the kernel has dropped those through the port
+        # The kernel has dropped the routes through the port.
+        if name == "box":
+            self.home.box.ip(f"route replace default via {ROUTER4}")
+        else:
+            self.net.route()
         return f"{port} of {name} flaps"
 
+    def plug(self, tap=None):
+        """Or unplugs, if the pattern's port is there."""
+        tap = tap or f"tap{self.rng.randrange(3)}"
+        self.taps ^= {tap}
+        if tap in self.taps:
+            self.lab.cable(self.home.box, tap, self.guest, tap)
+        else:
+            self.home.box.ip(f"link del {tap}")
+        return f"{tap} {'comes' if tap in self.taps else 'goes'}"
+
+    def trace(self, name=None):
+        """Or ends the trace, if one runs."""
+        name = name or self.rng.choice(list(self.daemons))
+        if tracer := self.tracers.pop(name, None):
+            end(tracer)
+        else:
+            self.tracers[name] = self.daemons[name].node.spawn(
+                [SEAM6, "trace"], self.lab.file("trace.log"))
+        return f"a trace on {name} {'ends' if tracer else 'begins'}"
+
     def reload(self):
-        name = self.rng.choice(list(self.daemons))
+        name = self.rng.choice(["box", "box", *self.daemons])
+        keys = "".join(key for key in KEYS
+                       if name == "box" and self.rng.random() < 0.6)
         extra = self.rng.choice(EXTRAS)
         self.files[name].write_text("[nonsense]\n")
         assert self.daemons[name].cli("reload", check=False).returncode == 1
-        self.files[name].write_text(self.texts[name] + extra)
+        self.files[name].write_text(
+            self.texts[name].replace(IPV4, keys) + extra)
         self.daemons[name].cli("reload")
-        return f"{name} reloads with {extra!r}"
+        return f"{name} reloads with {keys + extra!r}"
 
     def restart(self):
         """LeakSanitizer speaks only when a controller is stopped in order."""
@@ -111,11 +159,22 @@ class World:
         return f"{name} is {'killed' if killed else 'stopped'} and started"
 
     def calm(self):
-        """Back to the first configurations, and until all traffic flows."""
+        """Back to how it began. All traffic must flow before and after."""
+        self.wait_for_traffic()
+        for name in list(self.tracers):
+            self.trace(name)
+        for tap in sorted(self.taps):
+            self.plug(tap)
         for name, seam6 in self.daemons.items():
             self.files[name].write_text(self.texts[name])
             seam6.cli("reload")
-        for address in ROAMER, self.home.a.global_, self.home.b.global_:
+        self.wait_for_traffic()
+
+    def wait_for_traffic(self):
+        addresses = [ROAMER, self.home.a.global_, self.home.b.global_]
+        if IPV4 in self.files["box"].read_text():
+            addresses += FREE4, A4, B4
+        for address in addresses:
             wait_for(lambda: self.home.far.pings(address, wait=0.5), 60)
         for (host, group), member in self.members.items():
             probe = b"%d" % next(self.probes)
