@@ -246,6 +246,8 @@ class World:
         self.route_delegation(host)
         if how == "by DHCP":
             self.send_reply(host)
+        if host.segment == "up0":  # the Reply has not passed the box
+            host.delegation = "by hand"
 
     def kill_router(self):
         if self.router.radvd:
@@ -287,3 +289,6 @@ class World:
 
     def restart(self, how):
         self.box.restart(how)
+        for host in self.hosts.values():
+            if host.delegation and how == "stop":  # the maps have gone
+                host.delegation = "by hand"

@@ -69,6 +69,9 @@ Test(ndproxy_returns, a_delegation_beats_traffic_follows_its_host_and_ends)
 		  leads_to(b, "2001:db8:5::/56", LAN1, MAC_A));
 	nd_learn(b, CLIENT, LAN2, MAC_A, true);
 	cr_assert(leads_to(b, "2001:db8:5::/56", LAN2, MAC_A));
+	/* One that wakes elsewhere starts anew, and has no entry to move. */
+	nd_learn(b, "fe80::aa", LAN1, MAC_A, true);
+	cr_assert(leads_to(b, "2001:db8:5::/56", LAN1, MAC_A));
 	nd_wait(b, MINUTE - 1);
 	cr_assert_eq(b->return_count, 1);
 	nd_wait(b, 1);

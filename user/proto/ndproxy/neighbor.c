@@ -88,31 +88,19 @@ static void judge(struct ndproxy_neighbor *n)
 	}
 }
 
-/* Asks for the addresses of the card that `was` has. False if it may not. */
-static bool contest_siblings(struct ndproxy_port *port,
+/* Asks for the addresses of the card that `was` has. */
+static void contest_siblings(struct ndproxy_port *port,
 			     const struct dp_neighbor *was)
 {
 	const struct ndproxy_neighbor *other;
 
 	if (port->interface.point_to_point ||
 	    !ratelimit_allows(&port->moves, port->link->timers->now, 100, 10))
-		return false;
+		return;
 	for (other = port->link->neighbors; other; other = other->hh.next)
 		if (other->entry.port == was->port &&
 		    mac_equal(&other->entry.lladdr, &was->lladdr))
 			ndproxy_contest(port, &other->address);
-	return true;
-}
-
-/* A network card that has moved has taken its other addresses along. */
-static void follow_siblings(const struct ndproxy_neighbor *n, uint16_t old_port)
-{
-	struct ndproxy_port *port = ndproxy_port(n->link, n->entry.port);
-	struct dp_neighbor was = { old_port, .lladdr = n->entry.lladdr };
-
-	if (contest_siblings(port, &was))
-		returns_follow(ndproxy_port(n->link, old_port), port,
-			       &n->entry.lladdr);
 }
 
 /* The nodes that it has left go on sending to its own link-layer address. */
@@ -160,6 +148,7 @@ static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
 		   bool is_new)
 {
 	struct ndproxy *link = n->link;
+	struct ndproxy_port *port = ndproxy_port(link, entry->port);
 	struct dp_neighbor old = n->entry;
 	bool moved = old.port != entry->port ||
 		     !mac_equal(&old.lladdr, &entry->lladdr);
@@ -176,12 +165,15 @@ static void update(struct ndproxy_neighbor *n, const struct dp_neighbor *entry,
 	link->ops->neighbor_changed(link->ctx, n,
 				    moved ? NEIGHBOR_MOVED : NEIGHBOR_LEARNT);
 	ndproxy_router_reachable(link, &n->address, true);
+	returns_follow(port, &entry->lladdr);
 	/* ARP may have taught us a router's addresses that no host asks for. */
 	if (moved && old.port == entry->port && ip_is_ip4(&n->address))
-		contest_siblings(ndproxy_port(link, old.port), &old);
+		contest_siblings(port, &old);
 	if (old.port == entry->port)
 		return;
-	follow_siblings(n, old.port);
+	/* A network card that has moved has taken its other addresses along. */
+	contest_siblings(port, &(struct dp_neighbor){
+				       old.port, .lladdr = entry->lladdr });
 	if (!mac_equal(&old.lladdr, &entry->lladdr))
 		return;
 	n->left = old.port;

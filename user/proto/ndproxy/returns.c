@@ -242,14 +242,13 @@ const struct dp_return *returns_guess(const struct ndproxy *link,
 	return NULL;
 }
 
-void returns_follow(struct ndproxy_port *from, struct ndproxy_port *to,
-		    const struct mac *lladdr)
+void returns_follow(struct ndproxy_port *to, const struct mac *lladdr)
 {
 	struct ndproxy_return *r, *next;
 
 	/* Its strangers come along as they speak. */
-	DL_FOREACH_SAFE(from->link->delegations, r, next)
-		if (r->port == from && is_host(r, to, lladdr) &&
+	DL_FOREACH_SAFE(to->link->delegations, r, next)
+		if (r->port != to && is_host(r, to, lladdr) &&
 		    !ndproxy_is_upstream(to))
 			set(to, &r->prefix, r->route);
 }

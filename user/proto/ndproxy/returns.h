@@ -21,7 +21,6 @@ const struct dp_return *returns_find(const struct ndproxy *link,
 const struct dp_return *returns_guess(const struct ndproxy *link,
 				      const struct ip6 *address);
 
-/* The host with this link-layer address has moved. */
-void returns_follow(struct ndproxy_port *from, struct ndproxy_port *to,
-		    const struct mac *lladdr);
+/* The host with this link-layer address is there now, and may have moved. */
+void returns_follow(struct ndproxy_port *to, const struct mac *lladdr);
 void returns_flush(struct ndproxy_port *port);
