@@ -164,7 +164,9 @@ class World:
                      for segment in places if segment != host.segment
                      # A switch that snoops has to be told, too.
                      for noticed in (True, bool(host.groups) or
-                                     "snooping" in self.setting.uplink)],
+                                     "snooping" in self.setting.uplink or
+                                     self.setting.box_has_bridge and
+                                     segment == "eth0")],
             "sleep": [(name,) for name in plain if len(awake) > 1],
             "wake": [(name, segment) for name in self.hosts
                      if name not in awake for segment in places],
