@@ -120,7 +120,8 @@ class Node:
         with self.inside(), open(log, "w") as out:
             process = subprocess.Popen(
                 ["setpriv", "--pdeathsig", "KILL", *command],
-                stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+                stdin=subprocess.DEVNULL, stdout=out, stderr=out,
+                start_new_session=True)  # or a hang-up would thaw it
         self.lab.stack.callback(end, process)
         return process
 
