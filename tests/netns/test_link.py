@@ -131,9 +131,10 @@ def test_a_host_that_moves_keeps_its_address(home, manner):
         assert home.b.pings(FAR, f"-I {silent_address(home.b, address)}")
     else:
         # Mere data does not displace a reachable entry, but starts a search.
-        send_udp(home.b, FAR, b"here", source=silent_address(home.b, address))
-        wait_for(lambda: home.seam6.neighbors()[address]["interface"] ==
-                 "eth1")
+        # The kernel hears solicitations for a new address only a bit later.
+        silent_address(home.b, address)
+        wait_for(lambda: send_udp(home.b, FAR, b"here", source=address) or
+                 home.seam6.neighbors()[address]["interface"] == "eth1")
     assert home.far.pings(address)
     assert home.seam6.neighbors()[address]["interface"] == "eth1"
     wait_for(lambda: [e for e in events() if e.get("address") == address and
