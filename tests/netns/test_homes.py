@@ -210,6 +210,7 @@ def test_a_host_that_knows_only_the_new_router(auto_lab):
     upstream.wait(ICMPv6ND_NS, lambda f: f.tgt == old)
     wait_for(lambda: [e for e in events() if e.get("address") == old and
                       e["event"] == "neighbor-unreachable"])
+    home.seam6.catch_up()
     assert home.a.pings(FAR)
 
 
@@ -226,6 +227,7 @@ def test_a_redial_withdraws_the_old_prefix_and_router(auto_home, flap):
         home.router.ip("link set eth down")
         home.seam6.wait_state("up0", "down")
         home.router.ip("link set eth up")
+        home.router.link_local()  # lest it come back after the flush
     home.router.ip("address flush dev eth", "address add fe80::2/64 dev eth",
                    "address add 2001:db8:2::1/64 dev eth")
     tap = Tap(home.a)
@@ -234,6 +236,7 @@ def test_a_redial_withdraws_the_old_prefix_and_router(auto_home, flap):
              {"2001:db8:2:"})
     wait_for(lambda: [r["gateway"] for r in home.a.query(
         "-6 route show default")] == ["fe80::2"])
+    home.seam6.catch_up()
     assert home.a.pings(FAR)
     assert not tap.tshark("-Y", "icmpv6 && (_ws.malformed || _ws.expert)")
 
@@ -245,6 +248,7 @@ def test_a_short_loss_of_carrier_withdraws_nothing(auto_home):
     home.seam6.wait_state("up0", "down")
     home.box.ip("link set up0 up")
     tap.wait(ICMPv6NDOptPrefixInfo)
+    home.seam6.catch_up()
     assert home.a.pings(FAR)
     assert not tap.frames(ICMPv6NDOptPrefixInfo, lambda f: not f.validlifetime)
 
