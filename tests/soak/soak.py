@@ -22,13 +22,13 @@ WEIGHTS = {World.join: 10, World.move: 2, World.flap: 2, World.plug: 2,
 ROUND = 20
 MAX_GROWTH = 8 << 20
 MAX_SPARE_MAPS = 16  # a devmap for each set of ports in use
-MAX_SPARE_DESCRIPTORS = 1  # PIM keeps its socket once it has run
 
 
 class Audit:
     def __init__(self, world):
         self.daemons, self.seen = world.daemons, set()
         self.descriptors = self.each(holdings.other_descriptors)
+        self.descriptors["box"] += 1  # PIM's socket, once a reload opens it
         self.objects = self.each(holdings.objects)
         self.policy = self.each(holdings.policy)
         self.memory = holdings.resident(self.daemons[VETERAN])
@@ -53,7 +53,7 @@ class Audit:
         wait_for(lambda: not self.orphans())
         for name, seam6 in self.daemons.items():
             wait_for(lambda: holdings.other_descriptors(seam6) <=
-                     self.descriptors[name] + MAX_SPARE_DESCRIPTORS)
+                     self.descriptors[name])
             wait_for(lambda: holdings.policy(seam6) == self.policy[name])
             assert (len(holdings.objects(seam6)) <=
                     len(self.objects[name]) + MAX_SPARE_MAPS)

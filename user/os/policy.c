@@ -65,7 +65,6 @@ static bool parse_rule(const struct nlmsghdr *m, struct policy_entry *e)
 	return policy_owns_rule(m);
 }
 
-/* The gateway of an IPv4 route, as RTA_VIA has it. */
 static bool parse_route(const struct nlmsghdr *m, struct policy_entry *e)
 {
 	const struct rtmsg *info = mnl_nlmsg_get_payload(m);

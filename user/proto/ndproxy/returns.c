@@ -246,10 +246,11 @@ void returns_follow(struct ndproxy_port *to, const struct mac *lladdr)
 {
 	struct ndproxy_return *r, *next;
 
+	if (ndproxy_is_upstream(to))
+		return;
 	/* Its strangers come along as they speak. */
 	DL_FOREACH_SAFE(to->link->delegations, r, next)
-		if (r->port != to && is_host(r, to, lladdr) &&
-		    !ndproxy_is_upstream(to))
+		if (r->port != to && is_host(r, to, lladdr))
 			set(to, &r->prefix, r->route);
 }
 
