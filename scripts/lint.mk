@@ -4,7 +4,8 @@
 C_FILES := $(shell find bpf include user tests vmlinux -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlE '^\#!/bin/(ba)?sh' .ci scripts tests)
 
-lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
+lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES))) \
+		$(patsubst %.c,build/tidy/%.ll,$(filter %.bpf.c,$(C_FILES)))
 	clang-format --dry-run --Werror $(C_FILES)
 	$(PYTHON) scripts/layers.py user
 	shellcheck $(SHELL_FILES)
@@ -16,6 +17,13 @@ build/tidy/%.ok: % $(filter %.h,$(C_FILES)) .clang-tidy | build/seam6.skel.h
 	clang-tidy --quiet $< -- -fno-caret-diagnostics -Xclang -analyzer-config -Xclang max-nodes=25000 \
 		$(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(USER_FLAGS) -Itests)
 	@touch $@
+
+# clang 14 can lose the stores that come before a copy from constant data.
+build/tidy/%.bpf.ll: %.bpf.c $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	$(CLANG) $(BPF_FLAGS) -S -emit-llvm -o $@ $<
+	@! grep -E '^@.* (private|internal) .*constant ' $@ || \
+		{ echo "$<: assign this at run time, not by a constant initialiser"; false; }
 
 format:
 	clang-format -i $(C_FILES)

@@ -102,10 +102,13 @@ static __noinline enum reason ip4_flood(struct packet *p)
 /* REASON_NONE if the message is not for a known client. */
 static __noinline enum reason ip4_forward_dhcp(struct packet *p)
 {
-	struct dp_client client = { .port = DP_ANY_PORT };
-	enum reason reason = dhcp_relay(p, &client);
-	const struct dp_port *out = port_get(client.port);
+	struct dp_client client = {};
+	const struct dp_port *out;
+	enum reason reason;
 
+	client.port = DP_ANY_PORT;
+	reason = dhcp_relay(p, &client);
+	out = port_get(client.port);
 	if (reason || !out || out->link != p->port->link ||
 	    !(out->flags & PORT_IPV4))
 		return reason;

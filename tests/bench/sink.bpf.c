@@ -26,18 +26,16 @@ static __always_inline __u16 checksum(const struct nd_packet *nd)
 
 static __always_inline int answer(struct nd_packet *nd)
 {
-	const struct mac host = HOST_MAC;
-
 	if (!nd)
 		return XDP_DROP;
 	eth_of(&nd->ip)->dst = eth_of(&nd->ip)->src;
-	eth_of(&nd->ip)->src = host;
+	eth_of(&nd->ip)->src = HOST_MAC;
 	nd->ip.dst = nd->ip.src;
 	nd->ip.src = nd->target;
 	nd->type = ND_NA;
 	nd->flags = NA_SOLICITED | NA_OVERRIDE;
 	nd->option = ND_OPT_TLLA;
-	nd->lladdr = host;
+	nd->lladdr = HOST_MAC;
 	nd->checksum = 0;
 	nd->checksum = checksum(nd);
 	return XDP_TX;
