@@ -84,11 +84,11 @@ static __always_inline int tc_from_wire(ctx_t *ctx, __u32 tag)
 	return tc_verdict(&p, reason);
 }
 
-static __always_inline int tc_redirect(ctx_t *ctx, __u32 ifindex,
+static __always_inline int tc_redirect(ctx_t *ctx, __u32 ifindex, __u32 tag,
 				       enum reason reason)
 {
 	count(reason);
-	ctx_tag(ctx, ifindex, TAG_OURS);
+	ctx_tag(ctx, ifindex, tag);
 	return (int)bpf_redirect(ifindex, 0);
 }
 
@@ -99,7 +99,7 @@ static __noinline int tc_stream(ctx_t *ctx, const struct dp_flow *flow)
 
 	if (!reason)
 		return UNDECIDED;
-	return s.redirect ? tc_redirect(ctx, s.redirect, reason) :
+	return s.redirect ? tc_redirect(ctx, s.redirect, s.tag, reason) :
 			    tc_end(reason);
 }
 
@@ -206,7 +206,7 @@ int seam6_ingress(ctx_t *ctx)
 		return tc_end(kernel_give_frame(ctx, flow->mark) ?
 				      PASS_FIREWALL :
 				      DROP_REWRITE_FAILED);
-	return tc_redirect(ctx, ifindex, FORWARD_UNICAST);
+	return tc_redirect(ctx, ifindex, TAG_DONE, FORWARD_UNICAST);
 }
 
 SEC("tc")
@@ -214,6 +214,8 @@ int seam6_egress(ctx_t *ctx)
 {
 	__u32 tag = ctx_take_tag(ctx);
 
+	if (tag == TAG_DONE)
+		return TC_ACT_UNSPEC;
 	if (!tag && (ctx->mark & ~TAG_MASK) == TAG_MAGIC) {
 		tag = ctx->mark & TAG_MASK;
 		ctx->mark = 0;

@@ -26,6 +26,7 @@ enum {
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
 	DP_TALLIES = 64, /* for each CPU */
+	DP_FLOW_TERMS = 8, /* the most that an entry lasts: see core/flow.h */
 	DP_MAX_CLIENTS = 1024,
 	DP_MAX_SOURCES = 64,
 	DP_MAX_RESOLVERS = 8,
@@ -224,6 +225,13 @@ struct dp_client {
 	__be16 flags; /* as it had them */
 };
 
+/* What the packets of one stream need to know of their set of ports. */
+struct dp_spread {
+	__u32 targets; /* a bit for each port, from `first` on */
+	__u16 first; /* under XDP and without targets: the fan */
+	__u16 mtu; /* the least, or 0 if the hook has no quick way */
+};
+
 /* A cached decision, one cache line long. */
 struct dp_flow {
 	struct ip6 src;
@@ -244,6 +252,8 @@ struct dp_flow {
 		};
 		struct { /* to a group */
 			__u32 group; /* its index in `groups`, or DP_NO_GROUP */
+			__u32 set; /* that `spread` was made from */
+			struct dp_spread spread;
 			struct mac sender;
 			bool box_listens;
 		};
@@ -355,6 +365,8 @@ enum dp_growth { GROWTH_WANTED = 1, GROWTH_OVER };
 struct dp_shared {
 	__u32 layout; /* first in every layout */
 	__u32 max_neighbors;
+	__u16 flow_bits; /* of the index into one CPU's flows */
+	__u16 flow_grace; /* written by BPF: how far a stamp may lag */
 
 	/* Both sides add to these atomically. */
 	__u32 generation; /* any change makes the flow cache void */
@@ -370,8 +382,8 @@ struct dp_shared {
 	/* By ifindex: a guess at the port, to save a hash look-up. */
 	__u16 port_hints[DP_MAX_PORTS];
 
-	__u32 flow_bits; /* of the index into one CPU's flows */
 	__u32 flow_growth; /* 0, until BPF and then the controller step it */
+	struct dp_budget flow_claims;
 	struct dp_budget flow_evictions;
 
 	__u32 tracing; /* a bit for each of `tracers` that is in use */
@@ -384,9 +396,12 @@ struct dp_shared {
  * sent to. BPF passes this in skb->cb, the controller in skb->mark.
  */
 enum dp_tag {
-	TAG_OURS = 1 << 0, /* always set; alone, it means nothing is left */
+	TAG_OURS = 1 << 0, /* always set */
 	TAG_FINISH = 1 << 1, /* put in this port's link-layer address */
 	TAG_ADD_LLADDR = 1 << 2, /* came from a segment that has none */
+
+	/* The whole tag, if not even a copy for the port's guests is left. */
+	TAG_DONE = TAG_OURS | TAG_ADD_LLADDR,
 
 	/* At most one of these readdresses an ND message. */
 	TAG_ALL_NODES = 1 << 3,

@@ -61,11 +61,9 @@ static __always_inline enum dp_budget_type event_budget(__u8 type, __u32 *limit)
 /* The controller reads this count whenever it has emptied the ring. */
 static __always_inline void event_lost(__u8 type)
 {
-	struct dp_shared *state = slot(&shared, 0);
-
 	count(EVENT_SUPPRESSED);
-	if (state && (type == EVENT_NEIGHBOR || type == EVENT_HELD))
-		__sync_fetch_and_add(&state->lost_events, 1);
+	if (type == EVENT_NEIGHBOR || type == EVENT_HELD)
+		__sync_fetch_and_add(&shared.lost_events, 1);
 }
 
 /*

@@ -3,9 +3,11 @@
  * The flow cache: an array for each CPU of the decisions made lately. A hit
  * costs no hash-map or trie look-up and no write to shared memory.
  *
- * An entry is good while its stamp is current. The stamp moves on when a table
- * changes in a way that matters, and also every 128 jiffies, so that each flow
- * visits the tables often enough to keep its neighbours marked as in use.
+ * An entry is good while its stamp is current. The stamp takes a step each term
+ * of 128 jiffies, so that each flow visits the tables often enough to keep its
+ * neighbours marked as in use. With thousands of flows those visits would be
+ * most of the work, so then a stamp may lag by some terms. When a table changes
+ * in a way that matters, the stamp leaps further than any may lag.
  */
 #pragma once
 
@@ -13,24 +15,25 @@
 
 enum {
 	FLOW_JIFFIES_SHIFT = 7,
+	FLOW_BUSY = 2000, /* entries made in a second */
 	FLOW_CROWDED = 1000, /* current entries pushed out in a second */
 };
 
 static __always_inline __u32 flow_stamp(void)
 {
-	const struct dp_shared *state = slot(&shared, 0);
+	return shared.generation * DP_FLOW_TERMS +
+	       (bpf_jiffies64() >> FLOW_JIFFIES_SHIFT);
+}
 
-	if (!state)
-		return 0;
-	return state->generation + (bpf_jiffies64() >> FLOW_JIFFIES_SHIFT);
+static __always_inline bool flow_is_current(const struct dp_flow *flow,
+					    __u32 stamp)
+{
+	return stamp - flow->stamp <= shared.flow_grace;
 }
 
 static __always_inline void flow_invalidate(void)
 {
-	struct dp_shared *state = slot(&shared, 0);
-
-	if (state)
-		__sync_fetch_and_add(&state->generation, 1);
+	__sync_fetch_and_add(&shared.generation, 1);
 }
 
 /* XDP must not follow a decision of TC's, which can reach more ports. */
@@ -63,8 +66,7 @@ static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
 /* A flow may be in this entry or in the one beside it. */
 static __always_inline __u32 flow_index(const struct ip6_header *ip)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-	__u32 bits = state ? state->flow_bits : 0;
+	__u32 bits = shared.flow_bits;
 
 	/* A packet may pass both hooks. */
 	return (bpf_get_smp_processor_id() << bits |
@@ -86,24 +88,36 @@ flow_find(__u32 arrival, const struct ip6_header *ip)
 	__u32 index = flow_index(ip), stamp = flow_stamp();
 	const struct dp_flow *flow = table_slot(flows, index);
 
-	if (flow && flow->stamp == stamp && flow_is_for(flow, arrival, ip))
+	if (flow && flow_is_current(flow, stamp) &&
+	    flow_is_for(flow, arrival, ip))
 		return flow;
 	flow = table_slot(flows, index ^ 1);
-	return flow && flow->stamp == stamp && flow_is_for(flow, arrival, ip) ?
+	return flow && flow_is_current(flow, stamp) &&
+			       flow_is_for(flow, arrival, ip) ?
 		       flow :
 		       NULL;
+}
+
+/* Every CPU reads the grace for every packet, so it is written only if new. */
+static __always_inline void flow_note_claim(void)
+{
+	__u16 grace = budget_spend(&shared.flow_claims) < FLOW_BUSY ?
+			      0 :
+			      DP_FLOW_TERMS - 1;
+
+	if (shared.flow_grace != grace)
+		shared.flow_grace = grace;
 }
 
 /* Asks the controller for a larger cache when this one is crowded. */
 static __always_inline void flow_note_eviction(void)
 {
-	struct dp_shared *state = slot(&shared, 0);
 	struct dp_event wake = { .type = EVENT_LOST };
 
-	if (!state || state->flow_growth ||
-	    budget_spend(&state->flow_evictions) < FLOW_CROWDED)
+	if (shared.flow_growth ||
+	    budget_spend(&shared.flow_evictions) < FLOW_CROWDED)
 		return;
-	state->flow_growth = GROWTH_WANTED;
+	shared.flow_growth = GROWTH_WANTED;
 	bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
 }
 
@@ -111,7 +125,7 @@ static __always_inline bool flow_is_taken(const struct dp_flow *flow,
 					  __u32 stamp, __u32 arrival,
 					  const struct ip6_header *ip)
 {
-	return flow->stamp == stamp && !flow_is_for(flow, arrival, ip);
+	return flow_is_current(flow, stamp) && !flow_is_for(flow, arrival, ip);
 }
 
 /* Returns the index. Global, so that the verifier checks it only once. */
@@ -133,6 +147,7 @@ __noinline int HOOK_NAME(flow_claim)(__u32 stamp, __u32 arrival,
 		return -1;
 	if (flow_is_taken(flow, stamp, arrival, ip))
 		flow_note_eviction();
+	flow_note_claim();
 	flow->src = ip->src;
 	flow->dst = ip->dst;
 	flow->arrival = arrival;
@@ -192,16 +207,16 @@ static __always_inline void flow_store_local(const struct packet *p)
 	flow->in_lladdr = p->eth.dst;
 }
 
-/* The rest of a hit, for a packet of `len` octets. */
+/* The rest of a hit, for any frame. */
 static __always_inline __u32 flow_follow(const struct dp_flow *flow, ctx_t *ctx,
-					 struct eth_header *eth, __u32 len)
+					 struct eth_header *eth)
 {
 	if (!mac_equal(&flow->in_lladdr, &eth->dst) ||
 	    mac_is_multicast(&eth->src))
 		return 0;
 	if (flow->out_ifindex == DP_TO_BOX)
 		return DP_TO_BOX;
-	if (len > flow->mtu &&
+	if (ctx_len(ctx) - ETH_LEN > flow->mtu &&
 	    !ctx_segments_fit(ctx, flow->out_ifindex & ~DP_BY_KERNEL))
 		return 0;
 	if (!HOOK_IS_XDP && flow->out_ifindex & DP_BY_KERNEL)
@@ -235,5 +250,5 @@ static __always_inline __u32 flow_forward(ctx_t *ctx,
 	if (!flow)
 		return 0;
 	return ip6_is_multicast(&ip->dst) ? DP_TO_GROUP :
-					    flow_follow(flow, ctx, eth, len);
+					    flow_follow(flow, ctx, eth);
 }

@@ -11,10 +11,8 @@ static __always_inline struct dp_port *port_get(__u32 id)
 
 static __always_inline struct dp_port *port_of_ifindex(__u32 ifindex)
 {
-	const struct dp_shared *state = slot(&shared, 0);
 	struct dp_port *port =
-		state ? port_get(state->port_hints[ifindex % DP_MAX_PORTS]) :
-			NULL;
+		port_get(shared.port_hints[ifindex % DP_MAX_PORTS]);
 	const __u32 *id;
 
 	if (port && port->ifindex == ifindex)

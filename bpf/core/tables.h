@@ -186,13 +186,8 @@ struct {
 	__type(value, struct dp_echo);
 } echoes __weak SEC(".maps");
 
-struct {
-	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(map_flags, BPF_F_MMAPABLE);
-	__uint(max_entries, 1);
-	__type(key, __u32);
-	__type(value, struct dp_shared);
-} shared __weak SEC(".maps");
+/* A variable is quicker to reach than an entry. object.c names its map. */
+struct dp_shared shared __weak SEC(".data.shared");
 
 struct {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);

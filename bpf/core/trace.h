@@ -25,10 +25,8 @@ struct {
 /* Global, like trace_send(), so that the verifier checks it only once. */
 __weak __noinline int trace_match(const struct ip6 *address)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return state && address && now_ms() < state->trace_until ?
-		       (int)dp_tracers_of(state, address) :
+	return address && now_ms() < shared.trace_until ?
+		       (int)dp_tracers_of(&shared, address) :
 		       0;
 }
 
@@ -61,9 +59,7 @@ static __noinline void trace_take(struct packet *p)
 /* After the parser, whatever it has found. */
 static __always_inline void trace_begin(struct packet *p)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	if (state && state->tracing)
+	if (shared.tracing)
 		trace_take(p);
 }
 
@@ -95,12 +91,12 @@ static __always_inline void trace_fan(const struct packet *p,
 }
 
 /* Leaves those of the tracers that may have one more line. */
-static __always_inline __u32 trace_spend(struct dp_shared *state, __u32 tracers)
+static __always_inline __u32 trace_spend(__u32 tracers)
 {
 	bool has_room = event_has_room(EVENT_BUSY);
 
 	for (int i = 0; i < DP_MAX_TRACERS; i++) {
-		struct dp_tracer *tracer = &state->tracers[i];
+		struct dp_tracer *tracer = &shared.tracers[i];
 
 		if (!(tracers >> i & 1) ||
 		    (budget_spend(&tracer->budget) < TRACE_LINES_PER_SECOND &&
@@ -116,18 +112,16 @@ static __always_inline __u32 trace_spend(struct dp_shared *state, __u32 tracers)
 __weak __noinline int trace_send(__u32 reason, __u32 out)
 {
 	struct trace_event *e = slot(&trace_scratch, 0);
-	struct dp_shared *state = slot(&shared, 0);
 	const __u32 *id = slot(&port_by_ifindex, out);
 
-	if (!e || !state)
+	if (!e)
 		return 0;
 	if (id)
 		trace_add_port(&e->trace, *id);
 	e->trace.time = bpf_ktime_get_ns();
 	e->trace.reason = reason;
-	e->trace.tracers = reason == PASS_TO_TC ?
-				   0 :
-				   trace_spend(state, e->trace.tracers);
+	e->trace.tracers = reason == PASS_TO_TC ? 0 :
+						  trace_spend(e->trace.tracers);
 	e->event = (struct dp_event){ .type = EVENT_TRACE,
 				      .port = DP_ANY_PORT,
 				      .len = sizeof(e->trace) };

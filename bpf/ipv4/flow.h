@@ -38,5 +38,5 @@ static __always_inline __u32 flow_forward_ip4(ctx_t *ctx,
 	*hit = flow;
 	if (!flow || (void *)(eth + 1) > (void *)(long)ctx->data_end)
 		return 0;
-	return flow_follow(flow, ctx, eth, ctx_len(ctx) - ETH_LEN);
+	return flow_follow(flow, ctx, eth);
 }

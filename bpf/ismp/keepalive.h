@@ -8,9 +8,7 @@
 /* Spares the frames of most other ports the look-up of their port. */
 static __always_inline bool ismp_may_watch(const ctx_t *ctx)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return state && state->watched >> ctx_ifindex(ctx) % 64 & 1;
+	return shared.watched >> ctx_ifindex(ctx) % 64 & 1;
 }
 
 static __always_inline void ismp_note_traffic(const struct packet *p)

@@ -16,7 +16,7 @@ enum {
 	ECHO_WINDOW = 1000,
 	ECHO_TURNS = 3, /* changes of port that are no coincidence */
 	ECHO_ANONYMOUS_TURNS = 64,
-	CONTEST_WINDOW = 3000, /* longer than a flow stays in the cache */
+	CONTEST_WINDOW = 11000, /* longer than a flow stays in the cache */
 };
 
 static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
@@ -192,7 +192,8 @@ static __noinline bool loop_is_echo(struct packet *p)
 
 /*
  * A stream in the flow cache is not checked for echoes. So it may be there only
- * while it comes by one port, and all ports must look again when that ends.
+ * while it comes by one port, and all ports must look again when that ends. The
+ * contest lasts until the stream has kept to one port for the whole window.
  */
 static __always_inline bool loop_is_contested(const struct packet *p)
 {
@@ -211,6 +212,7 @@ static __always_inline bool loop_is_contested(const struct packet *p)
 		return false;
 	if (!echo->turns)
 		flow_invalidate();
+	echo->port = p->port->id;
 	echo->turns = 1;
 	return true;
 }

@@ -50,23 +50,20 @@ static __noinline void neighbor_use(const struct packet *p,
 
 static __noinline void neighbor_tally(__u32 id, int change)
 {
-	struct dp_shared *state = slot(&shared, 0);
 	struct dp_port *port = port_get(id);
 
-	if (!state || !port)
+	if (!port)
 		return;
 	__sync_fetch_and_add(&port->neighbors, change);
-	__sync_fetch_and_add(&state->neighbors, change);
+	__sync_fetch_and_add(&shared.neighbors, change);
 }
 
 /* A flood on one port leaves room for the others. */
 static __always_inline bool neighbor_has_room(const struct dp_port *port)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return state && port->neighbors < DP_NEIGHBOR_SHARE *
-						  ((__s32)state->max_neighbors -
-						   state->neighbors);
+	return port->neighbors <
+	       DP_NEIGHBOR_SHARE *
+		       ((__s32)shared.max_neighbors - shared.neighbors);
 }
 
 /* Replaces the whole entry, so that no CPU sees half a move. */

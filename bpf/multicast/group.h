@@ -39,31 +39,39 @@ static __always_inline bool group_is_routed(const struct packet *p)
 	return stream_is_routed(p->port);
 }
 
-/* Returns the index of its route, and lets stream.h serve what follows. */
-static __noinline __u32 group_find(struct packet *p)
+/* Returns the index of its route. */
+static __noinline __u32 group_find(const struct packet *p)
 {
 	struct dp_group_key key = { p->port->domain, p->ip.src, p->ip.dst };
-	const struct dp_local *local = local_find(p->port, &p->ip.dst);
 	const __u32 *found = table_find(group_index, &key);
-	struct dp_flow *flow;
-	__u32 index;
 
 	if (!found) {
 		key.source = (struct ip6){};
 		found = table_find(group_index, &key);
 	}
-	index = found ? *found : DP_NO_GROUP;
+	return found ? *found : DP_NO_GROUP;
+}
+
+/* Finds out whether the box listens, and lets stream.h serve what follows. */
+static __noinline void group_begin_stream(struct packet *p, __u32 index,
+					  __u32 id,
+					  const struct dp_spread *spread)
+{
+	const struct dp_local *local = local_find(p->port, &p->ip.dst);
+	struct dp_flow *flow;
+
 	p->box_listens = local;
 	if (p->from_box || (local && local->port != p->port->id) ||
 	    (!group_is_routed(p) && loop_is_contested(p)))
-		return index;
+		return;
 	flow = flow_begin(p);
-	if (flow) {
-		flow->group = index;
-		flow->sender = p->eth.src;
-		flow->box_listens = p->box_listens;
-	}
-	return index;
+	if (!flow)
+		return;
+	flow->group = index;
+	flow->set = id;
+	flow->spread = *spread;
+	flow->sender = p->eth.src;
+	flow->box_listens = p->box_listens;
 }
 
 static __always_inline bool group_needs_original(const struct packet *p)
@@ -174,9 +182,11 @@ group_copy_to_all(struct packet *p, const struct dp_port_set *set, __u32 id)
 }
 
 static __always_inline enum reason
-group_broadcast(struct packet *p, const struct dp_port_set *set)
+group_broadcast(struct packet *p, const struct dp_port_set *set,
+		const struct dp_spread *spread)
 {
-	struct stream s = { p->port, set, .keeps = group_needs_original(p) };
+	struct stream s = { p->port, *spread,
+			    .keeps = group_needs_original(p) };
 
 	if (!stream_broadcast(p->ctx, &s))
 		return PASS_TO_TC;
@@ -227,6 +237,7 @@ static __noinline enum reason group_forward(struct packet *p)
 						  REASON_NONE;
 	const struct dp_port_set *set;
 	union dp_group_route route;
+	struct dp_spread spread;
 	struct dp_group *group;
 	__u32 index;
 
@@ -243,10 +254,12 @@ static __noinline enum reason group_forward(struct packet *p)
 	set = table_slot(port_sets, route.set);
 	if (!set)
 		return DROP_NO_ROUTE;
-	reason = HOOK_IS_XDP ? group_broadcast(p, set) :
+	spread = stream_spread(p->port, set, &p->ip.dst);
+	group_begin_stream(p, index, route.set, &spread);
+	reason = HOOK_IS_XDP ? group_broadcast(p, set, &spread) :
 			       group_copy_to_all(p, set, route.set);
 	if (reason != PASS_TO_TC)
-		stream_count(index);
+		stream_count(group, index);
 	if (reason)
 		return reason;
 	return group_is_routed(p) ? FORWARD_ROUTED : FORWARD_MULTICAST;

@@ -135,16 +135,12 @@ static __noinline bool report_absorb(const struct packet *p)
 /* Takes any packet, and leaves it as it is. */
 static __always_inline void report_hear(const struct packet *p)
 {
-	struct dp_shared *state;
-
 	if (HOOK_IS_XDP || p->port->domain == DP_ANY_PORT ||
 	    !(icmp_is_mld(p->icmp.type) ||
 	      (icmp_is_mrd(p->icmp.type) && !p->from_box)))
 		return;
 	if (p->from_box) {
-		state = slot(&shared, 0);
-		if (state)
-			__sync_fetch_and_add(&state->box_reports, 1);
+		__sync_fetch_and_add(&shared.box_reports, 1);
 	} else if (!(p->port->flags & PORT_MLD)) {
 		/* The box may listen on another port of the link. */
 		if (!(p->port->flags & PORT_PROXY) || !packet_is(p, MLD_QUERY))

@@ -10,15 +10,17 @@
 enum {
 	STREAM_SPAN = 32, /* the widest set that TC serves here */
 	TALLY_MOST = 1 << 20,
+	TALLY_TURN = 32,
 };
 
 struct stream {
 	const struct dp_port *port;
-	const struct dp_port_set *set;
+	struct dp_spread spread;
 	bool keeps; /* the original is for the box, or for a device on top */
 
 	/* What the hook is to do with the original, if not to pass it. */
 	__u32 redirect;
+	__u32 tag;
 	void *fan;
 };
 
@@ -45,10 +47,8 @@ static __always_inline bool stream_is_routed(const struct dp_port *port)
 static __always_inline bool stream_is_kept(const struct dp_port *port,
 					   bool box_listens)
 {
-	const struct dp_shared *state = slot(&shared, 0);
-
-	return !state || (state->box_reports != state->box_reports_seen) |
-				 port->has_guests | box_listens;
+	return (shared.box_reports != shared.box_reports_seen) |
+	       port->has_guests | box_listens;
 }
 
 /* A group without a route goes by its domain's own set. */
@@ -62,18 +62,24 @@ group_route(const struct dp_port *port, const struct dp_group *group)
 	return route;
 }
 
-/* CPUs that forward one group would otherwise all write to one word. */
-static __always_inline void stream_count(__u32 index)
+/*
+ * CPUs that forward one group would otherwise all write to one word. A tally
+ * changes hands only now and then, since that has to fetch a second group.
+ */
+static __always_inline void stream_count(struct dp_group *group, __u32 index)
 {
 	struct dp_tally *tally = slot(&tallies,
 				      bpf_get_smp_processor_id() * DP_TALLIES +
 					      index % DP_TALLIES);
-	struct dp_group *group;
 
-	if (!tally || index == DP_NO_GROUP)
+	if (!tally || !group)
 		return;
 	if (tally->group == index && tally->packets < TALLY_MOST) {
 		tally->packets++;
+		return;
+	}
+	if (group->packets % TALLY_TURN) {
+		__sync_fetch_and_add(&group->packets, 1);
 		return;
 	}
 	group = table_slot(groups, tally->group);
@@ -108,55 +114,50 @@ static __always_inline void stream_add_hops(ctx_t *ctx, const struct stream *s,
 	ctx_sum(ctx, bpf_htons(old), bpf_htons(ip->hop_limit));
 }
 
-/* Whether all ports of the set take the frame as it is. */
-static __always_inline bool
-stream_suits(const ctx_t *ctx, const struct stream *s, struct eth_header *eth)
+/* A bit for each port that wants the stream, from the set's first on. */
+static __always_inline __u32 stream_targets(const struct dp_port *port,
+					    const struct dp_port_set *set)
 {
-	const struct ip6 *group = &stream_ip(eth)->dst;
-	struct mac lladdr = mac_of_group(group);
-
-	return ctx_len(ctx) - ETH_LEN <= s->set->mtu &&
-	       ip6_multicast_scope(group) > s->set->boundary &&
-	       mac_equal(&eth->dst, &lladdr);
-}
-
-/* XDP's way. False leaves the frame as it came. */
-static __always_inline bool stream_broadcast(ctx_t *ctx, struct stream *s)
-{
-	const struct dp_port_set *set = s->set;
-	__u32 others = set->count - set_has(set, s->port->id);
-	struct eth_header *eth = stream_frame(ctx);
-	const struct dp_port *out;
-
-	if (!eth || !others || s->keeps || set->fan == DP_MAX_FANS ||
-	    !stream_suits(ctx, s, eth))
-		return false;
-	if (others == 1) {
-		out = port_get(set->first == s->port->id ? set_last(set) :
-							   set->first);
-		if (!out || !port_forwards(out))
-			return false;
-		eth->src = out->lladdr;
-		s->redirect = out->ifindex;
-	} else if (!(s->fan = ctx_fan(set->fan))) {
-		return false;
-	}
-	stream_add_hops(ctx, s, stream_ip(eth), -1);
-	return true;
-}
-
-/* A bit for each port that wants the frame, from the set's first on. */
-static __always_inline __u32 stream_targets(const struct stream *s)
-{
-	__u32 first = s->set->first, own = s->port->id - first;
-	__u32 bits = set_word(s->set, first) >> first % 64 |
-		     set_word(s->set, first + 64) << 1 << (63 - first % 64);
+	__u32 first = set->first, own = port->id - first;
+	__u32 bits = set_word(set, first) >> first % 64 |
+		     set_word(set, first + 64) << 1 << (63 - first % 64);
 
 	return own < STREAM_SPAN ? bits & ~(1U << own) : bits;
 }
 
+/* For a stream that comes by `port`. XDP redirects to one port, or to a fan. */
+static __always_inline struct dp_spread
+stream_spread(const struct dp_port *port, const struct dp_port_set *set,
+	      const struct ip6 *group)
+{
+	__u32 others = set->count - set_has(set, port->id);
+	struct dp_spread spread = { .first = set->first };
+	bool serves = HOOK_IS_XDP ? others && set->fan != DP_MAX_FANS :
+				    set->span <= STREAM_SPAN;
+
+	if (serves && ip6_multicast_scope(group) > set->boundary)
+		spread.mtu = set->mtu < 0xffff ? set->mtu : 0xffff;
+	if (!HOOK_IS_XDP)
+		spread.targets = stream_targets(port, set);
+	else if (!(spread.targets = others == 1))
+		spread.first = set->fan;
+	else if (set->first == port->id)
+		spread.first = set_last(set);
+	return spread;
+}
+
+/* Whether all ports of the set take the frame as it is. */
+static __always_inline bool
+stream_suits(const ctx_t *ctx, const struct stream *s, struct eth_header *eth)
+{
+	struct mac lladdr = mac_of_group(&stream_ip(eth)->dst);
+
+	return ctx_len(ctx) - ETH_LEN <= s->spread.mtu &&
+	       mac_equal(&eth->dst, &lladdr);
+}
+
 /* Readdresses the frame for a port. Returns its ifindex, or 0 to skip it. */
-static __always_inline __u32 stream_aim(ctx_t *ctx, __u32 id)
+static __always_inline __u32 stream_aim(ctx_t *ctx, struct stream *s, __u32 id)
 {
 	const struct dp_port *out = port_get(id);
 	struct eth_header *eth;
@@ -164,7 +165,25 @@ static __always_inline __u32 stream_aim(ctx_t *ctx, __u32 id)
 	if (!out || !port_forwards(out) || !(eth = stream_frame(ctx)))
 		return 0;
 	eth->src = out->lladdr;
+	s->tag = TAG_OURS | !out->has_ipvlan * TAG_DONE;
 	return out->ifindex;
+}
+
+/* XDP's way. False leaves the frame as it came. */
+static __always_inline bool stream_broadcast(ctx_t *ctx, struct stream *s)
+{
+	struct eth_header *eth = stream_frame(ctx);
+
+	if (!eth || s->keeps || !stream_suits(ctx, s, eth))
+		return false;
+	if (s->spread.targets)
+		s->redirect = stream_aim(ctx, s, s->spread.first);
+	else
+		s->fan = ctx_fan(s->spread.first);
+	if (!s->redirect && !s->fan)
+		return false;
+	stream_add_hops(ctx, s, stream_ip(eth), -1);
+	return true;
 }
 
 /* TC's way. The last port gets the original, unless that is kept. */
@@ -172,22 +191,22 @@ static __always_inline enum reason stream_copy(ctx_t *ctx, struct stream *s,
 					       const struct mac *sender)
 {
 	struct eth_header *eth = stream_frame(ctx);
-	__u32 id = s->set->first, targets = stream_targets(s);
+	__u32 id = s->spread.first, targets = s->spread.targets;
 
-	if (!eth || s->set->span > STREAM_SPAN || !stream_suits(ctx, s, eth))
+	if (!eth || !stream_suits(ctx, s, eth))
 		return REASON_NONE;
 	if (!targets)
 		return DROP_NO_LISTENER;
 	stream_add_hops(ctx, s, stream_ip(eth), -1);
 	for (int i = 0; i < STREAM_SPAN && targets > !s->keeps; i++) {
-		__u32 ifindex = targets & 1 ? stream_aim(ctx, id) : 0;
+		__u32 ifindex = targets & 1 ? stream_aim(ctx, s, id) : 0;
 
-		if (ifindex && ctx_copy_to(ctx, ifindex, TAG_OURS))
+		if (ifindex && ctx_copy_to(ctx, ifindex, s->tag))
 			count(COPY_FAILED);
 		targets >>= 1;
 		id++;
 	}
-	s->redirect = targets ? stream_aim(ctx, id) : 0;
+	s->redirect = targets ? stream_aim(ctx, s, id) : 0;
 	eth = stream_frame(ctx);
 	if (eth && !s->redirect) {
 		eth->src = *sender;
@@ -204,7 +223,7 @@ static __always_inline enum reason
 stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 {
 	const __u32 index = flow->group;
-	const struct dp_group *group = table_slot(groups, index);
+	struct dp_group *group = table_slot(groups, index);
 	struct eth_header *eth = stream_frame(ctx);
 	struct mac sender = flow->sender;
 	union dp_group_route route;
@@ -219,9 +238,9 @@ stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 	if (s->port->domain == DP_ROUTED_DOMAIN &&
 	    (!group || route.iif != s->port->id || route.flags & GROUP_COPY))
 		return REASON_NONE;
-	s->set = table_slot(port_sets, route.set);
-	if (!s->set)
+	if (route.set != flow->set)
 		return REASON_NONE;
+	s->spread = flow->spread;
 	s->keeps = stream_is_kept(s->port, flow->box_listens);
 	if (!HOOK_IS_XDP)
 		reason = stream_copy(ctx, s, &sender);
@@ -230,7 +249,7 @@ stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 	else
 		return PASS_TO_TC;
 	if (reason)
-		stream_count(index);
+		stream_count(group, index);
 	return reason == FORWARD_MULTICAST && stream_is_routed(s->port) ?
 		       FORWARD_ROUTED :
 		       reason;

@@ -56,6 +56,12 @@ static void with_headerless_listener(struct rig *rig)
 	route(rig, "::", BIT(LAN1) | BIT(PPP), DP_ANY_PORT, 0);
 }
 
+static void with_lan2_masked(struct rig *rig)
+{
+	datapath_port_mask(&rig->dp, LAN2, MASK_NEVER);
+	datapath_sets_refresh(&rig->dp);
+}
+
 static void without_the_route(struct rig *rig)
 {
 	datapath_group_delete(
@@ -78,6 +84,12 @@ Test(groups, snooped)
 		{ "from the flow cache", in, FORWARD_MULTICAST,
 		  .out = { to(NULL, LAN1, down) }, .follows = true },
 		{ "a second listener joins", in, FORWARD_MULTICAST,
+		  .out = { to(NULL, LAN1, down), to(NULL, LAN2, down) },
+		  .follows = true, .setup = with_two_listeners },
+		{ "a port of the same set is masked", in, FORWARD_MULTICAST,
+		  .out = { to(NULL, LAN1, down) }, .follows = true,
+		  .setup = with_lan2_masked },
+		{ "a second listener again", in, FORWARD_MULTICAST,
 		  .out = { to(NULL, LAN1, down), to(NULL, LAN2, down) },
 		  .follows = true, .setup = with_two_listeners },
 		{ "the source's route wins", in, FORWARD_MULTICAST,

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Unicast forwarding (RFC 4389 4.1), and the flow cache in front of it. */
 #include "bpf/table.h"
-#include "datapath/map.h"
 
 static void without_router_entry(struct rig *rig)
 {
@@ -212,38 +211,4 @@ Test(unicast, flow_cache_is_no_shortcut)
 	};
 
 	table_run(rows, ARRAY_LEN(rows));
-}
-
-/*
- * Deletes the entry behind the cache's back, so only a hit can forward. Flows
- * also expire by the clock, which setting the generation back makes up for.
- */
-Test(unicast, second_packet_takes_the_flow_cache)
-{
-	struct sighting in = from(MAC_A, LAN1, pkt_udp(HOST_A, HOST_B, 100));
-	struct dp_neighbor_key key = { UP, frame_address(HOST_B) };
-	struct rig *rig = rig_open();
-	struct outcome first, second;
-
-	for (enum rig_hook hook = HOOK_TC; hook <= HOOK_XDP; hook++) {
-		uint64_t began = rig_now();
-
-		rig_use(rig, hook);
-		world_reset(rig);
-		rig_send(rig, &in, 0, &first);
-		map_write(MAP_FD(&rig->dp, neighbors), &key, NULL);
-		rig_send(rig, &in, 0, &second);
-		/* The stamp has moved on by at most one for each 128 ms. */
-		for (uint32_t back = 1, now = rig->dp.shared->generation;
-		     second.reason == QUEUE_MISS &&
-		     back <= (rig_now() - began) / 128 + 1 && back < 1000;
-		     back++) {
-			rig->dp.shared->generation = now - back;
-			rig_send(rig, &in, 0, &second);
-		}
-		cr_expect_eq(first.reason, FORWARD_UNICAST);
-		cr_expect(outcome_matches(&second, &first), "hook %d", hook);
-		cr_expect_not(second.left_to_tc);
-	}
-	rig_close(rig);
 }

@@ -219,6 +219,11 @@ def test_an_ipvlan_child_of_a_port(auto_lab, port):
     send_udp(home.b, "ff02::fb", b"once", b"end")
     assert receiver.until(b"end") == [b"once"]
 
+    receiver = Receiver(child).join("ff1e::1")
+    wait_for(lambda: send_udp(home.b, "ff1e::1", b"-") or receiver.payloads())
+    send_udp(home.b, "ff1e::1", *[b"cached"] * 5, b"end")
+    assert receiver.until(b"end").count(b"cached") == 5
+
 
 @pytest.mark.vm
 def test_an_ipvlan_child_that_is_routed_to(auto_lab):

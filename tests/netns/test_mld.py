@@ -67,6 +67,21 @@ def test_join_and_leave(tv, version):
     assert not wire.tshark("-Y", "icmpv6 && (_ws.malformed || _ws.expert)")
 
 
+def test_every_packet_of_many_groups_is_counted(tv):
+    """There are more groups than a CPU has tallies."""
+    groups = [f"ff1e::1:{n:x}" for n in range(130)]
+    tv.start()
+    receiver = Receiver(tv.a)
+    for group in groups:
+        receiver.join(group)
+    wait_for(lambda: len(tv.seam6.show("routes")) == len(groups))
+    for burst in 1, 40, 3:
+        for group in groups:
+            send_udp(tv.source, group, *[b"."] * burst, source=SOURCE)
+    wait_for(lambda: len(receiver.payloads()) == 44 * len(groups))
+    assert {route["packets"] for route in tv.seam6.show("routes")} == {44}
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_listener_stays_without_waking_the_controller(tv, version):
     tv.a.sysctl("conf/eth/force_mld_version", version)

@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* Loading the programs, and reading their events. */
-#include <bpf/btf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/utsname.h>
-#include <unistd.h>
 
 #include "datapath/map.h"
 #include "lib/alloc.h"
@@ -27,11 +25,6 @@ print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
 	if (level == LIBBPF_DEBUG || !getenv("SEAM6_DEBUG"))
 		return 0;
 	return vfprintf(stderr, format, args);
-}
-
-bool kernel_has_btf(void)
-{
-	return !access("/sys/kernel/btf/vmlinux", F_OK);
 }
 
 static const char *missing_feature(void)
@@ -153,42 +146,6 @@ static bool set_sizes(struct datapath *dp, const struct datapath_limits *limits)
 	       PLAN(dp, port_sets, FIRST_ENTRIES, sets);
 }
 
-static bool is_context(const struct btf *btf, uint32_t id)
-{
-	const struct btf_type *type = btf__type_by_id(btf, id);
-	const char *name;
-
-	if (!btf_is_ptr(type))
-		return false;
-	while (btf_is_ptr(type) || btf_is_mod(type) || btf_is_typedef(type))
-		type = btf__type_by_id(btf, type->type);
-	name = btf__name_by_offset(btf, type->name_off);
-	return !strcmp(name, "__sk_buff") || !strcmp(name, "xdp_md");
-}
-
-/*
- * The kernel knows the context among a global function's parameters by its own
- * BTF. Without that, the function has to be static: see bpf/core/walk.h.
- */
-static void demote_walks(struct bpf_object *object)
-{
-	const struct btf *btf = bpf_object__btf(object);
-
-	for (uint32_t id = 1; id < btf__type_cnt(btf); id++) {
-		struct btf_type *type = (void *)btf__type_by_id(btf, id);
-		const char *name = btf__name_by_offset(btf, type->name_off);
-		const struct btf_type *prototype;
-
-		if (!btf_is_func(type) ||
-		    bpf_object__find_program_by_name(object, name))
-			continue;
-		prototype = btf__type_by_id(btf, type->type);
-		if (btf_vlen(prototype) &&
-		    is_context(btf, btf_params(prototype)->type))
-			type->info = BTF_KIND_FUNC << 24 | BTF_FUNC_STATIC;
-	}
-}
-
 /* A static walk is checked round by round, so it gets no more than it needs. */
 static void set_ports(struct datapath *dp)
 {
@@ -198,7 +155,7 @@ static void set_ports(struct datapath *dp)
 	if (kernel_has_btf() || *ports > DP_MAX_PORTS)
 		*ports = DP_MAX_PORTS;
 	if (!kernel_has_btf())
-		demote_walks(dp->bpf->obj);
+		object_demote_walks(dp->bpf->obj);
 	dp->bpf->rodata->max_ports = *ports;
 }
 
@@ -213,14 +170,15 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	if (!bpf)
 		return false;
 	set_ports(dp);
-	if (!set_sizes(dp, limits) || seam6_bpf__load(bpf))
+	if (!set_sizes(dp, limits) || !object_name_shared(dp->bpf) ||
+	    seam6_bpf__load(bpf))
 		return false;
 	table_end_plan(&dp->flows);
 	table_end_plan(&dp->groups);
 	groups_open(dp);
 	sets_open(dp);
 	dp->ports = memory_of(bpf->maps.ports);
-	dp->shared = memory_of(bpf->maps.shared);
+	dp->shared = memory_of(bpf->maps.data_shared);
 	dp->first_groups = memory_of(bpf->maps.groups);
 	dp->tallies = memory_of(bpf->maps.tallies);
 	dp->tally_count = bpf_map__max_entries(bpf->maps.tallies);
@@ -248,7 +206,7 @@ void datapath_close(struct datapath *dp)
 	if (dp->ports)
 		munmap(dp->ports, size_of(dp->bpf->maps.ports));
 	if (dp->shared)
-		munmap(dp->shared, size_of(dp->bpf->maps.shared));
+		munmap(dp->shared, size_of(dp->bpf->maps.data_shared));
 	if (dp->tallies)
 		munmap(dp->tallies, size_of(dp->bpf->maps.tallies));
 	if (dp->first_groups)

@@ -52,7 +52,11 @@ struct map_dump map_dump(int fd, size_t key_size, size_t value_size,
 
 /* load.c. NULL if the array cannot be mapped. */
 void *map_memory(int fd, size_t size);
+
+/* object.c */
 bool kernel_has_btf(void);
+void object_demote_walks(struct bpf_object *object);
+bool object_name_shared(struct seam6_bpf *bpf);
 
 /* annex.c. A table is planned before the programs are loaded. */
 bool table_plan(struct table *table, struct bpf_map *first,

@@ -75,9 +75,11 @@ static bool write_set(struct datapath *dp, struct set *set)
 	       sizeof(entry.listeners));
 	if (entry.count && all_xdp)
 		entry.fan = fan_for(dp, set->written.fan, &ports, entry.count);
-	if (memcmp(&entry, &set->written, sizeof(entry)) != 0 &&
-	    !table_write(dp, &dp->port_sets, &set->id, &entry))
+	if (!memcmp(&entry, &set->written, sizeof(entry)))
+		return true;
+	if (!table_write(dp, &dp->port_sets, &set->id, &entry))
 		return false;
+	void_flows(dp);
 	fans_swap(dp, set->written.fan, entry.fan);
 	set->written = entry;
 	return true;
