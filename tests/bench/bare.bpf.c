@@ -12,12 +12,10 @@ struct {
 	__u64 ifindexes[MAX_PORTS];
 } settings;
 
-/* The last port gets the original. With no port, that is the box. */
+/* The last port gets the original. */
 SEC("tc")
 int forward(struct __sk_buff *ctx)
 {
-	if (!settings.count)
-		return TC_ACT_UNSPEC;
 	for (__u32 i = 0; i < MAX_PORTS; i++) {
 		struct eth_header *eth = (void *)(long)ctx->data;
 
@@ -29,4 +27,11 @@ int forward(struct __sk_buff *ctx)
 		bpf_clone_redirect(ctx, settings.ifindexes[i], 0);
 	}
 	return TC_ACT_SHOT;
+}
+
+/* What it costs to have a program on a hook at all. */
+SEC("tc")
+int pass(struct __sk_buff *ctx)
+{
+	return TC_ACT_UNSPEC;
 }

@@ -35,18 +35,40 @@ def bare_redirect(rig):
     xdp.redirect(rig.box, "in", "out0")
 
 
+def bare_look_up(rig):
+    xdp.redirect(rig.box, "in", "out0", "look_up")
+
+
 def bare_tc(rig):
     xdp.bare_tc(rig.box, "in", rig.outs[:rig.traffic.ports])
 
 
 def idle_tc(rig):
-    xdp.bare_tc(rig.box, "in", [])
+    xdp.idle_tc(rig.box, ["in"], xdp.TCX_INGRESS)
+
+
+def idle_egress(rig):
+    """The box's own packets need a program on the way out of each port."""
+    xdp.idle_tc(rig.box, rig.outs, xdp.TCX_EGRESS)
+
+
+def two_hooks(rig):
+    bare_tc(rig)
+    idle_egress(rig)
 
 
 def policy_routing(rig):
     """With any rule, a burst no longer shares one route look-up."""
     routing(rig)
-    rig.box.run("ip -6 rule add iif in lookup main")
+    family = 4 if rig.traffic.is_ipv4 else 6
+    rig.box.run(f"ip -{family} rule add iif in lookup main")
+
+
+def bare_firewall(rig):
+    """The least that the firewall path asks of the kernel."""
+    policy_routing(rig)
+    idle_tc(rig)
+    idle_egress(rig)
 
 
 def filtering(set_up):
@@ -58,6 +80,10 @@ def filtering(set_up):
 
 
 def routing(rig):
+    (routing_4 if rig.traffic.is_ipv4 else routing_6)(rig)
+
+
+def routing_6(rig):
     rig.box.sysctl("conf/all/forwarding", 1)
     rig.box.ip(f"address add {plan.BOX}/64 dev in",
                f"route add {plan.HOSTS} dev out0",

@@ -2,6 +2,7 @@
 """The rows that give the cost of a packet."""
 
 import functools
+import itertools
 import statistics
 
 import boxes
@@ -12,9 +13,11 @@ from rig import Rig, Traffic, annex
 
 XDP, TC = "seam6 XDP", "seam6 TC"
 ROUTING, BRIDGE, BARE = "kernel routing", "bridge", "bare redirect"
-BARE_TC, POLICY = "bare TC", "policy routing"
+BARE_TC, BOTH, LOOK_UP = "bare TC", "bare TC, both hooks", "bare look-up"
+POLICY, BARE_FIREWALL = "policy routing", "policy routing, both hooks"
 DROP, NOTHING = "drop", "no program"
 SEAM6 = {XDP: boxes.seam6("xdp"), TC: boxes.seam6("tc")}
+TC_LIMITS = {BARE_TC: boxes.bare_tc, BOTH: boxes.two_hooks}
 UNIT = "ns/packet"
 FEW, MANY = 16, 16000
 
@@ -48,33 +51,44 @@ def net_figures(work, samples, rigs):
     return result
 
 
+def compare_costs(got, *names):
+    """Each contender beside all that come after it."""
+    for name, peer in itertools.combinations(names, 2):
+        got[name].dearer(got[peer], peer)
+
+
 def unicast(lab, rounds):
     """64 octets to a neighbour, and through a router"""
     for kind, destination in ("on-link", plan.host(0)), ("off-link", plan.FAR):
         with (inner := annex(lab)).stack:
             rigs = build(inner, Traffic(destination), {
                 **SEAM6, ROUTING: boxes.routing, BRIDGE: boxes.bridge,
-                BARE: boxes.bare_redirect, BARE_TC: boxes.bare_tc,
-                DROP: boxes.drop})
+                BARE: boxes.bare_redirect, **TC_LIMITS, DROP: boxes.drop})
             got = net_figures(f"unicast, {kind}, 64 octets",
                               race(rigs, rounds), rigs)
         got[XDP].faster(got[ROUTING])
         got[XDP].dearer(got[BARE], BARE)
         got[TC].faster(got[ROUTING])
-        got[TC].dearer(got[BARE_TC], BARE_TC)
+        compare_costs(got, TC, BOTH, BARE_TC)
         yield from got.values()
+
+
+def filtered(lab, rounds, work, destination, seam6):
+    contenders = {TC: seam6, ROUTING: boxes.routing,
+                  POLICY: boxes.policy_routing,
+                  BARE_FIREWALL: boxes.bare_firewall}
+    rigs = build(lab, Traffic(destination), {
+        **{name: boxes.filtering(box) for name, box in contenders.items()},
+        DROP: boxes.drop})
+    got = net_figures(f"{work}, firewall, 64 octets", race(rigs, rounds), rigs)
+    compare_costs(got, TC, BARE_FIREWALL, POLICY, ROUTING)
+    return got.values()
 
 
 def firewall(lab, rounds):
     """unicast through conntrack and a forward chain"""
-    rigs = build(lab, Traffic(plan.host(0)), {
-        TC: boxes.filtering(boxes.seam6("tc", keys="firewall = yes")),
-        ROUTING: boxes.filtering(boxes.routing),
-        POLICY: boxes.filtering(boxes.policy_routing), DROP: boxes.drop})
-    got = net_figures("unicast, firewall, 64 octets", race(rigs, rounds), rigs)
-    for peer in ROUTING, POLICY:
-        got[TC].dearer(got[peer], peer)
-    return got.values()
+    return filtered(lab, rounds, "unicast", plan.host(0),
+                    boxes.seam6("tc", keys="firewall = yes"))
 
 
 def ipv4(lab, rounds):
@@ -82,20 +96,14 @@ def ipv4(lab, rounds):
     with (inner := annex(lab)).stack:
         rigs = build(inner, Traffic(plan.HOST_4), {
             XDP: boxes.seam6_4("xdp"), TC: boxes.seam6_4("tc"),
-            ROUTING: boxes.routing_4, BARE_TC: boxes.bare_tc,
-            DROP: boxes.drop})
+            ROUTING: boxes.routing, **TC_LIMITS, DROP: boxes.drop})
         got = net_figures("IPv4, 64 octets", race(rigs, rounds), rigs)
     for name in SEAM6:
         got[name].faster(got[ROUTING])
-    got[TC].dearer(got[BARE_TC], BARE_TC)
+    compare_costs(got, TC, BOTH, BARE_TC)
     yield from got.values()
-
-    rigs = build(lab, Traffic(plan.HOST_4), {
-        TC: boxes.filtering(boxes.seam6_4("tc", "firewall = yes")),
-        ROUTING: boxes.filtering(boxes.routing_4), DROP: boxes.drop})
-    got = net_figures("IPv4, firewall, 64 octets", race(rigs, rounds), rigs)
-    got[TC].dearer(got[ROUTING], ROUTING)
-    yield from got.values()
+    yield from filtered(lab, rounds, "IPv4", plan.HOST_4,
+                        boxes.seam6_4("tc", "firewall = yes"))
 
 
 def cores(lab, rounds):
@@ -129,15 +137,15 @@ def multicast(lab, rounds):
     for ports in 4, 16:
         with (inner := annex(lab)).stack:
             rigs = build(inner, Traffic(plan.group(0), ports=ports), {
-                **ours, BRIDGE: boxes.bridge, BARE_TC: boxes.bare_tc,
-                DROP: boxes.drop})
+                **ours, BRIDGE: boxes.bridge, **TC_LIMITS, DROP: boxes.drop})
             for size in 64, 1378:
                 got = net_figures(f"multicast, {ports} ports, {size} octets",
                                   race(rigs, rounds, size=size), rigs)
-                for name in ours:
+                for name in *ours, *TC_LIMITS:
                     got[name].faster(got[BRIDGE])
                     if name.startswith(TC):
-                        got[name].dearer(got[BARE_TC], BARE_TC)
+                        for limit in TC_LIMITS:
+                            got[name].dearer(got[limit], limit)
                 yield from got.values()
 
 
@@ -156,7 +164,8 @@ def smcroute(lab, rounds):
 
 def spread(lab, rounds, things, first, peer, ports):
     rigs = {count: build(lab, Traffic(first, count, ports),
-                         {**SEAM6, **peer, DROP: boxes.drop})
+                         {**SEAM6, **peer, LOOK_UP: boxes.bare_look_up,
+                          DROP: boxes.drop})
             for count in (FEW, MANY)}
     # Long samples, so that warming up reaches nearly every destination.
     samples = race({(count, name): rig for count in rigs

@@ -8,7 +8,7 @@ import os
 from daemons import ROOT
 
 BUILT = ROOT / "build/tests/bench"
-XDP_FLAGS_DRV_MODE, TCX_INGRESS, MAX_IFINDEX = 4, 46, 64
+XDP_FLAGS_DRV_MODE, TCX_INGRESS, TCX_EGRESS, MAX_IFINDEX = 4, 46, 47, 64
 
 libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
 
@@ -54,6 +54,11 @@ class Programs:
                                           XDP_FLAGS_DRV_MODE, None))
         return index
 
+    def attach_tc(self, name, node, interface, hook):
+        index = node.index(interface)
+        with node.inside():
+            succeed(libbpf.bpf_prog_attach(self.program(name), index, hook, 0))
+
 
 def redirect(node, source, to, program="redirect", destinations=1):
     relay = Programs(node.lab, "relay")
@@ -62,12 +67,16 @@ def redirect(node, source, to, program="redirect", destinations=1):
 
 
 def bare_tc(node, source, outs):
-    bare, index = Programs(node.lab, "bare"), node.index(source)
+    bare = Programs(node.lab, "bare")
     for n, word in enumerate([len(outs), *map(node.index, outs)]):
         bare.words[n] = word
-    with node.inside():
-        succeed(libbpf.bpf_prog_attach(bare.program("forward"), index,
-                                       TCX_INGRESS, 0))
+    bare.attach_tc("forward", node, source, TCX_INGRESS)
+
+
+def idle_tc(node, interfaces, hook):
+    bare = Programs(node.lab, "bare")
+    for name in interfaces:
+        bare.attach_tc("pass", node, name, hook)
 
 
 def sink(node, interfaces):
