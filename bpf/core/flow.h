@@ -15,6 +15,7 @@
 
 enum {
 	FLOW_JIFFIES_SHIFT = 7,
+	FLOW_WAYS = 4,
 	FLOW_BUSY = 2000, /* entries made in a second */
 	FLOW_CROWDED = 1000, /* current entries pushed out in a second */
 };
@@ -63,7 +64,7 @@ static __always_inline __u32 hash_addresses(const struct ip6_header *ip)
 			ip6_word(&ip->dst, 3));
 }
 
-/* A flow may be in this entry or in the one beside it. */
+/* A flow takes the first free one of this entry and those beside it. */
 static __always_inline __u32 flow_index(const struct ip6_header *ip)
 {
 	__u32 bits = shared.flow_bits;
@@ -71,7 +72,7 @@ static __always_inline __u32 flow_index(const struct ip6_header *ip)
 	/* A packet may pass both hooks. */
 	return (bpf_get_smp_processor_id() << bits |
 		hash_addresses(ip) >> (32 - bits)) ^
-	       HOOK_IS_XDP << 1;
+	       HOOK_IS_XDP * FLOW_WAYS;
 }
 
 static __always_inline bool flow_is_for(const struct dp_flow *flow,
@@ -86,16 +87,16 @@ static __always_inline const struct dp_flow *
 flow_find(__u32 arrival, const struct ip6_header *ip)
 {
 	__u32 index = flow_index(ip), stamp = flow_stamp();
-	const struct dp_flow *flow = table_slot(flows, index);
 
-	if (flow && flow_is_current(flow, stamp) &&
-	    flow_is_for(flow, arrival, ip))
-		return flow;
-	flow = table_slot(flows, index ^ 1);
-	return flow && flow_is_current(flow, stamp) &&
-			       flow_is_for(flow, arrival, ip) ?
-		       flow :
-		       NULL;
+	for (__u32 way = 0; way < FLOW_WAYS; way++) {
+		const struct dp_flow *flow = table_slot(flows, index ^ way);
+
+		if (!flow || !flow_is_current(flow, stamp))
+			break;
+		if (flow_is_for(flow, arrival, ip))
+			return flow;
+	}
+	return NULL;
 }
 
 /* Every CPU reads the grace for every packet, so it is written only if new. */
@@ -121,32 +122,29 @@ static __always_inline void flow_note_eviction(void)
 	bpf_ringbuf_output(&events, &wake, sizeof(wake), 0);
 }
 
-static __always_inline bool flow_is_taken(const struct dp_flow *flow,
-					  __u32 stamp, __u32 arrival,
-					  const struct ip6_header *ip)
-{
-	return flow_is_current(flow, stamp) && !flow_is_for(flow, arrival, ip);
-}
-
 /* Returns the index. Global, so that the verifier checks it only once. */
 __noinline int HOOK_NAME(flow_claim)(__u32 stamp, __u32 arrival,
 				     const struct ip6_header *ip)
 {
 	struct dp_flow *flow;
-	__u32 index;
+	__u32 first, index;
 
 	if (!ip)
 		return -1;
-	index = flow_index(ip);
-	flow = table_slot(flows, index);
-	if (flow && flow_is_taken(flow, stamp, arrival, ip)) {
-		index ^= 1;
+	first = flow_index(ip);
+	for (__u32 way = 0;; way++) {
+		index = first ^ way;
 		flow = table_slot(flows, index);
+		if (!flow)
+			return -1;
+		if (!flow_is_current(flow, stamp) ||
+		    flow_is_for(flow, arrival, ip))
+			break;
+		if (way == FLOW_WAYS - 1) {
+			flow_note_eviction();
+			break;
+		}
 	}
-	if (!flow)
-		return -1;
-	if (flow_is_taken(flow, stamp, arrival, ip))
-		flow_note_eviction();
 	flow_note_claim();
 	flow->src = ip->src;
 	flow->dst = ip->dst;
