@@ -170,7 +170,7 @@ def spread(lab, rounds, things, first, peer, ports):
     # Long samples, so that warming up reaches nearly every destination.
     samples = race({(count, name): rig for count in rigs
                     for name, rig in rigs[count].items()},
-                   max(1, rounds // 9), milliseconds=100)
+                   max(1, rounds // 4), milliseconds=100)
     few, many = (
         net_figures(f"{count:,} {things}, 64 octets",
                     {name: samples[count, name] for name in rigs[count]},

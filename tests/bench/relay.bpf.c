@@ -17,7 +17,7 @@ int redirect(struct xdp_md *ctx)
 struct next_hop {
 	struct ip6 address;
 	struct mac lladdr;
-} __attribute__((aligned(32)));
+} __attribute__((aligned(64)));
 
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
@@ -27,7 +27,7 @@ struct {
 	__type(value, struct next_hop);
 } next_hops SEC(".maps");
 
-/* No real table is this good: it has no gaps, no hash and no collisions. */
+/* Reads one cache line for each destination, with no hash and no collisions. */
 SEC("xdp")
 int look_up(struct xdp_md *ctx)
 {
