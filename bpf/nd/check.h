@@ -149,6 +149,9 @@ static __noinline enum reason nd_check(struct packet *p)
 	};
 	struct message *message;
 
+	if (p->port->flags & PORT_BRIDGE && !p->from_box &&
+	    ctx_was_reassembled(p->ctx))
+		return DROP_ND_FRAGMENT;
 	if (p->ip.hop_limit != ND_HOP_LIMIT)
 		return DROP_ND_HOP_LIMIT;
 	if (p->icmp.code)

@@ -4,8 +4,10 @@
 import os
 
 import pytest
-from scapy.layers.inet6 import (ICMPv6EchoRequest, ICMPv6ND_NS,
-                                IPv6ExtHdrFragment)
+from scapy.layers.inet6 import (ICMPv6EchoRequest, ICMPv6ND_NA, ICMPv6ND_NS,
+                                ICMPv6NDOptUnknown, IPv6, IPv6ExtHdrFragment,
+                                fragment6)
+from scapy.layers.l2 import Ether
 
 from daemons import Seam6
 from home import (FAR, PREFIX, ROUTER, Home, by_hand, containers, failed_dad,
@@ -76,6 +78,22 @@ def test_fragments_that_a_bridge_has_reassembled(auto_lab):
     home.a.ip(f"route add {FAR} via {home.router.link_local()} dev eth "
               "mtu 1280")
     assert home.a.pings(FAR, "-s 1400")
+
+
+def test_nd_that_a_bridge_has_reassembled_is_refused(auto_lab):
+    """Behind a switch, the hosts would have seen the fragments (RFC 6980)."""
+    home = docker_host(auto_lab)
+    wire, tap = Tap(home.a), Tap(home.b)
+    ether = Ether(src=home.a.mac("eth"), dst="33:33:00:00:00:01")
+    ip = IPv6(src=home.a.link_local(), dst="ff02::1", hlim=255)
+    padding = ICMPv6NDOptUnknown(type=200, len=8, data=bytes(62))
+    for part in fragment6(ip / IPv6ExtHdrFragment() /
+                          ICMPv6ND_NA(tgt=PREFIX + "bad") / padding, 96):
+        wire.send(ether / part)
+    wire.send(ether / ip / ICMPv6ND_NA(tgt=PREFIX + "900d") / padding)
+    tap.wait(ICMPv6ND_NA, lambda frame: frame.tgt == PREFIX + "900d")
+    assert not tap.frames(ICMPv6ND_NA, lambda f: f.tgt == PREFIX + "bad")
+    assert home.seam6.count("drop-nd-fragment") == 1
 
 
 @pytest.mark.parametrize("route", ["", "via fe80::99"])
