@@ -56,6 +56,14 @@ static __always_inline bool port_owns(const struct dp_port *port,
 	       mac_equal(&port->lladdr, lladdr);
 }
 
+/* On a point-to-point port, an address is neither this nor its own. */
+static __always_inline bool port_disowns(const struct dp_port *port,
+					 const struct mac *lladdr)
+{
+	return !port_is_point_to_point(port) &&
+	       !mac_equal(&port->lladdr, lladdr);
+}
+
 /* Whether frames of this type are IPv4's, and cross the port. */
 static __always_inline bool port_takes_ip4(const struct dp_port *port,
 					   __be16 type)

@@ -47,8 +47,7 @@ static __always_inline bool firewall_has_passed(struct packet *p)
 {
 	return p->port->flags & PORT_FIREWALL && ctx_is_forwarded(p->ctx) &&
 	       !parse_link(p) && !parse_packet(p) && !packet_is_multicast(p) &&
-	       (port_is_point_to_point(p->port) ||
-		mac_equal(&p->eth.src, &p->port->lladdr));
+	       !port_disowns(p->port, &p->eth.src);
 }
 
 /* Takes a packet whose `port` is where it joined the link. */
@@ -60,7 +59,7 @@ static __always_inline enum reason firewall_address(struct packet *p,
 	bool bare = port_is_point_to_point(out);
 	enum reason reason = REASON_NONE;
 
-	if (!hop.neighbor && !bare && !port_owns(out, &p->eth.dst))
+	if (!hop.neighbor && port_disowns(out, &p->eth.dst))
 		return PASS_FROM_BOX; /* by a gateway of the kernel's own */
 	if (!hop.neighbor)
 		reason = unicast_route(p, &hop);

@@ -14,13 +14,6 @@
 #include "multicast/leave.h"
 #include "multicast/report.h"
 
-static __always_inline bool link_is_foreign(const struct dp_port *port,
-					    const struct mac *lladdr)
-{
-	return !port_is_point_to_point(port) &&
-	       !mac_equal(&port->lladdr, lladdr);
-}
-
 /* Link scope is never filtered: snooping must not break ND or mDNS. */
 static __always_inline enum reason link_multicast(struct packet *p)
 {
@@ -149,7 +142,7 @@ static __always_inline enum reason link_ingress(struct packet *p)
 		p->to_all = ip4_is_for_all(p);
 	trace_begin(p);
 	packet_blur(p);
-	if (!to_group && link_is_foreign(p->port, &p->eth.dst)) {
+	if (!to_group && port_disowns(p->port, &p->eth.dst)) {
 		if (reason || !proxied ||
 		    !(ip4_is_astray(p) || unicast_is_astray(p)))
 			return PASS_OTHER_HOST;
@@ -187,7 +180,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 	report_hear(p);
 	if (leave_is_needless(p))
 		return DROP_BOX_LEAVE;
-	if (link_is_foreign(p->port, &p->eth.src))
+	if (port_disowns(p->port, &p->eth.src))
 		return PASS_OTHER_HOST;
 	/* An RA of the box's is for the segment that it was sent on. */
 	if (!flood_crosses(p, p->port) || packet_is(p, ND_RA) ||
@@ -217,7 +210,7 @@ static __always_inline enum reason link_egress(struct packet *p)
 		return link_multicast(p);
 
 	n = neighbor_find(p->port->link, &p->ip.dst);
-	if (!n && link_is_foreign(p->port, &p->eth.dst))
+	if (!n && port_disowns(p->port, &p->eth.dst))
 		return PASS_FROM_BOX;
 	return unicast_forward(p, n);
 }
