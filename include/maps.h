@@ -144,7 +144,7 @@ struct dp_neighbor {
 	struct mac lladdr;
 	__u64 learnt;
 	__u64 confirmed; /* last solicited advertisement, or 0 */
-	__u64 used; /* last packet sent to it, to the second, or 0 */
+	__u64 used; /* last uncached packet to it, to the second, or 0 */
 };
 
 /*

@@ -5,9 +5,9 @@
  *
  * An entry is good while its stamp is current. The stamp takes a step each term
  * of 128 jiffies, so that each flow visits the tables often enough to keep its
- * neighbours marked as in use. With thousands of flows those visits would be
- * most of the work, so then a stamp may lag by some terms. When a table changes
- * in a way that matters, the stamp leaps further than any may lag.
+ * neighbours marked as in use. Once those visits are thousands in a second, a
+ * stamp may lag by some terms until a later second. When a table changes in a
+ * way that matters, the stamp leaps further than any may lag.
  */
 #pragma once
 
@@ -137,15 +137,17 @@ __noinline int HOOK_NAME(flow_claim)(__u32 stamp, __u32 arrival,
 		flow = table_slot(flows, index);
 		if (!flow)
 			return -1;
-		if (!flow_is_current(flow, stamp) ||
-		    flow_is_for(flow, arrival, ip))
+		if (!flow_is_current(flow, stamp)) {
+			flow_note_claim();
+			break;
+		}
+		if (flow_is_for(flow, arrival, ip))
 			break;
 		if (way == FLOW_WAYS - 1) {
 			flow_note_eviction();
 			break;
 		}
 	}
-	flow_note_claim();
 	flow->src = ip->src;
 	flow->dst = ip->dst;
 	flow->arrival = arrival;

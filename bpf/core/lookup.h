@@ -56,7 +56,7 @@ static __always_inline bool port_owns(const struct dp_port *port,
 	       mac_equal(&port->lladdr, lladdr);
 }
 
-/* On a point-to-point port, an address is neither this nor its own. */
+/* A point-to-point port neither owns nor disowns an address. */
 static __always_inline bool port_disowns(const struct dp_port *port,
 					 const struct mac *lladdr)
 {

@@ -70,6 +70,7 @@ static bool hits(struct cache *cache, const struct trial *trial)
 		flow = cache_fill(cache, in, &first);
 	} while (flow && rig->dp.shared->flow_claims.second != began / 1000);
 	cr_assert(flow && first.reason == FORWARD_UNICAST);
+	cr_expect_eq(rig->dp.shared->flow_grace, trial->busy ? 7 : 0);
 	map_write(MAP_FD(&rig->dp, neighbors), &key, NULL);
 	flow->stamp -= trial->terms;
 	if (trial->voided)
@@ -136,5 +137,49 @@ Test(flows, a_stream_that_has_moved_is_cached_again)
 		age_echoes(cache.rig, 6000);
 	}
 	cr_expect(cache_fill(&cache, moved, &outcome));
+	cache_close(&cache);
+}
+
+/*
+ * Other flows hold the first `taken` of the flow's places. Returns the place
+ * that it gets, or -1 if a term has ended meanwhile.
+ */
+static int place_beside(struct cache *cache, unsigned taken)
+{
+	struct sighting in = from(MAC_A, LAN1, pkt_udp(HOST_A, HOST_B, 100));
+	struct dp_flow *flow, other;
+	struct outcome outcome;
+	size_t first;
+
+	flow = cache_fill(cache, in, &outcome);
+	cr_assert(flow);
+	first = flow - cache->flows;
+	other = *flow;
+	other.src = frame_address(FAR);
+	for (unsigned way = 0; way < taken; way++)
+		cache->flows[first ^ way] = other;
+	rig_send(cache->rig, &in, 0, &outcome);
+	cr_assert_eq(outcome.reason, FORWARD_UNICAST);
+	for (unsigned way = 0; way < 4; way++) {
+		flow = &cache->flows[first ^ way];
+		if (flow->arrival && !ip6_equal(&flow->src, &other.src))
+			return flow->stamp == other.stamp ? (int)way : -1;
+	}
+	return 4;
+}
+
+Test(flows, the_fifth_in_one_place_pushes_out_the_fourth)
+{
+	struct cache cache = cache_open();
+
+	world_reset(cache.rig);
+	for (unsigned taken = 1; taken <= 4; taken++) {
+		int place = -1;
+
+		for (int tries = 0; place < 0 && tries < 100; tries++)
+			place = place_beside(&cache, taken);
+		cr_expect_eq(place, taken < 4 ? (int)taken : 3, "%u", taken);
+	}
+	cr_expect_eq(cache.rig->dp.shared->flow_evictions.spent, 1);
 	cache_close(&cache);
 }

@@ -11,15 +11,23 @@ static struct sighting addressed(const char *src, const char *dst,
 	return (struct sighting){ port, frame_eth(src, dst, packet) };
 }
 
-static void with_return_route(struct rig *rig)
+static void write_return(struct rig *rig, const struct dp_return *route)
 {
 	struct prefix prefix = { frame_address("2001:db8:5::"), 56 };
 
-	rig_need(datapath_return_write(
-			 &rig->dp, UP, &prefix,
-			 &(struct dp_return){ LAN1, frame_lladdr(MAC_C),
-					      .delegated = true }),
+	rig_need(datapath_return_write(&rig->dp, UP, &prefix, route),
 		 "returns");
+}
+
+static void with_return_route(struct rig *rig)
+{
+	write_return(rig, &(struct dp_return){ LAN1, frame_lladdr(MAC_C),
+					       .delegated = true });
+}
+
+static void without_return_route(struct rig *rig)
+{
+	write_return(rig, NULL);
 }
 
 Test(roaming, frames)
@@ -69,6 +77,9 @@ Test(roaming, frames)
 		{ "steers nothing from a host", from(MAC_B, LAN2, across),
 		  FORWARD_UNICAST, .out = { to(MAC_ROUTER, UP, across) },
 		  .follows = true },
+		{ "and ends at once", from(MAC_ROUTER, UP, inward), QUEUE_MISS,
+		  .effects = { event_with(EVENT_MISS, UP, BEHIND, 100, 0) },
+		  .follows = true, .setup = without_return_route },
 	};
 
 	table_run(rows, ARRAY_LEN(rows));

@@ -93,6 +93,7 @@ def test_nd_that_a_bridge_has_reassembled_is_refused(auto_lab):
     wire.send(ether / ip / ICMPv6ND_NA(tgt=PREFIX + "900d") / padding)
     tap.wait(ICMPv6ND_NA, lambda frame: frame.tgt == PREFIX + "900d")
     assert not tap.frames(ICMPv6ND_NA, lambda f: f.tgt == PREFIX + "bad")
+    assert not tap.frames(IPv6ExtHdrFragment)
     assert home.seam6.count("drop-nd-fragment") == 1
 
 
