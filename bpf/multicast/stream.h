@@ -114,35 +114,46 @@ static __always_inline void stream_add_hops(ctx_t *ctx, const struct stream *s,
 	ctx_sum(ctx, bpf_htons(old), bpf_htons(ip->hop_limit));
 }
 
-/* A bit for each port that wants the stream, from the set's first on. */
-static __always_inline __u32 stream_targets(const struct dp_port *port,
-					    const struct dp_port_set *set)
+/* TC makes a copy for each port but the stream's own. */
+static __always_inline bool spread_by_copies(struct dp_spread *spread,
+					     const struct dp_port_set *set,
+					     __u32 own)
 {
-	__u32 first = set->first, own = port->id - first;
+	__u32 first = set->first, place = own - first;
 	__u32 bits = set_word(set, first) >> first % 64 |
 		     set_word(set, first + 64) << 1 << (63 - first % 64);
 
-	return own < STREAM_SPAN ? bits & ~(1U << own) : bits;
+	spread->first = first;
+	spread->targets = place < STREAM_SPAN ? bits & ~(1U << place) : bits;
+	return set->span <= STREAM_SPAN;
 }
 
-/* For a stream that comes by `port`. XDP redirects to one port, or to a fan. */
+/* XDP redirects to one port, or else to a fan. */
+static __always_inline bool spread_by_redirect(struct dp_spread *spread,
+					       const struct dp_port_set *set,
+					       __u32 own)
+{
+	__u32 others = set->count - set_has(set, own);
+
+	spread->targets = others == 1;
+	if (others == 1)
+		spread->first = set->first == own ? set_last(set) : set->first;
+	else
+		spread->first = set->fan;
+	return others && set->fan != DP_MAX_FANS;
+}
+
+/* For a stream that comes by `port`. */
 static __always_inline struct dp_spread
 stream_spread(const struct dp_port *port, const struct dp_port_set *set,
 	      const struct ip6 *group)
 {
-	__u32 others = set->count - set_has(set, port->id);
-	struct dp_spread spread = { .first = set->first };
-	bool serves = HOOK_IS_XDP ? others && set->fan != DP_MAX_FANS :
-				    set->span <= STREAM_SPAN;
+	struct dp_spread spread = {};
+	bool serves = HOOK_IS_XDP ? spread_by_redirect(&spread, set, port->id) :
+				    spread_by_copies(&spread, set, port->id);
 
 	if (serves && ip6_multicast_scope(group) > set->boundary)
 		spread.mtu = set->mtu < 0xffff ? set->mtu : 0xffff;
-	if (!HOOK_IS_XDP)
-		spread.targets = stream_targets(port, set);
-	else if (!(spread.targets = others == 1))
-		spread.first = set->fan;
-	else if (set->first == port->id)
-		spread.first = set_last(set);
 	return spread;
 }
 
