@@ -167,17 +167,32 @@ stream_suits(const ctx_t *ctx, const struct stream *s, struct eth_header *eth)
 	       mac_equal(&eth->dst, &lladdr);
 }
 
-/* Readdresses the frame for a port. Returns its ifindex, or 0 to skip it. */
-static __always_inline __u32 stream_aim(ctx_t *ctx, struct stream *s, __u32 id)
+/* Readdresses the frame for a port. Returns that, or NULL to skip it. */
+static __always_inline const struct dp_port *stream_aim(ctx_t *ctx, __u32 id)
 {
 	const struct dp_port *out = port_get(id);
 	struct eth_header *eth;
 
 	if (!out || !port_forwards(out) || !(eth = stream_frame(ctx)))
-		return 0;
+		return NULL;
 	eth->src = out->lladdr;
-	s->tag = TAG_OURS | !out->has_ipvlan * TAG_DONE;
-	return out->ifindex;
+	return out;
+}
+
+static __always_inline __u32 stream_tag(const struct dp_port *out)
+{
+	return out->has_ipvlan ? TAG_OURS : TAG_DONE;
+}
+
+static __always_inline void stream_redirect(ctx_t *ctx, struct stream *s,
+					    __u32 id)
+{
+	const struct dp_port *out = stream_aim(ctx, id);
+
+	if (!out)
+		return;
+	s->redirect = out->ifindex;
+	s->tag = stream_tag(out);
 }
 
 /* XDP's way. False leaves the frame as it came. */
@@ -188,7 +203,7 @@ static __always_inline bool stream_broadcast(ctx_t *ctx, struct stream *s)
 	if (!eth || s->keeps || !stream_suits(ctx, s, eth))
 		return false;
 	if (s->spread.targets)
-		s->redirect = stream_aim(ctx, s, s->spread.first);
+		stream_redirect(ctx, s, s->spread.first);
 	else
 		s->fan = ctx_fan(s->spread.first);
 	if (!s->redirect && !s->fan)
@@ -204,20 +219,20 @@ static __always_inline enum reason stream_copy(ctx_t *ctx, struct stream *s,
 	struct eth_header *eth = stream_frame(ctx);
 	__u32 id = s->spread.first, targets = s->spread.targets;
 
-	if (!eth || !stream_suits(ctx, s, eth))
-		return REASON_NONE;
-	if (!targets)
+	if (!eth || !targets)
 		return DROP_NO_LISTENER;
 	stream_add_hops(ctx, s, stream_ip(eth), -1);
 	for (int i = 0; i < STREAM_SPAN && targets > !s->keeps; i++) {
-		__u32 ifindex = targets & 1 ? stream_aim(ctx, s, id) : 0;
+		const struct dp_port *out = targets & 1 ? stream_aim(ctx, id) :
+							  NULL;
 
-		if (ifindex && ctx_copy_to(ctx, ifindex, s->tag))
+		if (out && ctx_copy_to(ctx, out->ifindex, stream_tag(out)))
 			count(COPY_FAILED);
 		targets >>= 1;
 		id++;
 	}
-	s->redirect = targets ? stream_aim(ctx, s, id) : 0;
+	if (targets)
+		stream_redirect(ctx, s, id);
 	eth = stream_frame(ctx);
 	if (eth && !s->redirect) {
 		eth->src = *sender;
@@ -253,14 +268,14 @@ stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 		return REASON_NONE;
 	s->spread = flow->spread;
 	s->keeps = stream_is_kept(s->port, flow->box_listens);
-	if (!HOOK_IS_XDP)
-		reason = stream_copy(ctx, s, &sender);
-	else if (stream_broadcast(ctx, s))
-		reason = FORWARD_MULTICAST;
-	else
+	if (HOOK_IS_XDP && !stream_broadcast(ctx, s))
 		return PASS_TO_TC;
-	if (reason)
-		stream_count(group, index);
+	if (!HOOK_IS_XDP && !stream_suits(ctx, s, eth))
+		return REASON_NONE;
+	/* Any later, the verifier would check the copies for each kind of
+	 * group. */
+	stream_count(group, index);
+	reason = HOOK_IS_XDP ? FORWARD_MULTICAST : stream_copy(ctx, s, &sender);
 	return reason == FORWARD_MULTICAST && stream_is_routed(s->port) ?
 		       FORWARD_ROUTED :
 		       reason;
