@@ -20,14 +20,19 @@ MIB = 1 << 20
 FOR_EACH_CORE = 160 << 10
 
 
-def map_memory(seam6):
-    sizes = {}
+def of_each(seam6, kind, fact):
+    """Lists a number for each "map" or "prog" that the controller holds."""
+    numbers = {}
     for file in pathlib.Path(f"/proc/{seam6.process.pid}/fdinfo").iterdir():
         with contextlib.suppress(FileNotFoundError):  # a client has just left
             facts = dict(re.findall(r"(\w+):\s+(\d+)", file.read_text()))
-            if "map_id" in facts:
-                sizes[facts["map_id"]] = int(facts["memlock"])
-    return sum(sizes.values())
+            if f"{kind}_id" in facts and fact in facts:
+                numbers[facts[f"{kind}_id"]] = int(facts[fact])
+    return list(numbers.values())
+
+
+def map_memory(seam6):
+    return sum(of_each(seam6, "map", "memlock"))
 
 
 def private_memory(seam6):
@@ -38,6 +43,12 @@ def private_memory(seam6):
 def possible_cores():
     listed = pathlib.Path("/sys/devices/system/cpu/possible").read_text()
     return int(re.split("[-,]", listed)[-1]) + 1
+
+
+def test_the_verifier_has_little_to_do(auto_home):
+    """It keeps states in proportion: 186,000 were too many for 128 MiB."""
+    seam6 = Seam6(auto_home.box, PROXY, binary=PLAIN_SEAM6)
+    assert max(of_each(seam6, "prog", "verified_insns")) < 125000
 
 
 def test_an_idle_home_takes_under_6_mib_on_two_cores(auto_home):
