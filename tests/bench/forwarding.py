@@ -146,6 +146,7 @@ def multicast(lab, rounds):
                     if name.startswith(TC):
                         for limit in TC_LIMITS:
                             got[name].dearer(got[limit], limit)
+                compare_costs(got, BOTH, BARE_TC)
                 yield from got.values()
 
 
