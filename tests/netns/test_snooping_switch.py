@@ -134,6 +134,8 @@ def test_a_loss_of_carrier_that_is_over_before_it_is_seen(auto_lab, kind):
 
 def test_a_host_that_joins_while_its_port_starts(flat):
     flat.hub.ip("link set p1 down")
+    # The kernel may take a second to tell that the carrier has gone.
+    wait_for(lambda: flat.box.query("link show eth0")[0]["operstate"] != "UP")
     flat.seam6 = Seam6(flat.box, CONFIGS[flat.kind])
     flat.seam6.wait_state("up0")
     flat.query()
