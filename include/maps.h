@@ -26,7 +26,6 @@ enum {
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
 	DP_TALLIES = 64, /* for each CPU */
-	DP_FLOW_TERMS = 8, /* the most that an entry lasts: see core/flow.h */
 	DP_MAX_CLIENTS = 1024,
 	DP_MAX_SOURCES = 64,
 	DP_MAX_RESOLVERS = 8,

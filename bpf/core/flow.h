@@ -15,6 +15,7 @@
 
 enum {
 	FLOW_JIFFIES_SHIFT = 7,
+	FLOW_TERMS = 8, /* the most that an entry lasts */
 	FLOW_WAYS = 4,
 	FLOW_BUSY = 2000, /* entries made in a second */
 	FLOW_CROWDED = 1000, /* current entries pushed out in a second */
@@ -22,7 +23,7 @@ enum {
 
 static __always_inline __u32 flow_stamp(void)
 {
-	return shared.generation * DP_FLOW_TERMS +
+	return shared.generation * FLOW_TERMS +
 	       (bpf_jiffies64() >> FLOW_JIFFIES_SHIFT);
 }
 
@@ -104,7 +105,7 @@ static __always_inline void flow_note_claim(void)
 {
 	__u16 grace = budget_spend(&shared.flow_claims) < FLOW_BUSY ?
 			      0 :
-			      DP_FLOW_TERMS - 1;
+			      FLOW_TERMS - 1;
 
 	if (shared.flow_grace != grace)
 		shared.flow_grace = grace;
@@ -167,6 +168,12 @@ static __always_inline struct dp_flow *flow_begin(const struct packet *p)
 			  HOOK_NAME(flow_claim)(p->stamp, arrival, &p->ip));
 }
 
+/* As much of an MTU as an entry holds. */
+static __always_inline __u16 flow_mtu(__u32 mtu)
+{
+	return mtu < 0xffff ? mtu : 0xffff;
+}
+
 static __always_inline void flow_aim(struct dp_flow *flow,
 				     const struct packet *p,
 				     const struct dp_port *out,
@@ -174,7 +181,7 @@ static __always_inline void flow_aim(struct dp_flow *flow,
 {
 	flow->out_ifindex = out->ifindex;
 	flow->in_lladdr = p->eth.dst;
-	flow->mtu = out->mtu < 0xffff ? out->mtu : 0xffff;
+	flow->mtu = flow_mtu(out->mtu);
 	flow->next_hop = *next_hop;
 	flow->out_lladdr = out->lladdr;
 }

@@ -153,7 +153,7 @@ stream_spread(const struct dp_port *port, const struct dp_port_set *set,
 				    spread_by_copies(&spread, set, port->id);
 
 	if (serves && ip6_multicast_scope(group) > set->boundary)
-		spread.mtu = set->mtu < 0xffff ? set->mtu : 0xffff;
+		spread.mtu = flow_mtu(set->mtu);
 	return spread;
 }
 
@@ -272,8 +272,7 @@ stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 		return PASS_TO_TC;
 	if (!HOOK_IS_XDP && !stream_suits(ctx, s, eth))
 		return REASON_NONE;
-	/* Any later, the verifier would check the copies for each kind of
-	 * group. */
+	/* First, or the verifier checks the copies for each kind of group. */
 	stream_count(group, index);
 	reason = HOOK_IS_XDP ? FORWARD_MULTICAST : stream_copy(ctx, s, &sender);
 	return reason == FORWARD_MULTICAST && stream_is_routed(s->port) ?
