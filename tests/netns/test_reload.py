@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """A reload applies the difference, or nothing."""
 
+import os
 import signal
 
 import pytest
@@ -84,6 +85,26 @@ def test_from_nothing_through_every_job_and_back(home):
     assert not any(map(home.box.hooks, ("up0", "eth0", "eth1")))
     assert {name for name, table in seam6.show("summary")["tables"].items()
             if table["entries"]} == set()
+
+
+@pytest.mark.parametrize("config", [ONE_PORT, ""], ids=["port", "link"])
+def test_a_port_takes_along_the_neighbors_it_has_yet_to_report(auto_home,
+                                                               config):
+    """A file that is a pipe holds the controller inside the reload."""
+    home, seam6 = auto_home.ready(), auto_home.seam6
+    assert home.b.pings(ROUTER)
+    late, router = silent_address(home.b, PREFIX + "b"), Receiver(home.router)
+    seam6.config.unlink()
+    os.mkfifo(seam6.config)
+    seam6.process.send_signal(signal.SIGHUP)
+    with seam6.config.open("w") as pipe:
+        send_udp(home.b, ROUTER, b"one way", source=late)
+        router.until(b"one way")
+        pipe.write(config)
+    wait_for(lambda: "reloaded" in seam6.log())
+    entries = seam6.show("summary")["tables"]["neighbors"]["entries"]
+    neighbors = seam6.neighbors()  # second, since a listing sweeps the map
+    assert late not in neighbors and entries <= len(neighbors)
 
 
 def test_the_datapath_changes(auto_lab):

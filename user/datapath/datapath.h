@@ -92,6 +92,7 @@ struct dp_neighbor_key *datapath_neighbor_keys(struct datapath *dp,
 /* At most what the map was made for. */
 void datapath_neighbors_limit(struct datapath *dp, unsigned most);
 size_t datapath_neighbor_count(const struct datapath *dp);
+bool datapath_port_has_neighbors(const struct datapath *dp, uint16_t port);
 
 /*
  * Around an update of the box's groups. Until one is `complete`, the box gets

@@ -177,6 +177,11 @@ size_t datapath_neighbor_count(const struct datapath *dp)
 	return tally > 0 ? tally : 0;
 }
 
+bool datapath_port_has_neighbors(const struct datapath *dp, uint16_t port)
+{
+	return dp->ports[port].neighbors;
+}
+
 uint32_t datapath_locals_begin(const struct datapath *dp)
 {
 	return __atomic_load_n(&dp->shared->box_reports, __ATOMIC_SEQ_CST);

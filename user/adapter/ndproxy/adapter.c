@@ -99,6 +99,10 @@ static void port_remove(void *ctx, struct port *port)
 	else if (nd_of(a, port))
 		ndproxy_port_remove(nd_of(a, port));
 	forget_port(a, port);
+
+	/* Their events are unread, and the next port may get this one's id. */
+	if (datapath_port_has_neighbors(&a->box->datapath, port->id))
+		ndproxy_neighbors_resync(a);
 }
 
 static void stop(void *ctx)
