@@ -30,6 +30,7 @@ import time
 
 CLONE_NEWNET = 0x40000000
 TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI = 0x400454CA, 0x1, 0x2, 0x1000
+RTF_LOCAL = 0x80000000
 NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 
 # Deadlines grow by this under emulation.
@@ -126,7 +127,22 @@ class Node:
         return process
 
     def ip(self, *commands):
-        self.run("ip -batch -", input="\n".join(commands))
+        """The kernel sets up an IPv6 address in a thread of its own, even one
+        that needs no DAD. This waits for those."""
+        script = "\n".join(commands)
+        self.run("ip -batch -", input=script)
+        for address, device, rest in re.findall(
+                r"address add ([\w:]*:\w*)\S* .*?dev (\S+)(.*)", script):
+            if "nodad" in rest or int(self.setting(
+                    f"conf/{device}/accept_dad")) < 1:
+                wait_for(lambda: self.receives(address), pause=0.005)
+
+    def receives(self, address):
+        """Whether the address has its local route."""
+        key = socket.inet_pton(socket.AF_INET6, address).hex()
+        with self.inside(), open("/proc/thread-self/net/ipv6_route") as file:
+            return any(fields[0] == key and int(fields[8], 16) & RTF_LOCAL
+                       for fields in map(str.split, file))
 
     def query(self, command):
         return json.loads(self.run(f"ip -json {command}").stdout or "[]")
@@ -134,6 +150,10 @@ class Node:
     def sysctl(self, name, value):
         with self.inside(), open(f"/proc/sys/net/ipv6/{name}", "w") as file:
             file.write(str(value))
+
+    def setting(self, name):
+        with self.inside(), open(f"/proc/sys/net/ipv6/{name}") as file:
+            return file.read()
 
     def socket(self, kind=socket.SOCK_DGRAM, family=socket.AF_INET6, proto=0):
         with self.inside():
@@ -183,9 +203,11 @@ class Node:
         A short wait will do where the controller has no part in the answer:
         the kernel carries both packets before the request's send returns.
         """
-        return not self.run(
+        done = self.run(
             f"ping -n -c 1 -W {wait * SLOWDOWN} {options} {address}",
-            check=False).returncode
+            check=False)
+        print(done.stderr, end="")
+        return not done.returncode
 
 
 def end(process):
