@@ -2,7 +2,7 @@
 # `make lint` checks all code, the tests too. `make format` lays out the C.
 
 C_FILES := $(shell find bpf include user tests vmlinux -name '*.[ch]')
-SHELL_FILES = $(shell grep -rlE '^\#!/bin/(ba)?sh' .ci scripts tests)
+SHELL_FILES = $(shell grep -rlIE '^\#!/bin/(ba)?sh' .ci scripts tests)
 
 lint: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES))) \
 		$(patsubst %.c,build/tidy/%.ll,$(filter %.bpf.c,$(C_FILES)))
