@@ -7,6 +7,7 @@ import statistics
 
 import boxes
 import plan
+import xdp
 from figures import figures
 from measure import blaming, interleave, less
 from rig import Rig, Traffic, annex
@@ -163,6 +164,22 @@ def smcroute(lab, rounds):
     return got.values()
 
 
+def time_in_program(rig):
+    rig.cost(milliseconds=100)
+    return xdp.run_time(rig.box, "in", rig.cost)
+
+
+def waits(rigs, rounds, work):
+    """The kernel times the program alone, so the rig's noise is left out."""
+    names = XDP, LOOK_UP
+    samples = interleave({
+        (count, name): functools.partial(time_in_program, rigs[count][name])
+        for count in rigs for name in names}, rounds)
+    return figures(work, UNIT, {
+        name: less(samples[MANY, name], samples[FEW, name])
+        for name in names}).values()
+
+
 def spread(lab, rounds, things, first, peer, ports):
     rigs = {count: build(lab, Traffic(first, count, ports),
                          {**SEAM6, **peer, LOOK_UP: boxes.bare_look_up,
@@ -179,7 +196,8 @@ def spread(lab, rounds, things, first, peer, ports):
         for count in rigs)
     for name, figure in many.items():
         figure.dearer(few[name], FEW)
-    return [*few.values(), *many.values()]
+    return [*few.values(), *many.values(), *waits(
+        rigs, max(1, rounds // 4), f"{MANY:,} {things}, added in the program")]
 
 
 def neighbors(lab, rounds):

@@ -5,22 +5,22 @@ import contextlib
 import os
 import random
 
+from lab import on_core
+
 
 @contextlib.contextmanager
 def pinned(priority=1, core=0):
     """One core at real-time priority, also for processes started meanwhile.
 
     A sender that is preempted leaves its packets to ksoftirqd, where their
-    cost is not counted and a ring may overflow. Cores count from the last.
+    cost is not counted and a ring may overflow.
     """
-    cores = os.sched_getaffinity(0)
     os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
-    os.sched_setaffinity(0, {sorted(cores)[-1 - core]})
     try:
-        yield
+        with on_core(core):
+            yield
     finally:
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
-        os.sched_setaffinity(0, cores)
 
 
 @contextlib.contextmanager

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """Loading the rig's own BPF programs."""
 
+import contextlib
 import ctypes
 import mmap
 import os
+import re
 
 from daemons import ROOT
 
 BUILT = ROOT / "build/tests/bench"
 XDP_FLAGS_DRV_MODE, TCX_INGRESS, TCX_EGRESS, MAX_IFINDEX = 4, 46, 47, 64
+BPF_STATS_RUN_TIME = 0
 
 libbpf = ctypes.CDLL("libbpf.so.1", use_errno=True)
 
@@ -77,6 +80,31 @@ def idle_tc(node, interfaces, hook):
     bare = Programs(node.lab, "bare")
     for name in interfaces:
         bare.attach_tc("pass", node, name, hook)
+
+
+@contextlib.contextmanager
+def opened(fd):
+    succeed(fd)
+    try:
+        yield fd
+    finally:
+        os.close(fd)
+
+
+def run_time(node, interface, action):
+    """Nanoseconds in each run of the XDP program there, during action()."""
+    def totals(fd):
+        with open(f"/proc/self/fdinfo/{fd}") as file:
+            facts = dict(re.findall(r"(run_\w+):\s+(\d+)", file.read()))
+        return int(facts["run_time_ns"]), int(facts["run_cnt"])
+
+    number = node.query(f"link show {interface}")[0]["xdp"]["prog"]["id"]
+    with opened(libbpf.bpf_prog_get_fd_by_id(number)) as program, \
+            opened(libbpf.bpf_enable_stats(BPF_STATS_RUN_TIME)):
+        before = totals(program)
+        action()
+        time, runs = (now - then for now, then in zip(totals(program), before))
+    return time / runs
 
 
 def sink(node, interfaces):

@@ -88,6 +88,17 @@ def returning():
             checked(libc.setns(home.fileno(), CLONE_NEWNET))
 
 
+@contextlib.contextmanager
+def on_core(number):
+    """Cores count from the last, and wrap around."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {sorted(cores)[-1 - number % len(cores)]})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 class Node:
     """A Linux host."""
 
