@@ -25,7 +25,7 @@ enum {
 	DP_ECHO_BITS = 10,
 	DP_RING_BYTES = 1 << 21,
 	DP_MAX_FANS = 128,
-	DP_TALLIES = 64, /* for each CPU */
+	DP_TALLY_GROUPS = 64,
 	DP_MAX_CLIENTS = 1024,
 	DP_MAX_SOURCES = 64,
 	DP_MAX_RESOLVERS = 8,
@@ -251,7 +251,6 @@ struct dp_flow {
 		};
 		struct { /* to a group */
 			__u32 group; /* its index in `groups`, or DP_NO_GROUP */
-			__u32 set; /* that `spread` was made from */
 			struct dp_spread spread;
 			struct mac sender;
 			bool box_listens;
@@ -295,17 +294,16 @@ union dp_group_route {
 
 struct dp_group {
 	union dp_group_route route; /* written by the controller */
-	__u64 packets;
+	__u64 unused; /* keeps the layout */
 	struct dp_budget wrong_port;
 };
 
 /*
- * Packets of a group that one CPU has not yet added to the group's count. The
- * group's index picks the entry.
+ * What one CPU has forwarded to a run of groups. The counts lie apart from the
+ * routes so that CPUs share no write, and thousands fit into a CPU's cache.
  */
 struct dp_tally {
-	__u32 group;
-	__u32 packets;
+	__u64 packets[DP_TALLY_GROUPS];
 };
 
 /*
@@ -419,6 +417,12 @@ enum dp_tag {
 	TAG_MASK = 0xff,
 	TAG_MAGIC = 0x5ea66500,
 };
+
+/* Of the tally that has the group, by its index. */
+WIRE_INLINE __u32 dp_tally_index(__u32 group, __u32 cpu, __u32 cpus)
+{
+	return group / DP_TALLY_GROUPS * cpus + cpu;
+}
 
 WIRE_INLINE bool dp_is_reachable(const struct dp_neighbor *n, __u64 now)
 {

@@ -136,7 +136,7 @@ ANNEX(group_index);
 
 struct groups_map {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(map_flags, BPF_F_MMAPABLE | BPF_F_INNER_MAP);
 	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_group);
@@ -152,13 +152,14 @@ struct port_sets_map {
 } port_sets __weak SEC(".maps");
 ANNEX(port_sets);
 
-struct {
+struct tallies_map {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(map_flags, BPF_F_MMAPABLE | BPF_F_INNER_MAP);
 	__uint(max_entries, 1); /* set at load */
 	__type(key, __u32);
 	__type(value, struct dp_tally);
 } tallies __weak SEC(".maps");
+ANNEX(tallies);
 
 /* The memberships that a Report may renew without the controller. */
 struct {

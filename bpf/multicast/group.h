@@ -52,23 +52,33 @@ static __noinline __u32 group_find(const struct packet *p)
 	return found ? *found : DP_NO_GROUP;
 }
 
+/* A group without a route goes by its domain's own set. */
+static __always_inline union dp_group_route
+group_route(const struct dp_port *port, const struct dp_group *group)
+{
+	union dp_group_route route = { .set = port->domain };
+
+	if (group)
+		route.word = *(const volatile __u64 *)&group->route.word;
+	return route;
+}
+
 /* Finds out whether the box listens, and lets stream.h serve what follows. */
 static __noinline void group_begin_stream(struct packet *p, __u32 index,
-					  __u32 id,
+					  bool is_copied,
 					  const struct dp_spread *spread)
 {
 	const struct dp_local *local = local_find(p->port, &p->ip.dst);
 	struct dp_flow *flow;
 
 	p->box_listens = local;
-	if (p->from_box || (local && local->port != p->port->id) ||
+	if (p->from_box || is_copied || (local && local->port != p->port->id) ||
 	    (!group_is_routed(p) && loop_is_contested(p)))
 		return;
 	flow = flow_begin(p);
 	if (!flow)
 		return;
 	flow->group = index;
-	flow->set = id;
 	flow->spread = *spread;
 	flow->sender = p->eth.src;
 	flow->box_listens = p->box_listens;
@@ -255,11 +265,11 @@ static __noinline enum reason group_forward(struct packet *p)
 	if (!set)
 		return DROP_NO_ROUTE;
 	spread = stream_spread(p->port, set, &p->ip.dst);
-	group_begin_stream(p, index, route.set, &spread);
+	group_begin_stream(p, index, route.flags & GROUP_COPY, &spread);
 	reason = HOOK_IS_XDP ? group_broadcast(p, set, &spread) :
 			       group_copy_to_all(p, set, route.set);
 	if (reason != PASS_TO_TC)
-		stream_count(group, index);
+		stream_count(index);
 	if (reason)
 		return reason;
 	return group_is_routed(p) ? FORWARD_ROUTED : FORWARD_MULTICAST;

@@ -7,11 +7,9 @@
 
 #include "core/flow.h"
 
-enum {
-	STREAM_SPAN = 32, /* the widest set that TC serves here */
-	TALLY_MOST = 1 << 20,
-	TALLY_TURN = 32,
-};
+enum { STREAM_SPAN = 32 }; /* the widest set that TC serves here */
+
+const volatile __u32 possible_cpus __weak = 1; /* set at load */
 
 struct stream {
 	const struct dp_port *port;
@@ -51,41 +49,17 @@ static __always_inline bool stream_is_kept(const struct dp_port *port,
 	       port->has_guests | box_listens;
 }
 
-/* A group without a route goes by its domain's own set. */
-static __always_inline union dp_group_route
-group_route(const struct dp_port *port, const struct dp_group *group)
+static __always_inline void stream_count(__u32 group)
 {
-	union dp_group_route route = { .set = port->domain };
+	struct dp_tally *tally;
 
-	if (group)
-		route.word = *(const volatile __u64 *)&group->route.word;
-	return route;
-}
-
-/*
- * CPUs that forward one group would otherwise all write to one word. A tally
- * changes hands only now and then, since that has to fetch a second group.
- */
-static __always_inline void stream_count(struct dp_group *group, __u32 index)
-{
-	struct dp_tally *tally = slot(&tallies,
-				      bpf_get_smp_processor_id() * DP_TALLIES +
-					      index % DP_TALLIES);
-
-	if (!tally || !group)
+	if (group == DP_NO_GROUP)
 		return;
-	if (tally->group == index && tally->packets < TALLY_MOST) {
-		tally->packets++;
-		return;
-	}
-	if (group->packets % TALLY_TURN) {
-		__sync_fetch_and_add(&group->packets, 1);
-		return;
-	}
-	group = table_slot(groups, tally->group);
-	if (group)
-		__sync_fetch_and_add(&group->packets, tally->packets);
-	*tally = (struct dp_tally){ index, 1 };
+	tally = table_slot(tallies,
+			   dp_tally_index(group, bpf_get_smp_processor_id(),
+					  possible_cpus));
+	if (tally)
+		tally->packets[group % DP_TALLY_GROUPS]++;
 }
 
 /* NULL if the frame is too short. A helper that changes it voids this. */
@@ -248,23 +222,14 @@ static __always_inline enum reason stream_copy(ctx_t *ctx, struct stream *s,
 static __always_inline enum reason
 stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 {
-	const __u32 index = flow->group;
-	struct dp_group *group = table_slot(groups, index);
 	struct eth_header *eth = stream_frame(ctx);
 	struct mac sender = flow->sender;
-	union dp_group_route route;
 	enum reason reason;
 
 	s->port = port_of_ifindex(ctx_ifindex(ctx));
 	if (!s->port || !eth || !mac_equal(&eth->src, &sender) ||
 	    ctx_len(ctx) - ETH_LEN > s->port->mtu ||
 	    (stream_is_routed(s->port) && stream_ip(eth)->hop_limit <= 1))
-		return REASON_NONE;
-	route = group_route(s->port, group);
-	if (s->port->domain == DP_ROUTED_DOMAIN &&
-	    (!group || route.iif != s->port->id || route.flags & GROUP_COPY))
-		return REASON_NONE;
-	if (route.set != flow->set)
 		return REASON_NONE;
 	s->spread = flow->spread;
 	s->keeps = stream_is_kept(s->port, flow->box_listens);
@@ -273,7 +238,7 @@ stream_forward(ctx_t *ctx, const struct dp_flow *flow, struct stream *s)
 	if (!HOOK_IS_XDP && !stream_suits(ctx, s, eth))
 		return REASON_NONE;
 	/* First, or the verifier checks the copies for each kind of group. */
-	stream_count(group, index);
+	stream_count(flow->group);
 	reason = HOOK_IS_XDP ? FORWARD_MULTICAST : stream_copy(ctx, s, &sender);
 	return reason == FORWARD_MULTICAST && stream_is_routed(s->port) ?
 		       FORWARD_ROUTED :

@@ -141,10 +141,14 @@ static void with_pim(struct rig *rig)
 	route(rig, HOST_U, BIT(LAN1) | BIT(LAN2), UP, 0);
 }
 
-static void with_registering(struct rig *rig)
+static void with_copies(struct rig *rig)
 {
-	with_pim(rig);
 	route(rig, HOST_U, BIT(LAN1) | BIT(LAN2), UP, GROUP_COPY);
+}
+
+static void with_source_on_lan1(struct rig *rig)
+{
+	route(rig, HOST_U, BIT(LAN1) | BIT(LAN2), LAN1, 0);
 }
 
 static void with_boundary_on_lan2(struct rig *rig)
@@ -178,7 +182,19 @@ Test(groups, routed)
 		{ "the controller gets a copy", in, FORWARD_ROUTED,
 		  .out = { to(NULL, LAN1, out), to(NULL, LAN2, out) },
 		  .effects = { event_with(EVENT_COPY, UP, HOST_U, 100, 0) },
-		  .setup = with_registering },
+		  .follows = true, .setup = with_copies },
+		{ "of each packet", in, FORWARD_ROUTED,
+		  .out = { to(NULL, LAN1, out), to(NULL, LAN2, out) },
+		  .effects = { event_with(EVENT_COPY, UP, HOST_U, 100, 0) },
+		  .follows = true },
+		{ "until it wants none", in, FORWARD_ROUTED,
+		  .out = { to(NULL, LAN1, out), to(NULL, LAN2, out) },
+		  .follows = true, .setup = with_pim },
+		{ "a new way in, despite the cache", in, DROP_WRONG_PORT,
+		  .passes = true,
+		  .effects = { event_with(EVENT_WRONG_PORT, UP, HOST_U, 100,
+					  0) },
+		  .follows = true, .setup = with_source_on_lan1 },
 		{ "the wrong port", from(MAC_A, LAN1, with_hops(HOST_U, 2)),
 		  DROP_WRONG_PORT, .passes = true,
 		  .effects = { event_with(EVENT_WRONG_PORT, LAN1, HOST_U, 100,
@@ -202,4 +218,22 @@ Test(groups, routed)
 	};
 
 	table_run(rows, ARRAY_LEN(rows));
+}
+
+Test(groups, a_route_does_not_get_the_count_of_one_before_it)
+{
+	struct sighting in = from(MAC_U, UP, pkt_udp(HOST_U, GROUP, 100));
+	struct dp_group_key key = { UP, .group = frame_address(GROUP) };
+	struct rig *rig = rig_open();
+	struct outcome outcome;
+
+	world_reset(rig);
+	for (unsigned turn = 0; turn < 2 * RIG_GROUPS; turn++) {
+		with_one_listener(rig);
+		for (int i = 0; i < 3; i++)
+			rig_send(rig, &in, 0, &outcome);
+		cr_expect_eq(datapath_group_packets(&rig->dp, &key), 3);
+		datapath_group_delete(&rig->dp, &key);
+	}
+	rig_close(rig);
 }

@@ -17,7 +17,7 @@ from multicast import QUICK, Television, mld, report
 from wire import PORT, Receiver, Tap
 
 MIB = 1 << 20
-FOR_EACH_CORE = 160 << 10
+FOR_EACH_CORE = 168 << 10
 
 
 def of_each(seam6, kind, fact):
@@ -94,14 +94,18 @@ def test_routes_beyond_the_first_maps_work_and_are_inherited(lab):
         wire.send(mld(report(*groups[first:first + 60])))
     wait_for(lambda: len(tv.seam6.groups()) == len(groups))
     assert map_memory(tv.seam6) > small + MIB
+    chosen = [groups[0], groups[800], groups[-1]]
 
     def assert_forwarded():
-        wire, chosen = Tap(tv.a), [groups[0], groups[800], groups[-1]]
+        wire = Tap(tv.a)
         for group in chosen:
             tv.send(b"x", group=group)
         wait_for(lambda: [f[IPv6].dst for f in wire.frames(UDP)] == chosen)
 
     assert_forwarded()
+    assert {route["group"]: route["packets"]
+            for route in tv.seam6.show("routes")
+            if route["packets"]} == dict.fromkeys(chosen, 1)
     tv.box.link_local("up0")
     upstream, own = Tap(tv.source), Receiver(tv.box).join(groups[-1], "up0")
     wait_for(lambda: upstream.frames(where=lambda frame: [

@@ -14,7 +14,7 @@ from scapy.layers.l2 import Ether
 
 from daemons import Seam6
 from home import silent_address
-from lab import assert_counts_down, stopwatch, wait_for
+from lab import assert_counts_down, stopwatch, on_core, wait_for
 from multicast import (BRISK, GROUP, IS_EX, MEMBERSHIP, OTHER, QUICK, SOURCE,
                        SSM, Television, mld, payloads, report)
 from wire import (BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap,
@@ -68,16 +68,17 @@ def test_join_and_leave(tv, version):
 
 
 def test_every_packet_of_many_groups_is_counted(tv):
-    """There are more groups than a CPU has tallies."""
+    """On several CPUs, and for more groups than one tally has."""
     groups = [f"ff1e::1:{n:x}" for n in range(130)]
     tv.start()
     receiver = Receiver(tv.a)
     for group in groups:
         receiver.join(group)
     wait_for(lambda: len(tv.seam6.show("routes")) == len(groups))
-    for burst in 1, 40, 3:
-        for group in groups:
-            send_udp(tv.source, group, *[b"."] * burst, source=SOURCE)
+    for core, burst in enumerate([1, 40, 3]):
+        with on_core(core):
+            for group in groups:
+                send_udp(tv.source, group, *[b"."] * burst, source=SOURCE)
     wait_for(lambda: len(receiver.payloads()) == 44 * len(groups))
     assert {route["packets"] for route in tv.seam6.show("routes")} == {44}
 

@@ -6,6 +6,7 @@
  * entry ever has to move. The first indexes of an array's annex go unused.
  */
 #include <errno.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "datapath/map.h"
@@ -33,10 +34,11 @@ bool table_plan(struct table *table, struct bpf_map *first,
 	if (bpf_map__set_max_entries(first,
 				     first_size < size ? first_size : size))
 		return false;
-	if (bpf_map__type(first) != BPF_MAP_TYPE_ARRAY)
+	if (bpf_map__type(first) != BPF_MAP_TYPE_ARRAY ||
+	    bpf_map__map_flags(first) & BPF_F_INNER_MAP)
 		return true;
 
-	/* The verifier builds the size of an inner array into the program. */
+	/* Without that flag, the verifier builds the size into the program. */
 	fd = create(table, &options);
 	if (fd < 0)
 		return false;
@@ -49,6 +51,41 @@ void table_end_plan(struct table *table)
 	if (table->model)
 		close(table->model);
 	table->model = 0;
+}
+
+static size_t bytes_of(const struct table *table, uint32_t entries)
+{
+	return (size_t)entries * bpf_map__value_size(table->first);
+}
+
+static size_t part_size(const struct table *table, bool annex)
+{
+	return bytes_of(table, annex ? table->size :
+				       bpf_map__max_entries(table->first));
+}
+
+static bool map_part(struct table *table, bool annex, int fd)
+{
+	table->memory[annex] = map_memory(fd, part_size(table, annex));
+	return table->memory[annex];
+}
+
+static void unmap_part(struct table *table, bool annex)
+{
+	if (table->memory[annex])
+		munmap(table->memory[annex], part_size(table, annex));
+	table->memory[annex] = NULL;
+}
+
+bool table_map(struct table *table)
+{
+	return map_part(table, false, bpf_map__fd(table->first));
+}
+
+void *table_entry(const struct table *table, uint32_t index)
+{
+	return table->memory[index >= bpf_map__max_entries(table->first)] +
+	       bytes_of(table, index);
 }
 
 bool table_grow(const struct datapath *dp, struct table *table)
@@ -67,16 +104,21 @@ bool table_grow(const struct datapath *dp, struct table *table)
 	fd = create(table, &options);
 	if (fd < 0)
 		return false;
-	if (map_write(bpf_map__fd(table->holder), &(uint32_t){ 0 }, &fd))
+	if ((!table->memory[0] || map_part(table, true, fd)) &&
+	    map_write(bpf_map__fd(table->holder), &(uint32_t){ 0 }, &fd)) {
 		table->annex = fd;
-	else
-		close(fd);
-	return table->annex;
+		return true;
+	}
+	unmap_part(table, true);
+	close(fd);
+	return false;
 }
 
 void table_close(struct table *table)
 {
 	table_end_plan(table);
+	unmap_part(table, false);
+	unmap_part(table, true);
 	if (table->annex)
 		close(table->annex);
 }

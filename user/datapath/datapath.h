@@ -27,6 +27,7 @@ struct table {
 	uint32_t size; /* of the annex */
 	int annex; /* its descriptor, or 0 */
 	int model; /* likewise, of one that is there only while loading */
+	uint8_t *memory[2]; /* of the map and the annex, if mapped */
 };
 
 struct datapath {
@@ -40,10 +41,7 @@ struct datapath {
 	struct ring_buffer *ring;
 	struct dp_port *ports; /* the map itself */
 	struct dp_shared *shared; /* likewise */
-	struct table flows, group_index, groups, port_sets;
-	struct dp_group *first_groups, *more_groups; /* mapped likewise */
-	struct dp_tally *tallies; /* the map itself */
-	size_t tally_count;
+	struct table flows, group_index, groups, tallies, port_sets;
 	struct group_table *group_table;
 	struct set_table *set_table;
 	struct fan *fans;

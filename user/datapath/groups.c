@@ -52,25 +52,20 @@ static struct group *find(const struct datapath *dp,
 
 static struct dp_group *entry(const struct datapath *dp, uint32_t index)
 {
-	return index < bpf_map__max_entries(dp->groups.first) ?
-		       &dp->first_groups[index] :
-		       &dp->more_groups[index];
+	return table_entry(&dp->groups, index);
 }
 
-/* What the CPUs have yet to add to the entry's count. */
-static uint64_t tallied(const struct datapath *dp, uint32_t index)
+static unsigned cpus_of(const struct datapath *dp)
 {
-	uint64_t packets = 0;
+	return dp->bpf->rodata->possible_cpus;
+}
 
-	for (size_t i = index % DP_TALLIES; i < dp->tally_count;
-	     i += DP_TALLIES) {
-		struct dp_tally tally =
-			*(volatile struct dp_tally *)&dp->tallies[i];
+static __u64 *count_of(const struct datapath *dp, uint32_t index, unsigned cpu)
+{
+	struct dp_tally *tally = table_entry(
+		&dp->tallies, dp_tally_index(index, cpu, cpus_of(dp)));
 
-		if (tally.group == index)
-			packets += tally.packets;
-	}
-	return packets;
+	return &tally->packets[index % DP_TALLY_GROUPS];
 }
 
 /* Well before it is full, so that a freed index still gets its rest. */
@@ -78,12 +73,8 @@ static void make_room(struct datapath *dp)
 {
 	struct group_table *table = dp->group_table;
 
-	if (dp->more_groups || HASH_COUNT(table->groups) < table->size / 2 ||
-	    !table_grow(dp, &dp->groups))
-		return;
-	dp->more_groups = map_memory(dp->groups.annex,
-				     dp->groups.size * sizeof(struct dp_group));
-	if (dp->more_groups)
+	if (HASH_COUNT(table->groups) >= table->size / 2 &&
+	    table_grow(dp, &dp->tallies) && table_grow(dp, &dp->groups))
 		table->size = dp->groups.size;
 }
 
@@ -102,9 +93,9 @@ static struct group *add(struct datapath *dp, const struct dp_group_key *key,
 	do
 		table->cursor = (table->cursor + 1) % table->size;
 	while (table->taken[table->cursor]);
-	*entry(dp, table->cursor) = (struct dp_group){
-		.route = route, .packets = -tallied(dp, table->cursor)
-	};
+	*entry(dp, table->cursor) = (struct dp_group){ .route = route };
+	for (unsigned cpu = 0; cpu < cpus_of(dp); cpu++)
+		*count_of(dp, table->cursor, cpu) = 0;
 	if (!table_write(dp, &dp->group_index, key, &table->cursor))
 		return NULL;
 
@@ -134,8 +125,9 @@ bool datapath_group_write(struct datapath *dp,
 		set_release(dp, set);
 		return false;
 	}
-	__atomic_store_n(&entry(dp, group->index)->route.word, route.word,
-			 __ATOMIC_SEQ_CST);
+	if (__atomic_exchange_n(&entry(dp, group->index)->route.word,
+				route.word, __ATOMIC_SEQ_CST) != route.word)
+		void_flows(dp);
 	if (group->set)
 		set_release(dp, group->set);
 	group->set = set;
@@ -159,11 +151,12 @@ uint64_t datapath_group_packets(const struct datapath *dp,
 				const struct dp_group_key *key)
 {
 	const struct group *group = find(dp, key);
+	uint64_t packets = 0;
 
-	return group ? __atomic_load_n(&entry(dp, group->index)->packets,
-				       __ATOMIC_RELAXED) +
-			       tallied(dp, group->index) :
-		       0;
+	for (unsigned cpu = 0; group && cpu < cpus_of(dp); cpu++)
+		packets += __atomic_load_n(count_of(dp, group->index, cpu),
+					   __ATOMIC_RELAXED);
+	return packets;
 }
 
 size_t datapath_group_count(const struct datapath *dp)

@@ -124,6 +124,11 @@ static unsigned flow_bits(const struct datapath_limits *limits)
 	return bits;
 }
 
+static unsigned tallies_for(unsigned groups)
+{
+	return dp_tally_index(groups + DP_TALLY_GROUPS - 1, 0, cpu_count());
+}
+
 #define PLAN(dp, name, first_size, size)              \
 	table_plan(&(dp)->name, (dp)->bpf->maps.name, \
 		   (dp)->bpf->maps.more_##name, first_size, size)
@@ -139,8 +144,8 @@ static bool set_sizes(struct datapath *dp, const struct datapath_limits *limits)
 		    cpu_count() << flow_bits(limits)) &&
 	       !bpf_map__set_max_entries(dp->bpf->maps.members,
 					 limits->members) &&
-	       !bpf_map__set_max_entries(dp->bpf->maps.tallies,
-					 cpu_count() * DP_TALLIES) &&
+	       PLAN(dp, tallies, tallies_for(FIRST_ENTRIES),
+		    tallies_for(limits->groups)) &&
 	       PLAN(dp, group_index, FIRST_ENTRIES, limits->groups) &&
 	       PLAN(dp, groups, FIRST_ENTRIES, limits->groups) &&
 	       PLAN(dp, port_sets, FIRST_ENTRIES, sets);
@@ -170,19 +175,17 @@ static bool load(struct datapath *dp, const struct datapath_limits *limits)
 	if (!bpf)
 		return false;
 	set_ports(dp);
+	bpf->rodata->possible_cpus = cpu_count();
 	if (!set_sizes(dp, limits) || !object_name_shared(dp->bpf) ||
 	    seam6_bpf__load(bpf))
 		return false;
 	table_end_plan(&dp->flows);
-	table_end_plan(&dp->groups);
 	groups_open(dp);
 	sets_open(dp);
 	dp->ports = memory_of(bpf->maps.ports);
 	dp->shared = memory_of(bpf->maps.data_shared);
-	dp->first_groups = memory_of(bpf->maps.groups);
-	dp->tallies = memory_of(bpf->maps.tallies);
-	dp->tally_count = bpf_map__max_entries(bpf->maps.tallies);
-	if (!dp->ports || !dp->shared || !dp->tallies || !dp->first_groups)
+	if (!dp->ports || !dp->shared || !table_map(&dp->groups) ||
+	    !table_map(&dp->tallies))
 		return false;
 	dp->shared->layout = DP_LAYOUT;
 	dp->shared->flow_bits = FIRST_FLOW_BITS;
@@ -207,16 +210,10 @@ void datapath_close(struct datapath *dp)
 		munmap(dp->ports, size_of(dp->bpf->maps.ports));
 	if (dp->shared)
 		munmap(dp->shared, size_of(dp->bpf->maps.data_shared));
-	if (dp->tallies)
-		munmap(dp->tallies, size_of(dp->bpf->maps.tallies));
-	if (dp->first_groups)
-		munmap(dp->first_groups, size_of(dp->groups.first));
-	if (dp->more_groups)
-		munmap(dp->more_groups,
-		       dp->groups.size * sizeof(struct dp_group));
 	table_close(&dp->flows);
 	table_close(&dp->group_index);
 	table_close(&dp->groups);
+	table_close(&dp->tallies);
 	table_close(&dp->port_sets);
 	groups_close(dp);
 	sets_close(dp);

@@ -67,6 +67,10 @@ void table_close(struct table *table);
 /* Whether it has an annex now. Making one waits for an RCU grace period. */
 bool table_grow(const struct datapath *dp, struct table *table);
 
+/* Of an array, whose annex is then mapped too when it comes. */
+bool table_map(struct table *table);
+void *table_entry(const struct table *table, uint32_t index);
+
 /* Of a hash map. Writing grows it as needed, and fails if it is full. */
 bool table_read(const struct table *table, const void *key, void *value);
 bool table_write(const struct datapath *dp, struct table *table,
