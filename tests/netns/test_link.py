@@ -157,9 +157,11 @@ def test_a_neighbor_that_is_gone_is_probed_and_dropped(auto_home):
 
 
 def test_link_scope_multicast_arrives_exactly_once(home):
-    home.ready()
     places = {home.router: ["eth"], home.a: ["eth"], home.b: ["eth"],
               home.box: ["up0", "eth0", "eth1"]}
+    # The controller hears of the box's joins late, unless they come first.
+    Receiver(home.box).join("ff02::fb", *places[home.box])
+    home.ready()
     for source, (interface, *_) in places.items():
         others = [Receiver(node).join("ff02::fb", *places[node])
                   for node in places.keys() - {source}]
