@@ -90,9 +90,9 @@ def returning():
 
 @contextlib.contextmanager
 def on_core(number):
-    """Cores count from the last, and wrap around."""
+    """Cores count from the last."""
     cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {sorted(cores)[-1 - number % len(cores)]})
+    os.sched_setaffinity(0, {sorted(cores)[-1 - number]})
     try:
         yield
     finally:

@@ -43,7 +43,7 @@ def resolvers(tap):
 
 
 def mtu(host):
-    return int(host.run("cat /proc/sys/net/ipv6/conf/eth/mtu").stdout)
+    return int(host.setting("conf/eth/mtu"))
 
 
 def test_hosts_behind_a_tunnel_configure_themselves(auto_lab):

@@ -2,7 +2,6 @@
 """The commands, what they refuse, and what they leave behind."""
 
 import json
-import os
 import re
 import signal
 import socket
@@ -11,7 +10,7 @@ import pytest
 
 from daemons import PLAIN_SEAM6, ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import HAS_TCX, NOBODY, PATIENCE, wait_for
+from lab import HAS_TCX, NOBODY, PATIENCE, on_core, wait_for
 from wire import Receiver, Stream
 
 PORTS = ("up0", "eth0", "eth1")
@@ -159,9 +158,8 @@ def test_a_start_that_signals_keep_interrupting(box):
 
     The signals would hang LeakSanitizer, which stops the process at its exit.
     """
-    cpus, log = os.sched_getaffinity(0), box.lab.file("seam6.log")
-    box.lab.stack.callback(os.sched_setaffinity, 0, cpus)
-    os.sched_setaffinity(0, {min(cpus)})
+    log = box.lab.file("seam6.log")
+    box.lab.keep(on_core(-1))  # the first
     process = box.spawn([PLAIN_SEAM6, "run", "-u", "up0", "-d", "eth0"], log)
 
     def interrupt():

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """Snooping and the MLD proxy, with Linux hosts as the listeners."""
 
+import os
 import socket
 import struct
 import time
@@ -14,7 +15,7 @@ from scapy.layers.l2 import Ether
 
 from daemons import Seam6
 from home import silent_address
-from lab import assert_counts_down, stopwatch, on_core, wait_for
+from lab import assert_counts_down, on_core, stopwatch, wait_for
 from multicast import (BRISK, GROUP, IS_EX, MEMBERSHIP, OTHER, QUICK, SOURCE,
                        SSM, Television, mld, payloads, report)
 from wire import (BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap,
@@ -75,8 +76,8 @@ def test_every_packet_of_many_groups_is_counted(tv):
     for group in groups:
         receiver.join(group)
     wait_for(lambda: len(tv.seam6.show("routes")) == len(groups))
-    for core, burst in enumerate([1, 40, 3]):
-        with on_core(core):
+    for turn, burst in enumerate([1, 40, 3]):
+        with on_core(turn % len(os.sched_getaffinity(0))):
             for group in groups:
                 send_udp(tv.source, group, *[b"."] * burst, source=SOURCE)
     wait_for(lambda: len(receiver.payloads()) == 44 * len(groups))

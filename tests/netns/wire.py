@@ -61,11 +61,12 @@ class Tap:
                               check=True).stdout
 
     def complaints(self):
-        """What tshark finds wrong with the frames. Its warnings about TCP
-        are left out: a busy machine makes any sender repeat a segment."""
+        """What tshark finds wrong with the frames. Its warnings about TCP's
+        sequence are left out: a busy machine makes senders repeat segments."""
         assert self.frames()
         return self.tshark(
-            "-Y", "_ws.malformed || (!tcp && _ws.expert.severity >= warning)")
+            "-Y", "_ws.malformed || (_ws.expert.severity >= warning && "
+            "!(tcp && all _ws.expert.group == Sequence))")
 
 
 class Receiver:
