@@ -10,7 +10,7 @@ import pytest
 
 from daemons import PLAIN_SEAM6, ROOT, SEAM6, Seam6
 from home import FAR, PROXY
-from lab import HAS_TCX, NOBODY, PATIENCE, on_core, wait_for
+from lab import HAS_TCX, KERNEL, NOBODY, PATIENCE, on_core, wait_for
 from wire import Receiver, Stream
 
 PORTS = ("up0", "eth0", "eth1")
@@ -168,8 +168,11 @@ def test_a_start_that_signals_keep_interrupting(box):
         return process.poll() is not None or "running" in log.read_text()
 
     wait_for(interrupt, pause=0.001)
-    assert "signals kept interrupting" in log.read_text()
-    assert process.wait(PATIENCE) == 1
+    if "running" in log.read_text():
+        assert KERNEL > (6, 18)  # the verifier of 7.3 goes on regardless
+    else:
+        assert "signals kept interrupting" in log.read_text()
+        assert process.wait(PATIENCE) == 1
 
 
 @pytest.mark.parametrize("prepare, port, words", [

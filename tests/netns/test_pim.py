@@ -112,11 +112,14 @@ def test_a_full_size_first_packet_fits_a_register(auto_lab):
 
 @pytest.mark.parametrize("sent, delivered", [(0x88, 0x88), (0x8a, 0x8b)])
 def test_a_register_carries_dscp_and_ecn(auto_lab, sent, delivered):
-    """The tunnel is marked congested, which only ECN's users are told."""
+    """The tunnel is marked congested, which only ECN's users are told.
+
+    Linux 7.3 ignores `ip6 ecn set ce`, but takes a write of two octets.
+    """
     net = Network(auto_lab, *CHAIN)
     tunnel, viewer = Tap(net["rp"], "eth2"), Tap(net["viewer"], "eth4")
     net["rp"].run("nft -f -", input="table ip6 t { chain c { type filter hook "
-                  "input priority 0; ip6 dscp af41 ip6 ecn set ce; }; }\n")
+                  "input priority 0; ip6 dscp af41 @nh,0,16 set 0x68b0; };}\n")
     watch(net.start())
     Tap(net["sender"], "eth1").send(
         Ether(src=net["sender"].mac("eth1"), dst="33:33:00:00:12:34") /
