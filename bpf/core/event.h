@@ -105,15 +105,11 @@ event_clear(const struct dp_port *port, __u8 type)
 	return e;
 }
 
-/* Global, so that the verifier checks it only once. */
-__weak __noinline int event_allowed(__u32 id, __u32 type)
+static __always_inline bool event_allowed(struct dp_port *port, __u8 type)
 {
-	struct dp_port *port = port_get(id);
 	struct packet_event *wake;
 	__u32 limit, spent;
 
-	if (!port)
-		return false;
 	spent = budget_spend(&port->budgets[event_budget(type, &limit)]);
 	if (spent < limit && event_has_room(spent))
 		return true;
@@ -124,35 +120,37 @@ __weak __noinline int event_allowed(__u32 id, __u32 type)
 	return false;
 }
 
-/* Starts an event about `port`, or returns NULL if it may not be sent. */
-static __noinline struct packet_event *event_begin(const struct packet *p,
-						   struct dp_port *port,
-						   __u8 type,
-						   const struct ip6 *address)
+/* This and the next are global, so that the verifier checks them only once. */
+__weak __noinline int event_open(__u32 id, __u32 type,
+				 const struct ip6 *address,
+				 const struct mac *lladdr, bool from_box)
 {
-	struct packet_event *e = event_allowed(port->id, type) ?
-					 event_clear(port, type) :
-					 NULL;
+	struct dp_port *port = port_get(id);
+	struct packet_event *e;
 
+	if (!port || !address || !lladdr || !event_allowed(port, type))
+		return false;
+	e = event_clear(port, type);
 	if (!e)
-		return NULL;
+		return false;
 	e->event.time = now_ms();
 	e->event.address = *address;
-	e->event.lladdr = p->eth.src;
-	e->event.from_box = p->from_box;
-	return e;
+	e->event.lladdr = *lladdr;
+	e->event.from_box = from_box;
+	return true;
 }
 
-/* Sends the event with the first `len` octets of the packet, if they fit. */
-static __noinline bool event_send(const struct packet *p,
-				  struct packet_event *e, __u64 len)
+__noinline int HOOK_NAME(event_close)(ctx_t *ctx, __u32 off, __u64 len)
 {
+	struct packet_event *e = slot(&event_scratch, 0);
 	/* Linux 6.1 learns no lower bound from a comparison with zero. */
 	__u64 last = len - 1, size = sizeof(e->event);
 
+	if (!e)
+		return false;
 	barrier_var(last);
 	if (last < DP_PACKET_MAX) {
-		if (ctx_load(p->ctx, p->l3, e->packet, last + 1))
+		if (ctx_load(ctx, off, e->packet, last + 1))
 			return false;
 		e->event.len = last + 1;
 		size += last + 1;
@@ -164,12 +162,30 @@ static __noinline bool event_send(const struct packet *p,
 	return true;
 }
 
+/* Starts an event about `port`, unless it may not be sent. */
+static __always_inline bool event_begin(const struct packet *p,
+					const struct dp_port *port, __u8 type,
+					const struct ip6 *address)
+{
+	return event_open(port->id, type, address, &p->eth.src, p->from_box);
+}
+
+/* The event that has begun, for those with more to tell. */
+static __always_inline struct dp_event *event_draft(void)
+{
+	return slot(&event_scratch, 0);
+}
+
+/* Sends it with the first `len` octets of the packet, if they fit. */
+static __always_inline bool event_send(const struct packet *p, __u64 len)
+{
+	return HOOK_NAME(event_close)(p->ctx, p->l3, len);
+}
+
 static __always_inline bool event_report(const struct packet *p, __u8 type,
 					 const struct ip6 *address, __u32 len)
 {
-	struct packet_event *e = event_begin(p, p->port, type, address);
-
-	return e && event_send(p, e, len);
+	return event_begin(p, p->port, type, address) && event_send(p, len);
 }
 
 static __always_inline bool event_can_carry(const struct packet *p)

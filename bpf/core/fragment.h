@@ -14,7 +14,7 @@ static __always_inline bool fragment_keep(ctx_t *ctx, __u32 from, __u32 to,
 					  __u64 len)
 {
 	struct packet_event *scratch = slot(&event_scratch, 0);
-	__u64 last = len - 1; /* as in event_send() */
+	__u64 last = len - 1; /* as in event_close() */
 
 	barrier_var(last);
 	return scratch && last < DP_PACKET_MAX &&

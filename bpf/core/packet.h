@@ -17,11 +17,11 @@ struct packet {
 	ctx_t *ctx;
 	struct dp_port *port; /* where it arrived, or where the box sent it */
 	void *fan; /* a devmap that XDP is to broadcast to */
+	bool from_box; /* known, it spares the verifier the other way's steps */
 
-	/* No pointers from here on: see packet_blur(). */
-	struct ip6_header ip;
+	/* No pointers from here on. packet_blur() takes whole stack slots. */
+	_Alignas(8) struct ip6_header ip;
 	struct eth_header eth; /* from zero on a point-to-point port */
-	bool from_box;
 	bool is_nd;
 	bool astray; /* addressed to a node that is on another segment */
 	bool repeated; /* multicast that has been here a moment ago */

@@ -58,7 +58,7 @@ static __always_inline struct message *message_load(ctx_t *ctx, __u32 off,
 	struct message *message = slot(&message_scratch, 0);
 	__u64 last = len - 1;
 
-	barrier_var(last); /* as in event_send() */
+	barrier_var(last); /* as in event_close() */
 	if (!message || last >= sizeof(*message) ||
 	    ctx_load(ctx, off, message, last + 1))
 		return NULL;

@@ -23,7 +23,6 @@ static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
 				 enum dp_hold_cause cause)
 {
 	bool news = !port->hold.until;
-	struct packet_event *e;
 
 	if (!news && cause >= HOLD_ECHO)
 		return;
@@ -35,9 +34,8 @@ static __noinline void loop_hold(const struct packet *p, struct dp_port *port,
 	if (!news)
 		return;
 	flow_invalidate();
-	e = event_begin(p, port, EVENT_HELD, &p->ip.src);
-	if (e)
-		event_send(p, e, 0);
+	if (event_begin(p, port, EVENT_HELD, &p->ip.src))
+		event_send(p, 0);
 }
 
 /* One that only leads to networks of its own, such as a Thread mesh. */

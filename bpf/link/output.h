@@ -47,13 +47,12 @@ static __always_inline __u32 output_tag(const struct packet *p)
 /* RFC 4389 4.1.1. The controller writes the Packet Too Big. */
 static __noinline void output_report_mtu(const struct packet *p, __u32 mtu)
 {
-	struct packet_event *e = event_begin(p, p->port, EVENT_TOO_BIG,
-					     &p->ip.src);
+	struct dp_event *event = event_draft();
 
-	if (!e)
+	if (!event || !event_begin(p, p->port, EVENT_TOO_BIG, &p->ip.src))
 		return;
-	e->event.mtu = mtu;
-	event_send(p, e, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
+	event->mtu = mtu;
+	event_send(p, p->len < IP6_MIN_MTU ? p->len : IP6_MIN_MTU);
 }
 
 static __always_inline bool output_fits(const struct packet *p,
@@ -72,16 +71,15 @@ static __always_inline bool output_fits(const struct packet *p,
 static __noinline bool output_fragment(const struct packet *p, __u32 out,
 				       const struct mac *next_hop)
 {
-	struct packet_event *e;
+	struct dp_event *event;
 
-	if (HOOK_IS_XDP || !p->may_fragment || !event_can_carry(p))
+	if (HOOK_IS_XDP || !p->may_fragment || !event_can_carry(p) ||
+	    !event_begin(p, p->port, EVENT_FRAGMENT, &p->ip.src) ||
+	    !(event = event_draft()))
 		return false;
-	e = event_begin(p, p->port, EVENT_FRAGMENT, &p->ip.src);
-	if (!e)
-		return false;
-	e->event.out = out;
-	e->event.lladdr = *next_hop;
-	return event_send(p, e, p->len);
+	event->out = out;
+	event->lladdr = *next_hop;
+	return event_send(p, p->len);
 }
 
 static __always_inline bool output_rewrite(struct packet *p,

@@ -150,7 +150,7 @@ static __noinline void nd_add_ra_options(struct packet *p, struct nd_copy *copy,
 	if (copy->mtu && !copy->has_mtu && nd_grow(p, copy, ND_UNIT))
 		nd_copy_out(p, copy, &unit);
 
-	barrier_var(last); /* as in event_send() */
+	barrier_var(last); /* as in event_close() */
 	if (last >= DP_MAX_RESOLVERS)
 		return;
 	len = (last + 1) * sizeof(struct ip6);
