@@ -127,6 +127,14 @@ static __always_inline int tc_from_box(ctx_t *ctx)
 	return tc_verdict(&p, blur(link_egress(&p)));
 }
 
+static __always_inline void tc_from_controller(ctx_t *ctx, __u32 tag)
+{
+	struct packet p = { .ctx = ctx, .port = port_of_ifindex(ctx->ifindex) };
+
+	if (p.port && !(tag & TAG_INWARDS))
+		link_note_sent(&p);
+}
+
 /* The controller can choose only the destination of a frame that it sends. */
 static __noinline void tc_swap_addresses(ctx_t *ctx)
 {
@@ -219,6 +227,7 @@ int seam6_egress(ctx_t *ctx)
 	if (!tag && (ctx->mark & ~TAG_MASK) == TAG_MAGIC) {
 		tag = ctx->mark & TAG_MASK;
 		ctx->mark = 0;
+		tc_from_controller(ctx, tag);
 	}
 	if (tag)
 		return tc_send_off(ctx, tag);

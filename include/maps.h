@@ -265,10 +265,12 @@ struct dp_flow {
 
 /* A multicast packet that was flooded a moment ago. */
 struct dp_echo {
-	__u64 first_seen;
+	__u64 first_seen; /* 0 if the box sent it, and it has not come back */
 	__u32 hash;
 	__u16 port;
 	__u16 turns;
+	__u16 laps;
+	struct mac sender; /* of the first copy */
 };
 
 struct dp_group_key {

@@ -206,11 +206,25 @@ static __always_inline enum reason link_egress(struct packet *p)
 	if (reason)
 		return reason;
 	packet_blur(p);
-	if (packet_is_multicast(p))
+	if (packet_is_multicast(p)) {
+		loop_note_own(p);
 		return link_multicast(p);
+	}
 
 	n = neighbor_find(p->port->link, &p->ip.dst);
 	if (!n && port_disowns(p->port, &p->eth.dst))
 		return PASS_FROM_BOX;
 	return unicast_forward(p, n);
+}
+
+/* What the controller sends is ready to go, but may come back by a loop. */
+static __always_inline void link_note_sent(struct packet *p)
+{
+	p->from_box = true;
+	if (!(p->port->flags & PORT_PROXY) || parse_link(p) ||
+	    !mac_is_multicast(&p->eth.dst) || parse_packet(p))
+		return;
+	packet_blur(p);
+	if (!p->is_nd || p->is_ip4 || !nd_check(p))
+		loop_note_own(p);
 }

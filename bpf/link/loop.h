@@ -15,7 +15,8 @@
 enum {
 	ECHO_WINDOW = 1000,
 	ECHO_TURNS = 3, /* changes of port that are no coincidence */
-	ECHO_ANONYMOUS_TURNS = 64,
+	ECHO_LAPS = 8, /* more, so that turns are noticed first */
+	ECHO_ANONYMOUS = 64, /* of either */
 	CONTEST_WINDOW = 11000, /* longer than a flow stays in the cache */
 };
 
@@ -154,15 +155,40 @@ static __always_inline bool loop_is_anonymous(const struct packet *p)
 	return packet_finds_duplicates(p) || ip6_equal(&p->ip.src, &p->ip.dst);
 }
 
-static __always_inline __u32 loop_turns_allowed(const struct packet *p)
+static __always_inline __u32 loop_limit(const struct packet *p, __u32 usual)
 {
-	return loop_is_anonymous(p) ? ECHO_ANONYMOUS_TURNS : ECHO_TURNS;
+	return loop_is_anonymous(p) ? ECHO_ANONYMOUS : usual;
+}
+
+/* For multicast from the box, whose first copy no port ever receives. */
+static __noinline void loop_note_own(const struct packet *p)
+{
+	__u32 hash = loop_fingerprint(p);
+	struct dp_echo *echo = loop_echo(hash);
+
+	if (echo && !loop_is_recent(echo, hash))
+		*echo = (struct dp_echo){ .hash = hash, .sender = p->eth.src };
+}
+
+static __always_inline void loop_note(const struct packet *p,
+				      struct dp_echo *echo, __u32 hash)
+{
+	if (echo->hash != hash || echo->first_seen)
+		echo->sender = p->eth.src;
+	echo->first_seen = now_ms();
+	echo->hash = hash;
+	echo->port = p->port->id;
+	echo->turns = echo->laps = 0;
 }
 
 /*
  * With two proxies side by side, each multicast packet circles both ways, and
  * arrives on our two ports in turn. What is learnt from it would make unicast
  * circle too. When the port starts again, RAs settle the matter.
+ *
+ * A packet that only one proxy got, or that one sent, circles just one way. It
+ * laps: it comes by the same port, but not from its first sender. Anyone on the
+ * segment can feign that, so it ends the packet and pauses no port.
  */
 static __noinline bool loop_is_echo(struct packet *p)
 {
@@ -174,14 +200,15 @@ static __noinline bool loop_is_echo(struct packet *p)
 		return false;
 	p->repeated = loop_is_recent(echo, hash);
 	if (!p->repeated) {
-		*echo = (struct dp_echo){ now_ms(), hash, p->port->id, 0 };
+		loop_note(p, echo, hash);
 		return false;
 	}
 	if (echo->port == p->port->id)
-		return false;
+		return !mac_equal(&echo->sender, &p->eth.src) &&
+		       ++echo->laps >= loop_limit(p, ECHO_LAPS);
 	downstream = port_is_upstream(p->port) ? port_get(echo->port) : p->port;
 	echo->port = p->port->id;
-	if (++echo->turns < loop_turns_allowed(p) || !downstream)
+	if (++echo->turns < loop_limit(p, ECHO_TURNS) || !downstream)
 		return false;
 	if (port_forwards(downstream))
 		loop_hold(p, downstream, HOLD_ECHO);
@@ -202,7 +229,7 @@ static __always_inline bool loop_is_contested(const struct packet *p)
 	if (!echo)
 		return true;
 	if (echo->hash != hash || now > echo->first_seen + CONTEST_WINDOW)
-		*echo = (struct dp_echo){ now, hash, p->port->id, 0 };
+		loop_note(p, echo, hash);
 	if (echo->port == p->port->id && echo->turns)
 		return true;
 	echo->first_seen = now;

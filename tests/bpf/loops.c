@@ -129,9 +129,10 @@ static void without_delay(struct rig *rig)
 	struct dp_echo echo;
 
 	for (uint32_t i = 0; !bpf_map_lookup_elem(fd, &i, &echo); i++) {
+		if (!echo.first_seen)
+			continue;
 		echo.first_seen = rig_now() + RIG_HOLD_DOWN;
-		if (echo.hash)
-			map_write(fd, &i, &echo);
+		map_write(fd, &i, &echo);
 	}
 }
 
@@ -196,4 +197,40 @@ Test(loops, frames_that_come_back)
 	};
 
 	table_run(rows, ARRAY_LEN(rows));
+}
+
+/* After `start`, the same packet comes from upstream over and over. */
+static void goes_one_way(struct rig *rig, struct row start, unsigned passes,
+			 bool then_ends)
+{
+	struct row rows[12] = { start };
+	struct row *last = &rows[passes + 1];
+
+	for (struct row *row = rows + 1; row <= last; row++)
+		*row = circles("a lap", UP, true);
+	if (then_ends)
+		*last = (struct row){ "the last lap", last->in, DROP_LOOP,
+				      .follows = true, .setup = without_delay };
+	table_run_on(rig, rows, passes + 2);
+}
+
+Test(loops, a_packet_that_circles_one_way)
+{
+	struct frame packet = pkt_udp(CONTAINER, MDNS, 100);
+	struct row sender = circles("from its sender", UP, false);
+	struct row box = { "from the box", at_box(to(NULL, LAN1, packet)),
+			   FORWARD_MULTICAST,
+			   .out = { to(NULL, UP, packet),
+				    to(NULL, LAN2, packet) },
+			   .passes = true };
+	struct row controller = { "from the controller", box.in, .passes = true,
+				  .tag = TAG_OURS };
+	struct rig *rig = rig_open();
+
+	goes_one_way(rig, sender, 10, false); /* a sender may repeat itself */
+	sender.in = from(MAC_A, UP, packet);
+	goes_one_way(rig, sender, 7, true);
+	goes_one_way(rig, box, 8, true);
+	goes_one_way(rig, controller, 8, true);
+	rig_close(rig);
 }

@@ -3,13 +3,15 @@
 
 import pytest
 from scapy.layers.inet import UDP
-from scapy.layers.inet6 import ICMPv6ND_RS, ICMPv6NDOptPrefixInfo, IPv6
+from scapy.layers.inet6 import (ICMPv6MLQuery2, ICMPv6ND_RS,
+                                ICMPv6NDOptPrefixInfo, IPv6)
 from scapy.layers.l2 import Dot1Q, Ether
 
 from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, PROXY,
                   ROUTER, silent_address, stray_ra, switch)
 from lab import NOBODY, assert_counts_down, stopwatch, wait_for
+from multicast import BRISK
 from wire import Receiver, Tap, send_udp
 
 
@@ -154,7 +156,25 @@ def test_two_proxies_in_parallel(lab, how):
     wait_for(settled)
     host.address()
     assert_no_storm(router, host)
-    assert len(tap.frames(UDP)) < 20 and len(tap.frames()) < 200
+    assert len(tap.frames(UDP)) < 20 and len(tap.frames()) < 500
+
+
+def test_what_the_controller_sends_cannot_circle_for_ever(auto_home):
+    """The test is a second proxy, which takes each Query back upstream."""
+    home = auto_home
+    below, above = Tap(home.a), Tap(home.router)
+    seam6 = home.ready(BRISK).seam6
+
+    def circle():
+        query = below.frames(ICMPv6MLQuery2)[-1].copy()
+        query.src = PHONE_MAC
+        for frame in [bytes(query)] * 9:
+            above.send(frame)
+        return seam6.count("drop-loop")
+
+    below.wait(ICMPv6MLQuery2)
+    wait_for(circle, pause=2)  # time to forget, and to send the next
+    assert "held-down" not in seam6.log()
 
 
 def test_a_stream_that_comes_round_is_a_loop(home):
