@@ -56,16 +56,20 @@ def leave_machine_network():
     checked(libc.unshare(CLONE_NEWNET))
 
 
-def wait_for(condition, timeout=PATIENCE, pause=0.03):
-    """Polls until the condition gives something true, and returns that."""
+def wait_for(condition, timeout=PATIENCE, pause=None):
+    """Polls until the condition gives something true, and returns that.
+
+    Most conditions start a process, so pauses grow unless one is given.
+    """
     __tracebackhide__ = True
-    deadline = time.monotonic() + timeout * SLOWDOWN
+    elapsed = stopwatch()
     while True:
-        late = time.monotonic() > deadline
+        waited = elapsed() / SLOWDOWN
         if result := condition():
             return result
-        assert not late, f"not within {timeout} s"
-        time.sleep(pause * SLOWDOWN)
+        assert waited <= timeout, f"not within {timeout} s"
+        growing = min(0.03 + waited / 3, 0.25)
+        time.sleep((growing if pause is None else pause) * SLOWDOWN)
 
 
 def stopwatch():
