@@ -12,11 +12,9 @@ from daemons import Seam6
 from home import (FAR, PREFIX, PROXY, ROUTER, Home, failed_dad,
                   silent_address)
 from lab import wait_for
-from marks import once_behind_xdp
 from wire import PORT, Receiver, Tap, assert_tcp_intact, send_udp
 
 
-@once_behind_xdp
 def test_hosts_get_an_address_and_a_router(home):
     home.ready()
     assert {p["datapath"] for p in home.seam6.show("ports")} == {
@@ -28,7 +26,6 @@ def test_hosts_get_an_address_and_a_router(home):
         assert host.pings(FAR)
 
 
-@once_behind_xdp
 def test_without_a_router_two_proxy_ras_come_first(home):
     tap = Tap(home.a)
     a, b = home.a.link_local(), home.b.link_local()

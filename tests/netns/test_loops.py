@@ -11,7 +11,6 @@ from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, PROXY,
                   ROUTER, silent_address, stray_ra, switch)
 from lab import NOBODY, assert_counts_down, stopwatch, wait_for
-from marks import once_behind_xdp
 from multicast import BRISK
 from wire import Receiver, Tap, send_udp
 
@@ -75,7 +74,6 @@ def test_hold_down_outlasts_a_flap_and_then_ends(auto_home):
     assert home.a.pings(FAR)
 
 
-@once_behind_xdp
 def test_ra_guard_keeps_the_port_unless_the_sender_is_a_proxy(home):
     home.ready("ra-guard = yes")
     tap, beyond = Tap(home.a), Tap(home.b)
@@ -103,7 +101,6 @@ def test_priority_tags_get_no_ra_past_the_guard(home, tags, reason):
                 if address["local"].startswith("2001:db8:bad:")]
 
 
-@once_behind_xdp
 def test_a_proxys_ra_holds_down_upstream(home):
     home.ready()
     Tap(home.router).send(stray_ra(P=1))

@@ -16,7 +16,6 @@ from scapy.layers.l2 import Ether
 from daemons import Seam6
 from home import silent_address
 from lab import assert_counts_down, on_core, stopwatch, wait_for
-from marks import once_behind_xdp
 from multicast import (BRISK, GROUP, IS_EX, MEMBERSHIP, OTHER, QUICK, SOURCE,
                        SSM, Television, mld, payloads, report)
 from wire import (BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap,
@@ -86,7 +85,6 @@ def test_every_packet_of_many_groups_is_counted(tv):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-@once_behind_xdp
 def test_a_listener_stays_without_waking_the_controller(tv, version):
     tv.a.sysctl("conf/eth/force_mld_version", version)
     tv.start(mld=BRISK)
@@ -345,7 +343,6 @@ def test_10000_groups(auto_lab, version):
     wait_for(lambda: [f[IPv6].dst for f in wire.frames(UDP)] == groups[::1111])
 
 
-@once_behind_xdp
 def test_invalid_messages_change_nothing(tv):
     tv.start()
     tap = Tap(tv.a)
@@ -371,7 +368,6 @@ def test_invalid_messages_change_nothing(tv):
     assert list(tv.seam6.groups()) == [("eth0", "ff0e::1")]
 
 
-@once_behind_xdp
 def test_a_report_from_nobody_counts_for_snooping_only(tv):
     tv.start()
     tap = Tap(tv.a)
@@ -381,7 +377,6 @@ def test_a_report_from_nobody_counts_for_snooping_only(tv):
     assert (("eth0", GROUP) in tv.seam6.groups()) == (tv.kind == "proxy")
 
 
-@once_behind_xdp
 def test_a_full_table_refuses_only_the_port_that_filled_it(tv):
     tv.start(settings="max-groups = 100")
     tap, wire = Tap(tv.a), Tap(tv.b)

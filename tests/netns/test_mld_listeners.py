@@ -13,7 +13,6 @@ from daemons import Seam6
 from flood import address
 from home import silent_address, switch
 from lab import wait_for
-from marks import once_behind_xdp
 from multicast import (GROUP, OTHER, QUICK, SOURCE, SSM, Television, mld,
                        payloads)
 from routers import CHAIN, EMBEDDED, Network, assert_flows, stream
@@ -70,7 +69,6 @@ def test_join_draws_a_stream_through_pim(auto_lab, port):
 
 
 @pytest.mark.parametrize("kind", ["proxy", "mld-proxy"])
-@once_behind_xdp
 def test_join_is_as_a_host_that_always_listens(lab, kind):
     tv = Television(lab, kind)
     upstream = Tap(tv.source)
@@ -168,7 +166,6 @@ def test_a_linux_bridge_finds_a_router_that_is_not_querier(auto_lab):
     assert not wire.complaints()
 
 
-@once_behind_xdp
 def test_an_advertisement_makes_a_router_port(lab):
     tv = Television(lab, "proxy")
     router, other, upstream = Tap(tv.a), Tap(tv.b), Tap(tv.source)

@@ -11,7 +11,6 @@ from scapy.layers.l2 import Ether
 
 from daemons import SEAM6
 from lab import wait_for
-from marks import once_behind_xdp
 from multicast import GROUP, SSM, mld, report
 from routers import (CHAIN, EMBEDDED, PIM, RP, SERVE, Network, assert_flows,
                      assert_300_of_300, numbers, stream, watch)
@@ -58,7 +57,6 @@ def test_across_three_routers(lab):
 
 
 @pytest.mark.parametrize("rp", ["r1", "r2"])
-@once_behind_xdp
 def test_the_rp_is_first_or_last_hop(lab, rp):
     net = Network(lab, *CHAIN, rp=rp).start()
     assert_300_of_300(net, watch(net))
@@ -93,7 +91,6 @@ def test_a_busy_rp_gives_its_own_listener_one_copy(auto_lab):
     assert receiver.until(b"end") == [b"registered", b"both ways"]
 
 
-@once_behind_xdp
 def test_a_static_rp(lab):
     net = Network(lab, *CHAIN, pim=f"static-rp = {RP} ff0e::/16\n",
                   serve="serve-rp = ff0e::/16\n").start()
@@ -189,7 +186,6 @@ def test_recovery_from_a_flap_and_a_route_change(flowing):
 
 
 @pytest.mark.parametrize("how", ["stop", "kill"])
-@once_behind_xdp
 def test_recovery_from_a_restart_of_each_router(flowing, how):
     net, assert_recovers = flowing
     for name in "r1", "rp", "r2":

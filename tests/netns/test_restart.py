@@ -11,7 +11,6 @@ from scapy.layers.inet import UDP
 from daemons import Seam6
 from home import FAR, PROXY, stray_ra
 from lab import PATIENCE, assert_counts_down, stopwatch, wait_for
-from marks import once_behind_xdp
 from multicast import GROUP, OTHER, QUICK, SOURCE, SSM, Television
 from routers import EMBEDDED, Network
 from wire import BLOCK_SOURCE, JOIN_SOURCE, Receiver, Stream, Tap
@@ -64,7 +63,6 @@ def test_a_hold_down_is_made_without_a_controller_and_inherited(home):
     assert_counts_down(again.port("eth0")["hold_down_left"], 1800, elapsed)
 
 
-@once_behind_xdp
 def test_source_filters_are_inherited(lab, end):
     tv = Television(lab, "mld-proxy").start(settings=KEEP)
     receiver = Receiver(tv.a).filter(JOIN_SOURCE, SSM, SOURCE)
@@ -85,9 +83,7 @@ def test_source_filters_are_inherited(lab, end):
     assert not unwanted.frames(UDP) and not other.payloads()
 
 
-@pytest.mark.parametrize("lab, name", [("tc", "r1"), ("xdp", "r1"),
-                                       ("tc", "rp"), ("xdp", "r2")],
-                         indirect=["lab"])
+@pytest.mark.parametrize("name", ["r1", "rp", "r2"])
 def test_a_pim_router_loses_nothing(lab, name):
     net = Network(lab, ("sender", "r1"), ("r1", "rp"), ("rp", "r2"),
                   ("r2", "viewer")).start()

@@ -13,11 +13,9 @@ from scapy.layers.l2 import Ether
 from daemons import radvd
 from home import ADVERT, FAR, PREFIX, Home, plug, silent_address, switch
 from lab import wait_for
-from marks import once_behind_xdp
 from wire import Tap, send_udp
 
 
-@once_behind_xdp
 def test_the_prefix_changes(home):
     home.ready()
     home.radvd.send_signal(signal.SIGKILL)
@@ -28,7 +26,6 @@ def test_the_prefix_changes(home):
     assert home.a.pings(home.b.address("2001:db8:2:"))
 
 
-@once_behind_xdp
 def test_a_router_that_answers_by_unicast_only(home):
     """The hosts have given up soliciting long before the proxy starts."""
     for host in home.a, home.b:
@@ -82,7 +79,6 @@ def test_a_router_that_dies_is_replaced(auto_lab):
     wait_for(lambda: home.a.pings(FAR, wait=0.5))
 
 
-@once_behind_xdp
 def test_route_information(lab):
     home = two_routers(lab, "AdvDefaultPreference low; "
                        "route 2001:db8:7::/48 {};")

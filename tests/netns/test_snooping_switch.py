@@ -15,7 +15,6 @@ from scapy.layers.inet6 import ICMPv6MLQuery, ICMPv6MLQuery2, IPv6
 from daemons import Seam6
 from home import ONE_PORT, PREFIX, ROUTER, silent_address, switch
 from lab import wait_for
-from marks import once_behind_xdp
 from multicast import GROUP, QUICK, mld
 from wire import Receiver, Tap, send_udp
 
@@ -162,7 +161,6 @@ def test_a_host_that_joins_during_a_restart(auto_lab, kind, how):
 
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("kind", ["bridge", "snooping", "flooding"])
-@once_behind_xdp
 def test_any_source_in_the_source_specific_range(lab, kind, version):
     flat = Flat(lab, kind, version)
     flat.start()

@@ -11,7 +11,6 @@ from scapy.layers.l2 import Ether
 from daemons import Seam6
 from home import silent_address, switch
 from lab import wait_for
-from marks import once_behind_xdp
 from multicast import GROUP, QUICK, SOURCE
 from wire import Receiver, Tap, send_udp
 
@@ -81,7 +80,6 @@ def pair(lab):
     return one, two
 
 
-@once_behind_xdp
 def test_two_boxes_that_start_at_the_same_instant(pair):
     pair[0].ip("link set eth down")
     boxes = [Box(node) for node in pair]
@@ -92,7 +90,6 @@ def test_two_boxes_that_start_at_the_same_instant(pair):
         assert "topology event 1" in box.log()
 
 
-@once_behind_xdp
 def test_a_late_box_is_found_and_a_stopped_one_ages_out(pair):
     tap, first = Tap(pair[1]), Box(pair[0], timers=TIMERS)
     wait_for(lambda: len(keepalives(tap)) > 8)
@@ -117,7 +114,6 @@ def test_ismp_that_is_no_keepalive_is_other_traffic(auto_lab, frame):
     box.reaches("access")
 
 
-@once_behind_xdp
 def test_another_ismp_version_raises_event_11(pair):
     box = Box(pair[0]).wait_forwarding()
     Tap(pair[1]).send(keepalive(ismp=2))
@@ -126,7 +122,6 @@ def test_another_ismp_version_raises_event_11(pair):
     assert box.count("ismp-bad-version") == 1
 
 
-@once_behind_xdp
 def test_a_restart_raises_event_13(pair):
     tap, first = Tap(pair[0]), Box(pair[0])
     second = Box(pair[1])
@@ -189,7 +184,6 @@ def test_other_traffic_makes_an_access_port(pair, frame):
         e["state"] for e in box.events() if e["event"] == "switch-port"])
 
 
-@once_behind_xdp
 def test_administrative_modes(pair):
     tap = Tap(pair[1])
     silent = Box(pair[0], hello_on("eth", mode="access"))
@@ -325,7 +319,6 @@ def test_a_loop_between_access_ports_is_held_down(auto_lab):
     assert max(port["hold_down_left"] or 0 for port in box.show("ports")) > 60
 
 
-@once_behind_xdp
 def test_a_port_that_joins_a_link_is_reassigned(pair):
     box = Box(pair[0])
     box.reload(PATIENT + hello_on("eth") +
