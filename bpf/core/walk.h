@@ -18,6 +18,9 @@ enum { WALK_BATCH = 16 };
 /*
  * Defines name(subject, state), which calls step(subject, state) until that
  * returns false, if need be `most` times. The state can hold no pointers.
+ *
+ * The barriers keep clang from unrolling a loop, or from turning its count into
+ * a test for overflow, for which Linux 7.3 checks the whole program twice.
  */
 #define WALK(name, subject_type, state_type, step, most)                    \
 	__noinline int HOOK_NAME(name)(__typeof__(subject_type) *subject,   \
@@ -25,16 +28,18 @@ enum { WALK_BATCH = 16 };
 	{                                                                   \
 		if (!subject || !state)                                     \
 			return false;                                       \
-		for (int left = WALK_BATCH; left; left--)                   \
+		for (int left = WALK_BATCH; left > 0; left--) {             \
+			barrier_var(left);                                  \
 			if (!step(subject, state))                          \
 				return false;                               \
+		}                                                           \
 		return true;                                                \
 	}                                                                   \
 	static __always_inline void name(__typeof__(subject_type) *subject, \
 					 __typeof__(state_type) *state)     \
 	{                                                                   \
 		for (int left = most; left > 0; left -= WALK_BATCH) {       \
-			barrier_var(left); /* lest clang unroll it */       \
+			barrier_var(left);                                  \
 			if (!HOOK_NAME(name)(subject, state))               \
 				break;                                      \
 		}                                                           \

@@ -12,7 +12,7 @@ from scapy.layers.l2 import Ether
 
 from daemons import PLAIN_SEAM6, Seam6
 from home import FAR, PROXY
-from lab import wait_for
+from lab import KERNEL, wait_for
 from multicast import QUICK, Television, mld, report
 from wire import PORT, Receiver, Tap
 
@@ -46,9 +46,13 @@ def possible_cores():
 
 
 def test_the_verifier_has_little_to_do(auto_home):
-    """It keeps states in proportion: 186,000 were too many for 128 MiB."""
+    """It keeps states in proportion: 186,000 were too many for 128 MiB.
+
+    Linux 7.3 needs far fewer, unless a loop makes it take a second pass.
+    """
     seam6 = Seam6(auto_home.box, PROXY, binary=PLAIN_SEAM6)
-    assert max(of_each(seam6, "prog", "verified_insns")) < 125000
+    assert max(of_each(seam6, "prog", "verified_insns")) < (
+        125000 if KERNEL < (7, 3) else 36000)
 
 
 def test_an_idle_home_takes_under_6_mib_on_two_cores(auto_home):
