@@ -145,13 +145,13 @@ static __noinline bool loop_is_own_frame(const struct packet *p)
 }
 
 /*
- * From ::, all hosts' Router Solicitations look the same. So do ARP probes,
- * what the rivals for an address say, and Wake-on-LAN.
+ * From ::, all hosts' Router Solicitations look the same, and many Reports. So
+ * do ARP probes, what the rivals for an address say, and Wake-on-LAN.
  */
 static __always_inline bool loop_is_anonymous(const struct packet *p)
 {
 	if (!p->is_ip4)
-		return packet_is(p, ND_RS) && ip6_is_unspecified(&p->ip.src);
+		return !packet_is(p, ND_NS) && ip6_is_unspecified(&p->ip.src);
 	return packet_finds_duplicates(p) || ip6_equal(&p->ip.src, &p->ip.dst);
 }
 

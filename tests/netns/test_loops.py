@@ -11,7 +11,7 @@ from daemons import Seam6, radvd
 from home import (ADVERT, FAR, ONE_PORT, PHONE, PHONE_MAC, PREFIX, PROXY,
                   ROUTER, silent_address, stray_ra, switch)
 from lab import NOBODY, assert_counts_down, stopwatch, wait_for
-from multicast import BRISK
+from multicast import BRISK, mld, report
 from wire import Receiver, Tap, send_udp
 
 
@@ -213,6 +213,16 @@ def test_a_cable_from_downstream_to_upstream(lab, controller):
     seam6.thaw()
     wait_for(lambda: seam6.states() == {
         "up0": "forwarding", "eth0": "forwarding", "eth1": "held-down"})
+
+
+def test_reports_from_nobody_are_no_loop(auto_home):
+    """Every Linux bridge that comes up sends this very one."""
+    home = auto_home.ready()
+    frame = bytes(mld(report("ff02::6a"), src="::"))
+    for tap in [Tap(home.a), Tap(home.b)] * 4:
+        tap.send(frame)
+    assert not home.seam6.count("drop-loop")
+    assert home.a.pings(home.b.global_)
 
 
 def test_solicitations_from_nobody_are_no_loop(auto_home):
