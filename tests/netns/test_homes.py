@@ -200,8 +200,10 @@ def test_a_host_that_knows_only_the_new_router(auto_lab):
     assert home.a.pings(FAR)
     old, upstream = home.router.link_local(), Tap(home.router)
     home.radvd.send_signal(signal.SIGSTOP)
-    home.router.run("nft -f -", input="table ip6 t { chain c { type filter "
-                    "hook prerouting priority 0; policy drop; }; }\n")
+    for hook in "prerouting", "output":  # a word from it would revive it
+        home.router.run("nft -f -", input=f"table ip6 t {{ chain {hook}_ {{ "
+                        f"type filter hook {hook} priority 0; policy drop; "
+                        "}; }\n")
     silent_address(new, PREFIX + "2")
     new.ip(f"address add {FAR} dev lo")
     events = home.seam6.monitor()

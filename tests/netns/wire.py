@@ -20,7 +20,7 @@ ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
 ARPHRD_ETHER = 1
 BLOCK_SOURCE, JOIN_SOURCE = 43, 46
-PORT = 61000  # which tshark takes for no protocol
+PORT = 61000
 
 
 class Tap:
@@ -56,7 +56,8 @@ class Tap:
     def tshark(self, *arguments):
         capture = self.lab.file("tap.pcap")
         wrpcap(str(capture), self.frames())
-        return subprocess.run(["tshark", "-n", "-r", capture, *arguments],
+        return subprocess.run(["tshark", "-n", "-r", capture, "-d",
+                               f"udp.port=={PORT},data", *arguments],
                               capture_output=True, text=True,
                               check=True).stdout
 
